@@ -67,3 +67,9 @@ func AsPeopleSave(t testing.TB, text string) map[string]string {
 		"Windows-1252":     encode(charmap.Windows1252),
 	}
 }
+
+// KeepPrivate shuts other users out of a folder.
+func KeepPrivate(t testing.TB, dir string) {
+	t.Helper()
+	expect.NoError(t, os.Chmod(dir, 0o700))
+}

@@ -7,6 +7,7 @@ import (
 	"io"
 	"net"
 	"net/netip"
+	"net/url"
 	"regexp"
 	"strconv"
 	"strings"
@@ -182,4 +183,32 @@ func (v Visitor) Save(path string, bodies ...string) {
 func (v Visitor) Await(path, text string) {
 	v.T.Helper()
 	expect.Eventually(v.T, fmt.Sprintf("%s shows %q", path, text), func() bool { return strings.Contains(v.Get(path).String(), text) })
+}
+
+// Follow requests a path and follows redirects. It returns where they ended.
+func (v Visitor) Follow(path string) (string, Reply) {
+	v.T.Helper()
+	for range 6 {
+		r := v.Get(path)
+		if r.Status/10 != 3 {
+			return path, r
+		}
+		path = strings.TrimPrefix(r.Meta, "gemini://"+v.Host())
+	}
+	v.T.Fatalf("the redirects never end; the latest is to %s", path)
+	return "", Reply{}
+}
+
+// Converse is a person who follows a link and types each answer at a prompt.
+func (v Visitor) Converse(path string, answers ...string) Reply {
+	v.T.Helper()
+	path, r := v.Follow(path)
+	for _, answer := range answers {
+		if r.Status/10 != 1 {
+			v.T.Fatalf("%s: want a prompt for %q, got %.500s", path, answer, r)
+		}
+		path, _, _ = strings.Cut(path, "?")
+		path, r = v.Follow(path + "?" + url.PathEscape(answer))
+	}
+	return r
 }
