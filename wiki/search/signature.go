@@ -1,21 +1,19 @@
 package search
 
 import (
-	"bytes"
 	"hash/fnv"
-	"slices"
-	"unicode"
 	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
+
+	"daphnis/internal/find"
 )
 
 // Signature is a Bloom filter of a page: of each run of three and of four
 // bytes inside its words, and of the pages that it links to. It rules out most
 // pages without reading them, and never one that matches.
 //
-// It takes a fifth of the page's size whatever the page holds, where an
-// inverted index grows with the vocabulary. The nil Signature rules out nothing.
+// It takes a fifth of the page's size. The nil Signature rules out nothing.
 type Signature []uint64
 
 // Probe is what a page must hold to be worth reading.
@@ -88,41 +86,4 @@ func grams(folded []byte, each func(uint64)) {
 	}
 }
 
-// fold makes texts equal that differ only in letter case, as regexp's (?i)
-// sees it, or in Unicode composition. It keeps the number of characters of NFC text.
-func fold(text []byte) []byte { return appendFolded(nil, text) }
-
-func appendFolded(to, text []byte) []byte {
-	if !isASCII(text) {
-		return append(to, bytes.Map(foldRune, norm.NFC.Bytes(text))...)
-	}
-	to = slices.Grow(to, len(text))
-	for _, c := range text {
-		if 'A' <= c && c <= 'Z' {
-			c += 'a' - 'A'
-		}
-		to = append(to, c)
-	}
-	return to
-}
-
-func isASCII(text []byte) bool {
-	var all byte
-	for _, c := range text {
-		all |= c
-	}
-	return all < utf8.RuneSelf
-}
-
-func foldRune(r rune) rune {
-	least := r
-	if r >= utf8.RuneSelf {
-		for other := unicode.SimpleFold(r); other != r; other = unicode.SimpleFold(other) {
-			least = min(least, other)
-		}
-	}
-	if 'A' <= least && least <= 'Z' {
-		least += 'a' - 'A'
-	}
-	return least
-}
+func fold(text []byte) []byte { return find.Fold(nil, norm.NFC.Bytes(text)) }

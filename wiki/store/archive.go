@@ -8,7 +8,7 @@ import (
 	"strings"
 )
 
-// Archive adds the space's pages, revisions, files and log to w, under prefix.
+// Archive adds the space's pages, revisions, files, log and notes to w, under prefix.
 // It goes by a list of what belongs, since the folder may also hold Phoebe's
 // config and other secrets. Symbolic links are left out for the same reason.
 func (s *Space) Archive(w *tar.Writer, prefix string) error {
@@ -18,7 +18,7 @@ func (s *Space) Archive(w *tar.Writer, prefix string) error {
 		dir     string
 		belongs func(string) bool
 	}
-	folders := []folder{{pageDir, isPage}, {fileDir, isUpload}, {metaDir, isUpload}, {".", func(file string) bool { return file == logFile }}}
+	folders := []folder{{pageDir, isPage}, {fileDir, isUpload}, {metaDir, isUpload}, {".", func(file string) bool { return file == logFile || file == notesFile }}}
 	kept, err := s.list(s.path(keepDir))
 	if err != nil {
 		return err

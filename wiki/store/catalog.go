@@ -1,18 +1,12 @@
 package store
 
 import (
-	"hash/crc64"
 	"io/fs"
 	"maps"
-	"path"
 	"slices"
 	"sync/atomic"
 	"time"
 
-	"golang.org/x/text/unicode/norm"
-
-	"daphnis/internal/textfile"
-	"daphnis/wiki/gemtext"
 	"daphnis/wiki/search"
 )
 
@@ -22,49 +16,54 @@ type Page struct {
 
 	file     string // in page/; may be decomposed, or end in .GMI
 	size     int64
-	modified int64 // Unix nanoseconds
-	digest   atomic.Pointer[digest]
-}
-
-// digest is what is remembered of a page's text.
-type digest struct {
-	sum       uint64
-	signature search.Signature
+	modified int64         // Unix nanoseconds
+	sum      atomic.Uint64 // of its bytes; 0 until they have been read
+	id       atomic.Uint32 // in the index; 0 until it is there
+	dated    bool
 }
 
 func newPage(name, file string, info fs.FileInfo) *Page {
-	return &Page{Name: name, file: file, size: info.Size(), modified: info.ModTime().UnixNano()}
+	_, dated := BlogDate(name)
+	return &Page{Name: name, file: file, size: info.Size(), modified: info.ModTime().UnixNano(), dated: dated}
 }
 
 // Modified returns the time of the page's file.
 func (p *Page) Modified() time.Time { return time.Unix(0, p.modified) }
 
-// MayMatch reports whether the page is worth reading for a search.
-func (p *Page) MayMatch(probe search.Probe) bool {
-	d := p.digest.Load()
-	return d == nil || d.signature.MayMatch(probe)
-}
+// Size returns the size of the page's file.
+func (p *Page) Size() int64 { return p.size }
+
+// MayMatch reports whether the page is worth reading for a search. It rules nothing out.
+//
+// Deprecated: [Space.Candidates] does.
+func (p *Page) MayMatch(search.Probe) bool { return true }
 
 func (p *Page) sameStat(q *Page) bool {
 	return p.file == q.file && p.size == q.size && p.modified == q.modified
 }
 
-func (p *Page) learn(data []byte) {
-	text, _ := textfile.Decode(data)
-	var links []string
-	for u := range gemtext.Links(text) {
-		links = append(links, norm.NFC.String(path.Base(u.Path)))
-	}
-	p.digest.Store(&digest{crc64.Checksum(data, crc64.MakeTable(crc64.ECMA)), search.Sign(p.Name, text, links)})
-}
-
 // sameText reports whether both pages are known to hold the same bytes.
 func (p *Page) sameText(q *Page) bool {
-	a, b := p.digest.Load(), q.digest.Load()
-	if a == nil || b == nil {
+	a, b := p.sum.Load(), q.sum.Load()
+	if a == 0 || b == 0 {
 		return p.sameStat(q)
 	}
-	return a.sum == b.sum
+	return a == b
+}
+
+// Listing is the pages as lists show them: dated ones first, newest first, and
+// then the others by name.
+type Listing struct{ blog, undated []*Page }
+
+// Len returns the number of pages.
+func (l Listing) Len() int { return len(l.blog) + len(l.undated) }
+
+// At returns a page, counting from 0.
+func (l Listing) At(i int) *Page {
+	if i < len(l.blog) {
+		return l.blog[len(l.blog)-1-i]
+	}
+	return l.undated[i-len(l.blog)]
 }
 
 // catalog lists the pages. Its slices are replaced, never changed, so that
@@ -72,7 +71,7 @@ func (p *Page) sameText(q *Page) bool {
 type catalog struct {
 	byName map[string]*Page
 	sorted []*Page
-	blog   []*Page // the part of sorted whose names start with a date
+	Listing
 }
 
 // apply sets the given pages, and removes those that map to nil.
@@ -81,16 +80,23 @@ func (c *catalog) apply(updates map[string]*Page) {
 		c.byName = make(map[string]*Page, len(updates))
 	}
 	names := slices.SortedFunc(maps.Keys(updates), compareNames)
+	var dated, undated []string
 	for _, name := range names {
 		if p := updates[name]; p != nil {
 			c.byName[name] = p
 		} else {
 			delete(c.byName, name)
 		}
+		if _, ok := BlogDate(name); ok {
+			dated = append(dated, name)
+		} else {
+			undated = append(undated, name)
+		}
 	}
-	c.sorted = merge(c.sorted, names, updates)
-	c.blog = merge(c.blog, slices.DeleteFunc(names, func(name string) bool { _, ok := BlogDate(name); return !ok }), updates)
+	c.sorted, c.blog, c.undated = merge(c.sorted, names, updates), merge(c.blog, dated, updates), merge(c.undated, undated, updates)
 }
+
+func comparePage(p *Page, name string) int { return compareNames(p.Name, name) }
 
 func merge(old []*Page, names []string, updates map[string]*Page) []*Page {
 	if len(names) == 0 {
@@ -98,7 +104,7 @@ func merge(old []*Page, names []string, updates map[string]*Page) []*Page {
 	}
 	merged := make([]*Page, 0, len(old)+len(names))
 	for _, name := range names {
-		i, found := slices.BinarySearchFunc(old, name, func(p *Page, name string) int { return compareNames(p.Name, name) })
+		i, found := slices.BinarySearchFunc(old, name, comparePage)
 		merged, old = append(merged, old[:i]...), old[i:]
 		if found {
 			old = old[1:]

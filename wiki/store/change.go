@@ -42,6 +42,7 @@ func (a Author) String() string { return strconv.FormatUint(uint64(a)|0o10000, 8
 // Change is a line of the change log.
 type Change struct {
 	Name     string
+	Note     *Note // nil for a change that Phoebe made, or one on disk
 	Unix     int64
 	Revision int32 // of a saved page
 	previous int32 // 1 + the index of this name's change before; 0 if none
@@ -60,9 +61,12 @@ const (
 	lastSecond      = 253402300799 // of the year 9999
 )
 
+func (c Change) revisionField() string {
+	return [...]string{strconv.Itoa(int(c.Revision)), deletedPageMark, "0", deletedFileMark}[c.Action]
+}
+
 func (c Change) line() string {
-	revision := [...]string{strconv.Itoa(int(c.Revision)), deletedPageMark, "0", deletedFileMark}[c.Action]
-	return fmt.Sprint(c.Unix, separator, c.Name, separator, revision, separator, c.Author.String(), "\n")
+	return fmt.Sprint(c.Unix, separator, c.Name, separator, c.revisionField(), separator, c.Author.String(), "\n")
 }
 
 // parseChange reads a line of the log. The name comes apart from the rest, as

@@ -5,6 +5,7 @@ import (
 	"crypto/rand"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"path"
@@ -14,7 +15,7 @@ import (
 
 const (
 	journalFile    = "journal"
-	journalVersion = 1
+	journalVersion = 2
 	stagePrefix    = "stage-"
 )
 
@@ -27,6 +28,12 @@ type journal struct {
 	Delete  bool   `json:"delete"` // the first move takes something away
 	LogSize int64  `json:"log_size"`
 	LogLine string `json:"log_line"`
+
+	// From version 2. Where it can, the first move exchanges its two files, and
+	// their fingerprints then tell whether it has happened.
+	Old       string `json:"old,omitzero"` // of the file that it replaces
+	New       string `json:"new,omitzero"`
+	NotesSize int64  `json:"notes_size"`
 }
 
 type move struct {
@@ -89,10 +96,15 @@ func (s *Space) makeDir(dir string) error {
 	return s.syncDir(path.Dir(dir))
 }
 
-// commit carries out a save and logs c. When it returns nil, all is on the
-// disk. When it fails, the save has happened in full or not at all.
-func (s *Space) commit(j journal, c Change) error {
-	j.Version, j.LogLine = journalVersion, c.line()
+// commit carries out a save and logs c, if there is one. When it returns nil, all
+// is on the disk. When it fails, the save has happened in full or not at all.
+func (s *Space) commit(j journal, c *Change) error {
+	j.Version, j.NotesSize = journalVersion, s.sizeOf(s.path(notesFile))
+	log := func() error { return nil }
+	if c != nil {
+		j.LogLine = c.line()
+		log = func() error { return errors.Join(s.appendNote(*c), s.appendLog(j.LogLine)) }
+	}
 	if s.logSeen != nil {
 		j.LogSize = s.logSeen.Size()
 	}
@@ -102,15 +114,15 @@ func (s *Space) commit(j journal, c Change) error {
 	}{
 		{"journal", func() error { return s.writeJournal(j) }},
 		{"keep", func() error { return s.keepCopies(j.Keep) }},
-		{"log", func() error { return s.appendLog(j.LogLine) }},
-		{"move", func() error { return s.rename(j.Moves[0]) }},
+		{"log", log},
+		{"move", func() error { return s.commitPoint(j) }},
 		{"finish", func() error { return s.finish(j) }},
 	}
 	for _, step := range steps {
 		if err := s.step(step.name, step.do); err != nil {
 			s.logSeen = nil // whichever way the repair goes, read everything anew
 			if repairErr := s.repair(); repairErr != nil {
-				return errors.Join(err, repairErr)
+				return fmt.Errorf("%v; and then: %w", err, repairErr) //nolint:errorlint // err must not have the save begin again
 			}
 			return errors.Join(err, s.refreshLocked(nil, false, nil))
 		}
@@ -126,17 +138,16 @@ func (s *Space) writeJournal(j journal) error {
 	if err := s.create(s.path(workDir, journalFile), bytes.NewReader(data)); err != nil {
 		return err
 	}
-	if err := s.syncDir(s.path(workDir)); err != nil {
-		return err
-	}
-	return s.dropIndex()
+	return s.syncDir(s.path(workDir))
 }
 
 // keepCopies copies rather than moves, so that readers always find the page.
 func (s *Space) keepCopies(copies []move) error {
 	for _, c := range copies {
 		f, info, err := s.open(c.From)
-		if err != nil {
+		if absent(err) {
+			return errChanged
+		} else if err != nil {
 			return err
 		}
 		staged, err := s.stage(f)
@@ -166,17 +177,7 @@ func (s *Space) appendLog(lines string) error {
 	if err != nil {
 		return err
 	}
-	last := []byte{'\n'}
-	if s.logSeen != nil && s.logSeen.Size() > 0 {
-		_, err = f.ReadAt(last, s.logSeen.Size()-1)
-	}
-	if last[0] != '\n' {
-		lines = "\n" + lines
-	}
-	if err == nil {
-		_, err = f.WriteString(lines)
-	}
-	if err = durable.Finish(f, err); err == nil && s.logSeen == nil {
+	if err = durable.Finish(f, appendLines(f, s.sizeOf(s.path(logFile)), []byte(lines))); err == nil && s.logSeen == nil {
 		err = errors.Join(s.syncDir(s.dir), s.syncDir(path.Dir(s.dir)))
 	}
 	if err == nil {
@@ -200,5 +201,8 @@ func (s *Space) finish(j journal) error {
 			}
 		}
 	}
-	return s.remove(s.path(workDir, journalFile))
+	if err := s.remove(s.path(workDir, journalFile)); err != nil || j.Old == "" {
+		return err
+	}
+	return s.remove(j.Moves[0].From) // what the exchange left there
 }

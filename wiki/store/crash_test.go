@@ -11,6 +11,7 @@ import (
 
 	"daphnis/internal/capsuletest"
 	"daphnis/internal/expect"
+	"daphnis/wiki/store"
 )
 
 func beforeSave() capsuletest.Files {
@@ -29,9 +30,10 @@ func TestEveryStepOfASave(t *testing.T) {
 		do    func(opened) error
 		after string
 	}{
-		"edit":   {func(s opened) error { return s.save("A", "new") }, "1=one 2=two 3=new exists=true f=old,a/old | A:1 A:2 f:file A:3"},
-		"create": {func(s opened) error { return s.save("B", "new") }, before + " B:1"},
-		"delete": {func(s opened) error { return s.save("A", "") }, "1=one 2=two exists=false f=old,a/old | A:1 A:2 f:file A:deleted"},
+		"edit":    {func(s opened) error { return s.save("A", "new") }, "1=one 2=two 3=new exists=true f=old,a/old | A:1 A:2 f:file A:3"},
+		"comment": {func(s opened) error { return s.appendTo("A", "+") }, "1=one 2=two 3=two+ exists=true f=old,a/old | A:1 A:2 f:file A:3"},
+		"create":  {func(s opened) error { return s.save("B", "new") }, before + " B:1"},
+		"delete":  {func(s opened) error { return s.save("A", "") }, "1=one 2=two exists=false f=old,a/old | A:1 A:2 f:file A:deleted"},
 		"replace a file": {func(s opened) error { return s.SaveFile("f", "a/new", strings.NewReader("new"), 1) },
 			"1=one 2=two exists=true f=new,a/new | A:1 A:2 f:file f:file"},
 		"delete a file": {func(s opened) error { return s.DeleteFile("f", 1) }, "1=one 2=two exists=true | A:1 A:2 f:file f:deleted-file"},
@@ -39,10 +41,11 @@ func TestEveryStepOfASave(t *testing.T) {
 		for n, more := 0, true; more; n++ {
 			more = false
 			t.Run(fmt.Sprint(name, ", step ", n), func(t *testing.T) {
-				s, calls, want := open(t, beforeSave()), 0, save.after
+				s, calls, want, finished := open(t, beforeSave()), 0, save.after, false
 				var killed capsuletest.Files
 				s.SetFault(func(step string) error {
-					if calls++; calls != n+1 {
+					if calls++; calls != n+1 || finished { // what follows is no part of the save
+						finished = finished || step == "finish"
 						return nil
 					}
 					if killed = capsuletest.ReadFiles(t, s.dir); step != "finish" { // the only one past the commit point
@@ -66,11 +69,50 @@ func TestEveryStepOfASave(t *testing.T) {
 	}
 }
 
+func TestEveryStepOfARenaming(t *testing.T) {
+	files := beforeSave()
+	files["page/On A.gmi"], files["keep/On A/1.gmi"] = "later", "earlier"
+	for n, more := 1, true; more; n++ {
+		s, calls, want := open(t, files), 0, `[A On A] A:1 A:2 f:file On A:2 ""`
+		var killed capsuletest.Files
+		s.SetFault(func(step string) error {
+			if calls++; calls != n {
+				return nil
+			}
+			killed = s.files()
+			return syscall.ENOSPC
+		})
+		err := s.Rename(store.Renaming{From: "A", To: "B"}, store.Edit{}, store.Renaming{From: "On A", To: "On B"})
+		if more = err != nil; !more {
+			killed = s.files()
+		}
+		if s.Page("B") != nil {
+			want = `[B On B] B:1 B:2 f:file B:3 On B:2 "B"`
+		}
+		for _, s := range []opened{s, open(t, killed)} {
+			var names []string
+			for _, p := range s.Pages() {
+				names = append(names, p.Name)
+				_, err := s.ReadRevision(p.Name, 1)
+				expect.NoError(t, err)
+			}
+			// The companion is not in the log, so its place there goes by its file's time.
+			got := strings.Replace(strings.Replace(s.changes(), "On B:2 ", "", 1), " On B:2", "", 1)
+			if s.Page("On B") != nil {
+				got += " On B:2"
+			}
+			expect.Equal(t, fmt.Sprint("step ", n), fmt.Sprintf("%v %s %q", names, got, s.MovedTo("A")), want)
+			expect.NoText(t, fmt.Sprint(s.files()), "stage-", "journal")
+		}
+	}
+}
+
 // isSound checks the content, that nothing is left over, and that the next edit gets the next number.
 func isSound(s opened, want string) {
 	s.t.Helper()
 	expect.Equal(s.t, "the content", s.content(), want)
 	expect.NoText(s.t, fmt.Sprint(capsuletest.ReadFiles(s.t, s.dir)), "stage-", "journal")
+	expect.Equal(s.t, "it has a note", strings.Contains(s.files()["changes.notes"], "comment"), strings.Contains(want, "two+"))
 	revisions, _, _ := strings.Cut(want, "exists")
 	_, changes, _ := strings.Cut(want, "|")
 	next := strings.Count(revisions, "=") + 1

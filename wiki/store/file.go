@@ -68,75 +68,134 @@ func (s *Space) Files() ([]string, error) {
 	return slices.Compact(names), err
 }
 
-// SaveFile streams an upload to the disk. A file that it replaces is kept.
-// If body fails, nothing is stored.
-func (s *Space) SaveFile(name, mediaType string, body io.Reader, by Author) error {
+// Staged is an upload that is on the disk, but has no name yet. It must be closed.
+type Staged struct {
+	space *Space
+	name  string
+}
+
+// Stage streams an upload to the disk. It takes no lock, since that may last minutes.
+func (s *Space) Stage(body io.Reader) (Staged, error) {
+	name, err := s.stage(body)
+	return Staged{s, name}, err
+}
+
+// Close discards the upload, unless it has been saved.
+func (u Staged) Close() { u.space.unstage(u.name) }
+
+// CheckFileName returns a NameError if no upload can be saved under this name.
+func (s *Space) CheckFileName(name string) error {
 	if strings.HasPrefix(name, ".") {
 		return NameError("of a file cannot start with a dot")
 	}
-	if err := CheckNewName(name); err != nil && !s.HasFile(name) {
+	if s.HasFile(name) {
+		return nil
+	}
+	return CheckNewName(name)
+}
+
+// Save gives the upload its name. A file that it replaces is kept.
+func (u Staged) Save(name, mediaType string, by Edit) error {
+	s := u.space
+	if err := s.CheckFileName(name); err != nil {
 		return err
 	}
-	// The body may take minutes, so it comes before the lock.
-	staged, err := s.stage(body)
-	if err != nil {
-		return err
-	}
-	defer s.unstage(staged)
 	meta, err := s.stage(strings.NewReader(typeHeader + " " + mediaType + "\n"))
 	if err != nil {
 		return err
 	}
 	defer s.unstage(meta)
-	return s.editing(name, func() (err error) {
+	return s.writing(name, true, func() (err error) {
 		spelling, exists := s.fileSpelling(name)
-		j := journal{Moves: []move{{staged, s.path(fileDir, spelling)}, {meta, s.path(metaDir, spelling)}}}
+		target := s.path(fileDir, spelling)
+		j := journal{Moves: []move{{u.name, target}, {meta, s.path(metaDir, spelling)}}}
 		if exists {
-			if j.Keep, err = s.retire(name, spelling); err != nil {
+			j.Old, j.New = s.fingerprint(target), s.fingerprint(u.name)
+			if j.Keep, err = s.retire(name, spelling, 0); err != nil {
 				return err
 			}
 		}
-		return s.commitFile(j, Change{Name: name, Author: by, Action: SavedFile})
+		return s.commitFile(j, by.change(name, SavedFile, time.Now().Unix(), s.sizeOf(u.name)-s.sizeOf(target)))
 	})
 }
 
-// DeleteFile removes an upload, and keeps it.
-func (s *Space) DeleteFile(name string, by Author) error {
-	return s.editing(name, func() error {
+// SaveFile stages and saves an upload, without a note. If body fails, nothing is stored.
+func (s *Space) SaveFile(name, mediaType string, body io.Reader, by Author) error {
+	return s.PutFile(name, mediaType, body, Edit{Author: by})
+}
+
+// PutFile is SaveFile with a note.
+func (s *Space) PutFile(name, mediaType string, body io.Reader, by Edit) error {
+	if err := s.CheckFileName(name); err != nil {
+		return err
+	}
+	upload, err := s.Stage(body)
+	if err != nil {
+		return err
+	}
+	defer upload.Close()
+	return upload.Save(name, mediaType, by)
+}
+
+// DeleteFile is RemoveFile without a note.
+func (s *Space) DeleteFile(name string, by Author) error { return s.RemoveFile(name, Edit{Author: by}) }
+
+// RemoveFile removes an upload, and keeps it.
+func (s *Space) RemoveFile(name string, by Edit) error {
+	return s.writing(name, true, func() error {
 		spelling, exists := s.fileSpelling(name)
 		if !exists {
 			return ErrNotFound
 		}
-		moves, err := s.retire(name, spelling)
-		if err != nil {
-			return err
+		j := journal{Delete: true}
+		// A twin in another spelling goes too, or it would take the file's place.
+		held := slices.DeleteFunc(spellings(name), func(other string) bool { return !s.exists(s.path(fileDir, other)) })
+		for i, spelling := range held {
+			moves, err := s.retire(name, spelling, len(held)-1-i)
+			if err != nil {
+				return err
+			}
+			j.Moves = append(j.Moves, moves...)
 		}
-		return s.commitFile(journal{Delete: true, Moves: moves}, Change{Name: name, Author: by, Action: DeletedFile})
+		return s.commitFile(j, by.change(name, DeletedFile, time.Now().Unix(), -s.sizeOf(s.path(fileDir, spelling))))
 	})
+}
+
+// FileVersions lists the versions of an upload that were replaced or deleted.
+func (s *Space) FileVersions(name string) (Revisions, error) {
+	if err := checkName(name); err != nil {
+		return Revisions{}, err
+	}
+	return s.numbered(keepFileDir, name, "")
 }
 
 // RestoreFile brings back the version of an upload that was last replaced or deleted.
 func (s *Space) RestoreFile(name string, by Author) error {
-	if err := checkName(name); err != nil {
-		return err
-	}
-	versions, err := s.numbered(keepFileDir, name, "")
+	versions, err := s.FileVersions(name)
 	if err != nil {
 		return err
 	}
-	kept := s.path(keepFileDir, name, strconv.Itoa(versions.Next()-1))
+	return s.RestoreVersion(name, versions.Next()-1, Edit{Author: by})
+}
+
+// RestoreVersion brings back one of FileVersions.
+func (s *Space) RestoreVersion(name string, version int, by Edit) error {
+	if err := checkName(name); err != nil {
+		return err
+	}
+	kept := s.path(keepFileDir, name, strconv.Itoa(version))
 	f, _, err := s.open(kept)
 	if err != nil {
 		return err
 	}
 	defer f.Close()
-	return s.SaveFile(name, s.typeIn(kept+metaSuffix), f, by)
+	return s.PutFile(name, s.typeIn(kept+metaSuffix), f, by)
 }
 
-// retire returns where an upload and its type go to be kept.
-func (s *Space) retire(name, spelling string) ([]move, error) {
-	versions, err := s.numbered(keepFileDir, name, "")
-	kept := s.path(keepFileDir, name, strconv.Itoa(versions.Next()))
+// retire returns where an upload and its type go to be kept, leaving some numbers free.
+func (s *Space) retire(name, spelling string, skip int) ([]move, error) {
+	versions, err := s.FileVersions(name)
+	kept := s.path(keepFileDir, name, strconv.Itoa(versions.Next()+skip))
 	moves := []move{{s.path(fileDir, spelling), kept}}
 	if meta := s.path(metaDir, spelling); s.exists(meta) {
 		moves = append(moves, move{meta, kept + metaSuffix})
@@ -145,8 +204,7 @@ func (s *Space) retire(name, spelling string) ([]move, error) {
 }
 
 func (s *Space) commitFile(j journal, c Change) error {
-	c.Unix = time.Now().Unix()
-	if err := s.commit(j, c); err != nil {
+	if err := s.commit(j, &c); err != nil {
 		return err
 	}
 	s.publish(nil, c)

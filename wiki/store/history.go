@@ -20,9 +20,12 @@ const maxDamageReports = 10
 type history struct {
 	changes []Change // oldest first
 	latest  [2]map[string]int32
+	moved   map[string]string // from a page's earlier name to its present one
 }
 
-func newHistory() *history { return &history{latest: [2]map[string]int32{{}, {}}} }
+func newHistory() *history {
+	return &history{latest: [2]map[string]int32{{}, {}}, moved: map[string]string{}}
+}
 
 // index returns 1 + the position of each name's latest change, among files or pages.
 func (h *history) index(files bool) map[string]int32 {
@@ -37,6 +40,9 @@ func (h *history) add(c Change) {
 	c.previous, c.Latest = index[c.Name], true
 	if c.previous != 0 {
 		h.changes[c.previous-1].Latest = false
+	}
+	if c.Note != nil && c.Note.From != "" {
+		h.moved[c.Note.From] = c.Name
 	}
 	h.changes = append(h.changes, c)
 	index[c.Name] = int32(len(h.changes))
@@ -54,7 +60,7 @@ func (h *history) at(link int32) Change {
 
 // readHistory parses a log, skipping and reporting damaged lines. It asks
 // isKept whether a revision exists, to mend the numbers that Phoebe gets wrong.
-func readHistory(r io.Reader, isKept func(name string, revision int32) bool) (h *history, damage []string, err error) {
+func readHistory(r io.Reader, notes notes, isKept func(name string, revision int32) bool) (h *history, damage []string, err error) {
 	h = newHistory()
 	lines, damaged := bufio.NewReaderSize(r, 64<<10), 0
 	for n := 1; err == nil; n++ {
@@ -62,7 +68,7 @@ func readHistory(r io.Reader, isKept func(name string, revision int32) bool) (h 
 		line, err = lines.ReadSlice('\n')
 		var problem error
 		if len(bytes.TrimSpace(line)) > 0 && !errors.Is(err, bufio.ErrBufferFull) {
-			problem = h.addLine(line, isKept)
+			problem = h.addLine(line, notes, isKept)
 		}
 		for errors.Is(err, bufio.ErrBufferFull) {
 			problem = errors.New("it is too long")
@@ -83,7 +89,7 @@ func readHistory(r io.Reader, isKept func(name string, revision int32) bool) (h 
 	return h, damage, err
 }
 
-func (h *history) addLine(line []byte, isKept func(string, int32) bool) error {
+func (h *history) addLine(line []byte, notes notes, isKept func(string, int32) bool) error {
 	c, name, err := parseChange(line)
 	if err != nil {
 		return err
@@ -95,6 +101,7 @@ func (h *history) addLine(line []byte, isKept func(string, int32) bool) error {
 			return err
 		}
 	}
+	c.Note = notes.take(c)
 	// Phoebe logs revision 1 for a page made again after a deletion. The next
 	// edit shows its true number; until there is one, keep/ does.
 	if before := h.at(link); c.Action == SavedPage && link != 0 {

@@ -27,15 +27,14 @@ func TestWithoutEvents(t *testing.T) {
 			if way == "polling" {
 				w.watcher.stop()
 				w.watcher = startWatcher(w, false)
-			} else if w.watcher.notify == nil {
-				t.Skip("this system polls")
 			}
+			expect.Equal(t, "events are used", w.watcher.notify != nil, way == "overflow" && hasCheapEvents)
 			s, err := w.Space(".")
 			expect.NoError(t, err)
 
 			// A write through a hard link elsewhere makes no event in page/.
 			expect.NoError(t, os.WriteFile(twin, []byte("longer"), 0o666))
-			if way == "overflow" {
+			if w.watcher.notify != nil {
 				w.watcher.notify.Errors <- fsnotify.ErrEventOverflow
 			}
 			expect.Eventually(t, "the change shows", func() bool { return s.Page("A").size == int64(len("longer")) })
@@ -51,7 +50,7 @@ func FuzzChangeLog(f *testing.F) {
 		f.Add([]byte(seed))
 	}
 	read := func(t *testing.T, log []byte) (rewritten []byte, damage []string) {
-		h, damage, err := readHistory(bytes.NewReader(log), func(string, int32) bool { return false })
+		h, damage, err := readHistory(bytes.NewReader(log), nil, func(string, int32) bool { return false })
 		expect.NoError(t, err)
 		for i, c := range h.changes {
 			if checkName(c.Name) != nil || int(c.previous) > i || c.Action == SavedPage && c.Revision < 1 {

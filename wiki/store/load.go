@@ -9,11 +9,13 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"daphnis/internal/find"
 )
 
 func openSpace(w *Wiki, dir string) (*Space, error) {
 	ctx, cancel := context.WithCancel(context.Background())
-	s := &Space{wiki: w, dir: dir, history: newHistory(), stopIndexing: cancel}
+	s := &Space{wiki: w, dir: dir, history: newHistory(), stopIndexing: cancel, indexed: make(chan struct{})}
 	serving := w.watcher != nil
 	if serving {
 		s.cleanUp()
@@ -30,6 +32,7 @@ func openSpace(w *Wiki, dir string) (*Space, error) {
 	s.history, s.problems = h.withExtra(s.unlogged(h, pages)), slices.Concat(problems, damage)
 	missed := s.missedWhileDown(h, pages)
 	s.publish(pages)
+	s.index = find.NewIndex[Page]()
 	if !serving {
 		return s, nil
 	}
@@ -40,7 +43,8 @@ func openSpace(w *Wiki, dir string) (*Space, error) {
 		_ = s.locked(func(writable error) error { s.record(nil, missed, writable); return nil })
 	}
 	s.checkIndex()
-	s.indexing.Go(func() { s.learnAll(ctx) })
+	first := s.Pages()
+	s.indexing.Go(func() { s.learnAll(ctx, first) })
 	return s, nil
 }
 
@@ -102,15 +106,19 @@ func preferFile(name, a, b string) int {
 }
 
 func (s *Space) readLog() (h *history, damage []string, err error) {
+	notes, problems, err := s.readNotes()
+	if err != nil {
+		return nil, nil, err
+	}
 	f, info, err := s.open(s.path(logFile))
 	if absent(err) {
 		s.logSeen = nil
-		return newHistory(), nil, nil
+		return newHistory(), problems, nil
 	} else if err != nil {
 		return nil, nil, err
 	}
 	defer f.Close()
-	h, damage, err = readHistory(f, func(name string, n int32) bool {
+	h, damage, err = readHistory(f, notes, func(name string, n int32) bool {
 		return slices.ContainsFunc(spellings(name), func(name string) bool { return s.exists(s.keptPath(name, int(n))) })
 	})
 	for i := range damage {
@@ -119,7 +127,7 @@ func (s *Space) readLog() (h *history, damage []string, err error) {
 	if err == nil {
 		s.logSeen = info
 	}
-	return h, damage, err
+	return h, append(damage, problems...), err
 }
 
 func (s *Space) logChanged() bool {
@@ -194,36 +202,9 @@ func (s *Space) missedWhileDown(h *history, pages map[string]*Page) (missed []Ch
 	return missed
 }
 
-// checkIndex removes Phoebe's list of names if it is wrong, since Phoebe trusts it.
-func (s *Space) checkIndex() {
-	data, _, err := s.readFile(s.path(indexFile))
-	if absent(err) {
-		return
-	}
-	names := strings.FieldsFunc(string(data), func(r rune) bool { return r == '\n' })
-	if len(names) != len(s.Pages()) || slices.ContainsFunc(names, func(name string) bool { return s.Page(name) == nil }) {
-		_ = s.dropIndex() // on a read-only wiki it stays
-	}
-}
-
-func (s *Space) dropIndex() error { return s.remove(s.path(indexFile)) }
-
 func (s *Space) remove(name string) error {
 	if err := s.wiki.root.Remove(name); !absent(err) {
 		return err
 	}
 	return nil
-}
-
-// learnAll reads every page once, so that searches can skip most of them.
-// Until it gets to a page, searches read that page themselves.
-func (s *Space) learnAll(ctx context.Context) {
-	for _, p := range s.Pages() {
-		if ctx.Err() != nil {
-			return
-		}
-		if data, info, err := s.readFile(s.path(pageDir, p.file)); err == nil && p.sameStat(newPage(p.Name, p.file, info)) {
-			p.learn(data)
-		}
-	}
 }

@@ -33,7 +33,7 @@ const maxName = 255 - len(pageSuffix)
 // or with the files that Phoebe keeps for itself.
 func Reserved(name string) bool {
 	switch strings.ToLower(name) {
-	case pageDir, keepDir, fileDir, metaDir, keepFileDir, logFile, indexFile,
+	case pageDir, keepDir, fileDir, metaDir, keepFileDir, logFile, notesFile, indexFile,
 		"config", "conf.d", "speed-bump.json", "data.tar.gz", "locked":
 		return true
 	}
@@ -93,9 +93,10 @@ func pageName(file string) (string, bool) {
 	return norm.NFC.String(file[:stem]), true
 }
 
-// spellings returns the ways in which a name may be written on disk.
+// spellings returns the ways in which a name may be written on disk. A
+// decomposed one can be three times as long, and then no disk holds it.
 func spellings(name string) []string {
-	if decomposed := norm.NFD.String(name); decomposed != name {
+	if decomposed := norm.NFD.String(name); decomposed != name && len(decomposed) <= maxName {
 		return []string{name, decomposed}
 	}
 	return []string{name}

@@ -20,7 +20,7 @@ var ErrTooLarge = errors.New("the page is larger than 16 MiB")
 
 // absent reports whether err means that there is no such file.
 func absent(err error) bool {
-	return errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) || errors.Is(err, ErrNotFound)
+	return errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) || errors.Is(err, syscall.ENAMETOOLONG) || errors.Is(err, ErrNotFound)
 }
 
 // open opens a regular file.
@@ -81,6 +81,13 @@ func (s *Space) exists(name string) bool {
 	return err == nil
 }
 
+func (s *Space) sizeOf(name string) int64 {
+	if info, err := s.wiki.root.Stat(name); err == nil {
+		return info.Size()
+	}
+	return 0
+}
+
 // Read returns the bytes of a page as they are on disk.
 func (s *Space) Read(name string) ([]byte, error) {
 	return s.ReadInto(func(n int) []byte { return make([]byte, 0, n) }, name)
@@ -137,7 +144,7 @@ func (s *Space) Revisions(name string) (Revisions, error) {
 		return Revisions{}, nil
 	}
 	r, err := s.numbered(keepDir, name, pageSuffix)
-	if s.Page(name) != nil {
+	if r.Kept = s.withAppended(name, r.Kept); s.Page(name) != nil {
 		r.Current = r.Next()
 	}
 	return r, err
@@ -177,6 +184,13 @@ func (s *Space) ReadRevision(name string, n int) ([]byte, error) {
 	case n == r.Current:
 		return s.Read(name)
 	}
+	if data, err := s.readKept(name, n); !absent(err) {
+		return data, err
+	}
+	return s.readAppended(name, n)
+}
+
+func (s *Space) readKept(name string, n int) ([]byte, error) {
 	for _, spelling := range spellings(name) {
 		for _, suffix := range []string{pageSuffix, strings.ToUpper(pageSuffix)} {
 			if data, _, err := s.readFile(s.path(keepDir, spelling, strconv.Itoa(n)+suffix)); !absent(err) {

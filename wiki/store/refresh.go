@@ -117,7 +117,7 @@ func (s *Space) compare(name string, found map[string]*Page) (c Change, changed 
 		return c, old != nil
 	}
 	if data, _, err := s.readFile(s.path(pageDir, p.file)); err == nil {
-		p.learn(data)
+		p.sum.Store(sumOf(data))
 	}
 	if old != nil && p.sameText(old) {
 		if p.sameStat(old) {

@@ -31,8 +31,20 @@ func (s *Space) repair() error {
 	case !s.exists(j.Moves[0].From) || j.Delete && s.exists(j.Moves[0].To):
 		return s.finish(j)
 	}
+	staged := j.New
+	if j.Old != "" {
+		staged = s.fingerprint(j.Moves[0].From)
+	}
+	if staged != j.New && staged == j.Old {
+		return s.finish(j)
+	}
 	if err := s.undo(j); err != nil {
 		return err
+	}
+	if staged != j.New { // the exchange caught another program's file
+		if err := s.rename(j.Moves[0]); err != nil {
+			return err
+		}
 	}
 	if err := s.remove(name); err != nil {
 		return err
@@ -40,7 +52,7 @@ func (s *Space) repair() error {
 	return s.syncDir(s.path(workDir)) // before the staged files go, or it would look committed
 }
 
-// undo takes back the log line and the copies, unless the log shows that
+// undo takes back the log line, its note and the copies, unless the log shows that
 // another program has used the wiki since: then they may be its own.
 func (s *Space) undo(j journal) error {
 	f, err := s.wiki.root.OpenFile(s.path(logFile), os.O_RDONLY, 0)
@@ -58,11 +70,11 @@ func (s *Space) undo(j journal) error {
 	if !strings.HasPrefix(j.LogLine, strings.TrimRight(strings.TrimPrefix(string(tail), "\n"), "\x00")) {
 		return nil
 	}
-	if len(tail) > 0 {
-		if f, err = s.wiki.root.OpenFile(s.path(logFile), os.O_WRONLY, 0); err != nil {
-			return err
-		}
-		if err := durable.Finish(f, f.Truncate(j.LogSize)); err != nil {
+	if err := s.cutBack(s.path(logFile), j.LogSize); err != nil {
+		return err
+	}
+	if j.Version >= 2 {
+		if err := s.cutBack(s.path(notesFile), j.NotesSize); err != nil {
 			return err
 		}
 	}
@@ -74,6 +86,17 @@ func (s *Space) undo(j journal) error {
 		}
 	}
 	return nil
+}
+
+func (s *Space) cutBack(name string, size int64) error {
+	if s.sizeOf(name) <= size {
+		return nil
+	}
+	f, err := s.wiki.root.OpenFile(name, os.O_WRONLY, 0)
+	if err != nil {
+		return err
+	}
+	return durable.Finish(f, f.Truncate(size))
 }
 
 // cleanUp runs at the start, and writes only if a crash left something behind.

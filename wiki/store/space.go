@@ -8,6 +8,8 @@ import (
 	"slices"
 	"sync"
 	"time"
+
+	"daphnis/internal/find"
 )
 
 // ErrNotFound reports that a page, revision or file does not exist.
@@ -21,12 +23,15 @@ type Space struct {
 
 	stopIndexing context.CancelFunc
 	indexing     sync.WaitGroup
+	index        *find.Index[Page]
+	indexed      chan struct{}
 
 	// write is held by whoever changes the disk or catches up with it. It
 	// guards logSeen, and makes it safe to read the fields below without mu.
-	write   sync.Mutex
-	logSeen fs.FileInfo             // the log as it was last read or written; nil if absent
-	fault   func(step string) error // lets tests fail a step of a save
+	write       sync.Mutex
+	logSeen     fs.FileInfo // the log as it was last read or written; nil if absent
+	notesTooNew bool
+	fault       func(step string) error // lets tests fail a step of a save
 
 	mu       sync.RWMutex
 	pages    catalog
@@ -65,6 +70,13 @@ func (s *Space) Blog() []*Page {
 	return s.pages.blog
 }
 
+// Listing returns all pages, in the order of lists.
+func (s *Space) Listing() Listing {
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	return s.pages.Listing
+}
+
 // Modified returns when anything in the space last changed, or when it was opened.
 func (s *Space) Modified() time.Time {
 	s.mu.RLock()
@@ -101,10 +113,19 @@ func (s *Space) Changes(skip, count int, latest bool) []Change {
 }
 
 // History is Changes for one page.
-func (s *Space) History(name string, skip, count int) (list []Change) {
+func (s *Space) History(name string, skip, count int) []Change {
+	return s.historyOf(name, false, skip, count)
+}
+
+// FileHistory is Changes for one upload.
+func (s *Space) FileHistory(name string, skip, count int) []Change {
+	return s.historyOf(name, true, skip, count)
+}
+
+func (s *Space) historyOf(name string, file bool, skip, count int) (list []Change) {
 	s.mu.RLock()
 	defer s.mu.RUnlock()
-	for link := s.history.index(false)[name]; link != 0 && len(list) < count; link = s.history.at(link).previous {
+	for link := s.history.index(file)[name]; link != 0 && len(list) < count; link = s.history.at(link).previous {
 		if skip--; skip < 0 {
 			list = append(list, s.history.at(link))
 		}
@@ -112,8 +133,37 @@ func (s *Space) History(name string, skip, count int) (list []Change) {
 	return list
 }
 
+// Select returns up to count of the changes for which keep holds, newest first.
+// Keep must not call the space.
+func (s *Space) Select(count int, keep func(Change) bool) (list []Change) {
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	for i := len(s.history.changes) - 1; i >= 0 && len(list) < count; i-- {
+		if c := s.history.changes[i]; keep(c) {
+			list = append(list, c)
+		}
+	}
+	return list
+}
+
 // publish makes changes that are on disk visible. The caller holds s.write.
 func (s *Space) publish(updates map[string]*Page, changes ...Change) {
+	if s.index != nil { // the new pages go in first, and the old ones out last, so that no search misses both
+		var replaced []*Page
+		for name, p := range updates {
+			if old := s.pages.byName[name]; old != nil {
+				replaced = append(replaced, old)
+			}
+			if p != nil {
+				s.learn(p)
+			}
+		}
+		defer func() {
+			for _, old := range replaced {
+				s.index.Remove(find.ID(old.id.Load()))
+			}
+		}()
+	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.pages.apply(updates)

@@ -1,7 +1,7 @@
 // Package store keeps a wiki on disk, in Phoebe's layout.
 //
 // The files stay the operator's: they are the truth, and what is in memory
-// (names, the change log, search signatures) follows them. Nothing outside the
+// (names, the change log, the search index) follows them. Nothing outside the
 // wiki's folder is ever opened. docs/storage.md describes the layout and how a
 // save survives a crash.
 package store

@@ -89,8 +89,8 @@ func TestWhatWeWriteIsPhoebesLayout(t *testing.T) {
 	expect.Equal(t, "the files", fmt.Sprintf("%q", files), fmt.Sprintf("%q", capsuletest.Files{
 		"page/Café?.gmi": "three", "keep/Café?/1.gmi": "one", "keep/Café?/2.gmi": "two",
 		"file/f": "png", "meta/f": "content-type: image/png\n", "keep-file/g/1": "gif", "keep-file/g/1.meta": "content-type: image/gif\n",
-		"changes.log":   capsuletest.ChangeLog("|Café?|1|1234", "|Café?|2|1234", "|Café?|🖹|1234", "|Café?|3|1234", "|f|0|0007", "|g|0|0007", "|g|🖻|0007"),
-		".daphnis/lock": "", ".daphnis/.gitignore": "*\n",
+		"changes.log": capsuletest.ChangeLog("|Café?|1|1234", "|Café?|2|1234", "|Café?|🖹|1234", "|Café?|3|1234", "|f|0|0007", "|g|0|0007", "|g|🖻|0007"),
+		"index":       "Café?\n", ".daphnis/lock": "", ".daphnis/.gitignore": "*\n",
 	}))
 }
 
@@ -135,11 +135,15 @@ func TestTwoServersCannotOpenOneWiki(t *testing.T) {
 	expect.Error(t, err, "in use by another server")
 }
 
-func TestPhoebesIndexIsRightOrGone(t *testing.T) {
-	for index, kept := range map[string]bool{"B\nA\n": true, "A\n": false, "A\nC\n": false} {
-		s := open(t, capsuletest.Files{"page/A.gmi": "a", "page/B.gmi": "b", "index": index})
-		expect.Equal(t, index, capsuletest.ReadFiles(t, s.dir)["index"] != "", kept)
+func TestPhoebesIndexIsKeptTrue(t *testing.T) {
+	index := func(s opened) string { return capsuletest.ReadFiles(t, s.dir)["index"] }
+	for was, want := range map[string]string{"Zürich\nA\n": "Zürich\nA\n", "A\n": "A\nZürich\n", "A\nA\n": "A\nZürich\n", "A\nZÃ¼rich\n": "A\nZürich\n"} {
+		expect.Equal(t, was, index(open(t, capsuletest.Files{"page/A.gmi": "a", "page/Zürich.gmi": "z", "index": was})), want)
 	}
+	s := open(t, capsuletest.Files{"index": ""})
+	expect.NoError(t, errors.Join(s.save("A", "a"), s.save("B", "b"), s.save("C", "c"), s.save("A", ""), s.Erase("C", false)))
+	expect.NoError(t, s.Rename(store.Renaming{From: "B", To: "É"}, store.Edit{}))
+	expect.Equal(t, "after changes", index(s), "É\n")
 }
 
 func TestErase(t *testing.T) {

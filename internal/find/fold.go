@@ -1,0 +1,106 @@
+package find
+
+import (
+	"iter"
+	"slices"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+// Fold appends text in the form in which it is compared: without letter case
+// and accents. Line ends stay where they are.
+func Fold(to, text []byte) []byte {
+	to = slices.Grow(to, len(text))
+	for len(text) > 0 {
+		plain := 0
+		for plain < len(text) && text[plain] < utf8.RuneSelf {
+			plain++
+		}
+		to = append(to, text[:plain]...)
+		for i, added := 0, to[len(to)-plain:]; i < len(added); i++ {
+			if added[i]-'A' <= 'Z'-'A' {
+				added[i] += 'a' - 'A'
+			}
+		}
+		r, n := utf8.DecodeRune(text[plain:])
+		if text = text[plain+n:]; n > 0 {
+			to = foldRune(to, r)
+		}
+	}
+	return to
+}
+
+// isAccent knows the marks that people leave out when they type: those of
+// Latin, Greek and Cyrillic, and the vowel points of Hebrew and Arabic.
+func isAccent(r rune) bool {
+	return r >= 0x300 && r <= 0x36f || r >= 0x591 && r <= 0x65f && unicode.Is(unicode.Mn, r)
+}
+
+func foldRune(to []byte, r rune) []byte {
+	// The least of the letters that regexp's (?i) takes for one.
+	least := r
+	for other := unicode.SimpleFold(r); other != r; other = unicode.SimpleFold(other) {
+		least = min(least, other)
+	}
+	if isAccent(least) && r != 'ι' && r != 'Ι' && r != 0x1fbe { // iota is one letter with its subscript form
+		return to
+	}
+	var char [utf8.UTFMax]byte
+	if parts := norm.NFD.Properties(utf8.AppendRune(char[:0], r)).Decomposition(); parts != nil {
+		for _, part := range string(parts) {
+			to = foldRune(to, part)
+		}
+		return to
+	}
+	switch r = unicode.ToLower(unicode.ToUpper(r)); r {
+	case 'ß':
+		return append(to, "ss"...)
+	case 'æ':
+		return append(to, "ae"...)
+	case 'œ':
+		return append(to, "oe"...)
+	case 'ø':
+		r = 'o'
+	case 'ł':
+		r = 'l'
+	case 'đ':
+		r = 'd'
+	case '’':
+		r = '\''
+	}
+	return utf8.AppendRune(to, r)
+}
+
+// composed returns text in Unicode NFC.
+func composed(text []byte) []byte {
+	if norm.NFC.QuickSpan(text) == len(text) {
+		return text
+	}
+	return norm.NFC.Bytes(text)
+}
+
+// words yields the runs of letters and digits in folded text. In scripts that
+// are written without spaces, each character is a word.
+func words(folded []byte) iter.Seq[[]byte] {
+	return func(yield func([]byte) bool) {
+		start := 0
+		for i := 0; i <= len(folded); {
+			if i < len(folded) && (folded[i]-'a' <= 'z'-'a' || folded[i]-'0' <= 9) {
+				i++
+				continue
+			}
+			r, n := utf8.DecodeRune(folded[i:])
+			letter := r >= utf8.RuneSelf && unicode.IsLetter(r)
+			alone := letter && r >= 0xe00 && unicode.In(r, unicode.Han, unicode.Hiragana, unicode.Katakana, unicode.Thai)
+			if !letter || alone {
+				if start < i && !yield(folded[start:i]) || alone && !yield(folded[i:i+n]) {
+					return
+				}
+				start = i + n
+			}
+			i += max(n, 1)
+		}
+	}
+}

@@ -1,0 +1,89 @@
+package find
+
+import (
+	"bytes"
+	"slices"
+	"strings"
+	"time"
+	"unicode/utf8"
+)
+
+// context is how many bytes a snippet shows on each side of the match.
+const context = 70
+
+// span is a part of a line, in bytes.
+type span struct{ start, end int }
+
+// Snippet returns the surroundings of the first match in a line, with the
+// matches between open and shut, and reports whether there are any. Without
+// one, it is the line's start.
+func (q *Query) Snippet(line, open, shut string, deadline time.Time) (snippet string, marked bool) {
+	hits := q.hits([]byte(line), deadline)
+	var first span
+	if len(hits) > 0 {
+		first = span{hits[0].start, min(hits[0].end, hits[0].start+2*context)}
+	}
+	var b strings.Builder
+	shown := widen(line, first)
+	if shown.start > 0 {
+		b.WriteString("…")
+	}
+	at := shown.start
+	for _, hit := range hits {
+		if end := min(hit.end, shown.end); hit.start >= at && hit.start < end {
+			b.WriteString(line[at:hit.start] + open + line[hit.start:end] + shut)
+			at = end
+		}
+	}
+	if b.WriteString(line[at:shown.end]); shown.end < len(line) {
+		b.WriteString("…")
+	}
+	return strings.Join(strings.Fields(strings.ToValidUTF8(b.String(), "")), " "), len(hits) > 0
+}
+
+// widen adds context to a match, in whole words.
+func widen(line string, match span) span {
+	s := span{max(0, match.start-context), min(len(line), match.end+context)}
+	if s.start > 0 {
+		s.start += strings.IndexByte(line[s.start:match.start], ' ') + 1
+	}
+	if i := strings.LastIndexByte(line[match.end:s.end], ' '); i >= 0 && s.end < len(line) {
+		s.end = match.end + i
+	}
+	return s
+}
+
+// hits returns where an expression first matches, or each word does, in order.
+func (q *Query) hits(line []byte, deadline time.Time) (hits []span) {
+	if q.re != nil {
+		if at := q.locate(line, deadline); at != nil {
+			hits = append(hits, span{at[0], at[1]})
+		}
+		return hits
+	}
+	q.folded = Fold(q.folded[:0], line)
+	for _, need := range q.Needs {
+		if i := bytes.Index(q.folded, need); i >= 0 {
+			hits = append(hits, unfold(line, span{i, i + len(need)}))
+		}
+	}
+	slices.SortFunc(hits, func(a, b span) int { return a.start - b.start })
+	return hits
+}
+
+// unfold returns the part of line that folds to the given part of its folded form.
+func unfold(line []byte, folded span) (s span) {
+	var char [32]byte
+	for length := 0; s.end < len(line) && length < folded.end; {
+		if length <= folded.start {
+			s.start = s.end
+		}
+		if line[s.end] < utf8.RuneSelf {
+			s.end, length = s.end+1, length+1
+			continue
+		}
+		r, n := utf8.DecodeRune(line[s.end:])
+		s.end, length = s.end+n, length+len(foldRune(char[:0], r))
+	}
+	return s
+}
