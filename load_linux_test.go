@@ -108,6 +108,7 @@ func (l *loaded) hold(count int, webToo bool, meanwhile func()) {
 }
 
 func TestReaderAmong10000IdleConnections(t *testing.T) {
+	capsuletest.Slow(t)
 	t.Run("that push each other out", func(t *testing.T) {
 		l := underLoad(t, "")
 		l.hold(10_000, true, func() { expect.Equal(t, "within max_connections", l.usage().Connections <= 1024, true) })
@@ -127,6 +128,7 @@ func TestReaderAmong10000IdleConnections(t *testing.T) {
 }
 
 func TestSlowReaderOutlastsAFloodOfSilence(t *testing.T) {
+	capsuletest.Slow(t)
 	l := underLoad(t, "server.max_connections = 100\nserver.request_timeout = '5m'")
 	reader := l.From("127.0.0.2").Dial()
 	l.hold(1000, true, func() {
@@ -151,6 +153,7 @@ func TestOneVisitorCannotTakeAllConnections(t *testing.T) {
 }
 
 func TestReaderWhenDescriptorsRunOut(t *testing.T) {
+	capsuletest.Slow(t)
 	// The server fits its limits to those that it starts with, so they are lowered behind its back.
 	l := underLoad(t, "")
 	expect.NoError(t, unix.Prlimit(l.Cmd.Process.Pid, unix.RLIMIT_NOFILE, &unix.Rlimit{Cur: 100, Max: 100}, nil))
@@ -158,6 +161,7 @@ func TestReaderWhenDescriptorsRunOut(t *testing.T) {
 }
 
 func TestReaderWhile100000AddressesArrive(t *testing.T) {
+	capsuletest.Slow(t)
 	const addresses, senders = 100_000, 4
 	l := underLoad(t, "bump.block = '1h'")
 	crawler := l.From("127.0.0.2")
@@ -181,8 +185,7 @@ func TestReaderWhile100000AddressesArrive(t *testing.T) {
 	expect.Equal(t, fmt.Sprint(full.Memory, " bytes are under 40 MB"), full.Memory < 40e6, true)
 	crawler.Get("/").Is(44)
 	// Visitors are remembered for a day, unless the admin says otherwise.
-	l.admin.Get("/do/speed-bump/reset").Is(10)
-	l.admin.Get("/do/speed-bump/reset?yes").Is(20)
+	l.admin.Converse("/do/speed-bump/reset", "yes").Is(20)
 }
 
 // knock uses the web door, where a request costs no handshake.
@@ -200,6 +203,7 @@ func knock(v capsuletest.Visitor, n int) error {
 }
 
 func TestReaderDuring100Reloads(t *testing.T) {
+	capsuletest.Slow(t)
 	l := underLoad(t, "")
 	var done atomic.Bool
 	var readers sync.WaitGroup

@@ -55,7 +55,7 @@ func needDefaultPorts(t *testing.T) {
 	for _, port := range []string{"1965", "8965"} {
 		l, err := net.Listen("tcp", "127.0.0.1:"+port)
 		if err != nil {
-			t.Skip("another program has port", port)
+			capsuletest.Skip(t, "another program has port "+port)
 		}
 		expect.NoError(t, l.Close())
 	}

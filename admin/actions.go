@@ -3,12 +3,15 @@ package admin
 import (
 	"cmp"
 	"fmt"
+	"net/netip"
 	"slices"
 	"strings"
 	"time"
 
 	"daphnis/bump"
-	"daphnis/internal/confirm"
+	"daphnis/internal/desk"
+	"daphnis/internal/route"
+	"daphnis/internal/traffic"
 	"daphnis/internal/units"
 	"daphnis/internal/visit"
 	"daphnis/server/gemini"
@@ -42,19 +45,18 @@ func done(title string, lines ...string) (visit.Reply, error) {
 }
 
 func (p *Pages) confirmed(r *visit.Request, question string, act func() (visit.Reply, error)) (visit.Reply, error) {
-	switch p.pending.Step(r.Time, r.Client.Fingerprint, r.Path, r.Input) {
-	case confirm.Yes:
-		return act()
-	case confirm.No:
-		return done("Nothing was changed")
-	default:
-		return visit.Prompt(question + " Type yes to confirm"), nil
-	}
+	declined, _ := done("Nothing was changed")
+	return p.desk().Converse(&desk.Dialog{
+		Request: r, Ticket: route.Find(r.Path, false).Ticket, Input: r.Input, Title: question, Declined: declined,
+		Act: func(string) (visit.Reply, error) { return act() },
+	}, "")
 }
 
 func (p *Pages) reset(r *visit.Request) (visit.Reply, error) {
-	return p.confirmed(r, "Forget every visitor, block and count?", func() (visit.Reply, error) {
+	return p.confirmed(r, "Forget every visitor, block and count", func() (visit.Reply, error) {
 		p.Engine.Reset()
+		p.desk().Forget()
+		p.Traffic.Note(r.Time, traffic.Reset, netip.Prefix{}, 0)
 		return done("Reset", "The speed bump has forgotten every visitor, block and count.")
 	})
 }
@@ -68,7 +70,7 @@ func (p *Pages) save() (visit.Reply, error) {
 }
 
 func (p *Pages) load(r *visit.Request) (visit.Reply, error) {
-	return p.confirmed(r, "Add the saved blocks, and those in Phoebe’s speed-bump.json, to the ones in force?", func() (visit.Reply, error) {
+	return p.confirmed(r, "Add the saved blocks, and those in Phoebe’s speed-bump.json, to the ones in force", func() (visit.Reply, error) {
 		results, err := p.Daemon.LoadBlocks()
 		if err != nil {
 			return failed(err)
@@ -92,8 +94,9 @@ func (p *Pages) unblock(r *visit.Request, target string) (visit.Reply, error) {
 	if target == "" {
 		return visit.Redirect(unblockURL(label)), nil
 	}
-	return p.confirmed(r, "Unblock "+label+"?", func() (visit.Reply, error) {
+	return p.confirmed(r, "Unblock "+label, func() (visit.Reply, error) {
 		result := p.Engine.Unblock(r.Time, prefix)
+		p.Traffic.Note(r.Time, traffic.Unblock, prefix, 0)
 		lines := []string{fmt.Sprintf("Cleared %s and %s in %s.", units.Count(result.Visitors, "visitor"), units.Count(result.Networks, "network"), label)}
 		if result.Within.IsValid() {
 			lines = append(lines, fmt.Sprintf("It is still inside the blocked network %s, which you can unblock too.", result.Within))
@@ -129,12 +132,13 @@ func (p *Pages) block(r *visit.Request, target string) (visit.Reply, error) {
 	length = length.Truncate(time.Second)
 	label := bump.Label(bump.Widen(prefix))
 	if target == "" {
-		return visit.Redirect(bump.BasePath + "/block/" + units.Duration(length) + "/" + label), nil
+		return visit.Redirect(blockURL(units.Duration(length), label)), nil
 	}
-	return p.confirmed(r, fmt.Sprintf("Block %s for %s?", label, units.Duration(length)), func() (visit.Reply, error) {
+	return p.confirmed(r, fmt.Sprintf("Block %s for %s", label, units.Duration(length)), func() (visit.Reply, error) {
 		if err := p.Engine.BlockByAdmin(r.Time, prefix, length); err != nil {
 			return failed(err)
 		}
+		p.Traffic.Note(r.Time, traffic.Block, prefix, length)
 		return done("Block", fmt.Sprintf("%s is blocked for %s. Answering the question does not lift this.", label, units.Duration(length)))
 	})
 }
@@ -144,7 +148,9 @@ func (p *Pages) find(r *visit.Request) (visit.Reply, error) {
 		return visit.Prompt("Address or network to find"), nil
 	}
 	prefix, err := bump.ParsePrefix(r.Input)
-	if err != nil {
+	if err != nil && len(p.desk().Writers(strings.TrimSpace(r.Input))) > 0 {
+		return p.author(r, "")
+	} else if err != nil {
 		return badInput(err)
 	}
 	v := statusView{now: r.Time, Report: p.Engine.Report(r.Time, statusRows, prefix), settings: p.Engine.Settings()}

@@ -2,12 +2,14 @@
 package admin
 
 import (
-	"strings"
+	"sync"
 	"time"
 
 	"daphnis/bump"
 	"daphnis/certs"
-	"daphnis/internal/confirm"
+	"daphnis/internal/desk"
+	"daphnis/internal/route"
+	"daphnis/internal/traffic"
 	"daphnis/internal/visit"
 	"daphnis/server/gemini"
 	"daphnis/wiki/gemtext"
@@ -37,7 +39,20 @@ type Pages struct {
 	Engine *bump.Engine
 	Daemon Daemon
 
-	pending confirm.Pending
+	// These may be nil.
+	Desk    *desk.Desk
+	Traffic *traffic.Log
+
+	once sync.Once
+}
+
+func (p *Pages) desk() *desk.Desk {
+	p.once.Do(func() {
+		if p.Desk == nil {
+			p.Desk = desk.New()
+		}
+	})
+	return p.Desk
 }
 
 // Serve implements visit.Handler.
@@ -45,26 +60,28 @@ func (p *Pages) Serve(r *visit.Request) (visit.Reply, error) {
 	if err := r.Require(certs.Admin); err != nil {
 		return visit.Reply{}, err
 	}
-	action, rest, _ := strings.Cut(strings.Trim(strings.TrimPrefix(r.Path, bump.BasePath), "/"), "/")
-	switch action {
-	case "":
+	switch m := route.Find(r.Path, false); m.View {
+	case route.Menu:
 		return menu(), nil
-	case "status":
+	case route.Status:
 		return p.status(r.Time), nil
-	case "debug":
+	case route.Debug:
 		return p.debug(r.Time)
-	case "find":
+	case route.FindVisitor:
 		return p.find(r)
-	case "unblock":
-		return p.unblock(r, rest)
-	case "block":
-		return p.block(r, rest)
-	case "save":
+	case route.Author:
+		return p.author(r, m.Rest)
+	case route.Unblock:
+		return p.unblock(r, m.Rest)
+	case route.Block:
+		return p.block(r, m.Rest)
+	case route.Save:
 		return p.save()
-	case "load":
+	case route.Load:
 		return p.load(r)
-	case "reset":
+	case route.Reset:
 		return p.reset(r)
+	default:
 	}
 	return visit.Reply{}, gemini.Errorf(gemini.StatusNotFound, "There is no such admin page; the menu is at %s", bump.BasePath)
 }
@@ -75,6 +92,7 @@ func menu() visit.Reply {
 	for _, item := range [][2]string{
 		{"status", "Status: is it working, who is blocked and why"},
 		{"find", "Find an address or network"},
+		{"author", "Find the visitor behind an author’s code"},
 		{"unblock", "Unblock an address or network"},
 		{"block", "Block an address or network"},
 		{"save", "Save the blocks now"},

@@ -30,7 +30,7 @@ func TestWhoGetsIn(t *testing.T) {
 		c.As(early).Get(base + page).Is(62)
 	}
 	for _, link := range c.As(second).Get(base).Is(20).Links("") {
-		if r := c.Admin().Get(link); r.Status > 20 {
+		if _, r := c.Admin().Follow(link); r.Status > 20 {
 			t.Errorf("%s gave %v", link, r)
 		}
 	}
@@ -39,8 +39,8 @@ func TestWhoGetsIn(t *testing.T) {
 // confirm follows a link to an action, and answers its question.
 func confirm(v capsuletest.Visitor, path, answer string) capsuletest.Reply {
 	v.T.Helper()
-	v.Get(path).Is(10, "yes")
-	return v.Get(path + "?" + answer).Is(20)
+	v.Converse(path).Is(10, "yes")
+	return v.Converse(path, answer).Is(20)
 }
 
 func TestStatusAndUnblock(t *testing.T) {
@@ -69,7 +69,9 @@ func TestALinkAloneChangesNothing(t *testing.T) {
 	c := capsuletest.Start(t, "", nil)
 	c.From("127.0.0.2").Get(base + "/trap").Is(44)
 	for _, action := range []string{"/reset", "/unblock/127.0.0.2", "/block/1d/127.0.0.3", "/load"} {
-		c.Admin().Get(base + action + "?yes").Is(10)
+		for range 2 {
+			c.Admin().Converse(base + action + "?yes").Is(10)
+		}
 	}
 	c.From("127.0.0.2").Get("/").Is(44)
 	c.From("127.0.0.3").Get("/").Is(20)

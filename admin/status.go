@@ -39,6 +39,7 @@ func (p *Pages) status(now time.Time) visit.Reply {
 		v.doc.Link(bump.BasePath+"/find", units.Count(more, "more visitor")+": find one")
 	}
 	v.reasons()
+	v.crawl()
 	v.people()
 	v.latestBlocks()
 	v.totals(health)
@@ -66,6 +67,9 @@ func (v *statusView) headline(h Health) {
 		v.doc.Text("⚠ The speed bump is off (bump.enabled).")
 	case v.settings.DryRun:
 		v.doc.Text("⚠ Dry run: nobody is refused. This page shows what would have happened.")
+	}
+	if !v.Crawl.Since.IsZero() {
+		v.doc.Text("⚠ A crawl from many addresses is on; see below.")
 	}
 	if !h.Failed.IsZero() {
 		v.doc.Text("⚠ The last change to config.toml was not applied; the end of this page says why.")
@@ -178,6 +182,7 @@ func (v *statusView) limits() {
 	v.doc.Itemf("restrict = %s, with %s; pass = %s", s.Restrict, units.Count(len(s.Questions), "question"), d(s.Pass))
 	v.doc.Itemf("sustained = %d in %s, share = %d of %d, orphans = %d in %s, crowd = %d in %s",
 		s.Sustained, d(s.SustainedWindow), s.Share, s.ShareOf, s.Orphans, d(s.OrphanWindow), s.Crowd, d(s.CrowdWindow))
+	v.doc.Itemf("crawl = %d in %s; pace = %s, spare = %s", s.Crawl, d(s.CrawlWindow), d(s.Pace), d(s.Spare))
 	v.doc.Itemf("allow has %d entries and deny %d; max_visitors = %d", len(s.Allow), len(s.Deny), s.MaxVisitors)
 }
 

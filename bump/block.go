@@ -34,7 +34,7 @@ func (c *scene) knock() Decision {
 	if v.cause == RuleManual { // lasts as long as the admin said
 		return v.refusal(c.now)
 	}
-	if v.blockFor < c.rules.KnockLimit {
+	if v.obeys = false; v.blockFor < c.rules.KnockLimit {
 		c.sentence(v.cause, 0)
 		return Decision{Verdict: Block, Rule: RuleKnock, Wait: v.blockFor}
 	}
@@ -47,6 +47,7 @@ func (c *scene) knock() Decision {
 // block starts a block of at least the given length.
 func (c *scene) block(rule Rule, length time.Duration) Decision {
 	c.sentence(rule, length)
+	c.stats.lifetime.Blocks++
 	c.stats.blocks.add(Event{
 		Time: c.now.time(), Visitor: VisitorOf(c.r.Addr), Rule: rule, Block: c.v.blockFor,
 		Costly: c.v.suspicious.count(c.rules.limits.suspicious), Requests: c.v.requests.count(c.rules.limits.requests),
@@ -55,10 +56,10 @@ func (c *scene) block(rule Rule, length time.Duration) Decision {
 }
 
 // sentence blocks from now, for twice as long as before if the last block or
-// its probation still runs.
+// its probation still runs. An obedient robot's waits do not grow.
 func (c *scene) sentence(rule Rule, length time.Duration) {
 	v := c.v
-	if v.cause != RuleManual {
+	if v.cause != RuleManual && !v.obeys {
 		length = max(length, 2*v.blockFor)
 	}
 	v.blockedAt, v.blockFor, v.cause = c.now, min(length, c.rules.MaxBlock), rule

@@ -4,7 +4,8 @@
 // The ladder is serve, ask, block, drop. [Engine.Decide] in decide.go climbs
 // it. The causes for a block are in block.go and the doubts that lead to a
 // question in doubt.go, one small function each. To add a rule, name it in
-// rule.go, write its function and list it in cause or doubt.
+// rule.go, write its function and list it in cause or doubt. Only what a visitor
+// chooses to do is counted; unchosen.go has the rest.
 package bump
 
 import (
@@ -12,6 +13,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"github.com/hashicorp/golang-lru/v2/simplelru"
 )
 
 // Request is what the speed bump knows about a request.
@@ -23,34 +26,56 @@ type Request struct {
 	Pass    Pass // the certificate or cookie that may hold a pass
 	Robot   bool // says that it is a robot
 	Refusal Rule // a rule outside the engine refuses it; see package agent
+
+	Editor      bool // has a right token
+	OpenComment bool // is, or leads to, a comment without one
+	Ranged      bool // asks for a part of a file
+	Origin      Origin
 }
+
+// Origin says what made a client send a request.
+type Origin uint8
+
+// The origins. Only HTTP can tell any but the first.
+const (
+	Chosen     Origin = iota
+	Led               // by a link, a frame or a form on another site
+	Embedded          // as an image, a script or the like
+	Prefetched        // in case the visitor will want it
+)
 
 // Verdict is a rung of the ladder.
 type Verdict uint8
 
-// The verdicts. Block is for a while; Deny is for good.
+// The verdicts. Block is for a while; Deny is for good. Decline turns down a
+// request that the visitor did not choose, and holds nothing against it.
 const (
 	Serve Verdict = iota
 	Ask
 	Block
 	Deny
+	Decline
 )
 
-func (v Verdict) String() string { return [...]string{"serve", "ask", "block", "deny"}[v] }
+func (v Verdict) String() string { return [...]string{"serve", "ask", "block", "deny", "decline"}[v] }
 
 // Decision is the answer to a Request.
 type Decision struct {
 	Verdict Verdict
 	Rule    Rule          // why; NoRule if served
 	Wait    time.Duration // with Block
-	Robot   bool          // with Serve: leave out links to costly views
+	Robot   bool          // with Serve: leave out links to costly views on the web
+
+	Follower bool      // with Serve: leave them out at every door
+	NoTrap   bool      // with Serve: leave out the link to the honeypot
+	Pass     time.Time // the certificate or cookie has earned a pass until then
 }
 
 // Engine holds what is known about visitors. Every method takes the time, so
 // that logs can be replayed on their own clock; a time earlier than one seen
 // before counts as that one. It is safe for concurrent use.
 //
-// Memory is bounded by Settings.MaxVisitors and maxNetworks.
+// Memory is bounded by Settings.MaxVisitors, maxNetworks, maxFreeURLs and maxSpared.
 type Engine struct {
 	current atomic.Pointer[rules] // for readers that need no lock
 
@@ -61,13 +86,15 @@ type Engine struct {
 	networks networks
 	locator  Locator
 	crowd    crowdTally // visitors with orphans
+	crawl    crawl
+	spared   *simplelru.LRU[uint64, stamp] // when each certificate or cookie last answered
 	stats    stats
 	revision uint64 // counts changes to what Snapshot returns
 }
 
 // New returns an engine that knows nobody.
 func New(s Settings) *Engine {
-	e := &Engine{visitors: newTable(), networks: newNetworks()}
+	e := &Engine{visitors: newTable(), networks: newNetworks(), spared: newSpared()}
 	e.Configure(s)
 	return e
 }
@@ -101,6 +128,7 @@ func (e *Engine) advanceLocked(t time.Time) instant {
 		e.stats.since = now
 	}
 	e.crowd.expire(e.rules.limits.crowd, e.now, now)
+	e.crawl.settle(now, e.rules)
 	e.now = now
 	return now
 }
@@ -128,7 +156,8 @@ func (e *Engine) Tidy(t time.Time) {
 func (e *Engine) Reset() {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	e.visitors, e.networks, e.stats, e.crowd = newTable(), newNetworks(), stats{}, crowdTally{}
+	e.visitors, e.networks, e.stats, e.crowd = newTable(), newNetworks(), stats{lifetime: e.stats.lifetime}, crowdTally{}
+	e.crawl, e.spared = crawl{revision: e.crawl.revision + 1}, newSpared()
 	e.visitors.setCeiling(e.rules.MaxVisitors)
 	e.revision++
 }

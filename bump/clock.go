@@ -38,13 +38,12 @@ func (q *quota) spent(period time.Duration, now instant) int {
 	return int(q.used)
 }
 
-// take counts one event and reports whether it is within limit; 0 is no limit.
-func (q *quota) take(limit int, period time.Duration, now instant) bool {
+// add counts n events.
+func (q *quota) add(n int, period time.Duration, now instant) {
 	if !q.start.within(period, now) {
 		*q = quota{start: now.stamp()}
 	}
-	q.used++
-	return limit == 0 || int(q.used) <= limit
+	q.used += uint32(n)
 }
 
 // wait returns the time until the period ends.

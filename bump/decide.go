@@ -24,74 +24,92 @@ func (e *Engine) judgeLocked(now instant, r *Request) Decision {
 	v := e.visitLocked(keyOf(r.Addr), now)
 	if r.Target.Class == Robots { // crawlers read a refusal here as "no rules"
 		v.readRobots = now.stamp()
+		v.obeys = v.obeys || v.recent == 0 && !v.impatient && !v.onProbation(now)
 		return Decision{}
 	}
 	d := e.climbLocked(now, v, r)
 	// Judging a pass holder may have moved v out of the table.
-	if v = e.visitors.get(keyOf(r.Addr)); v != nil && d.Verdict >= Block {
-		v.refusals.take(0, e.rules.Window, now)
+	if v = e.visitors.get(keyOf(r.Addr)); v != nil && (d.Verdict == Block || d.Verdict == Deny) {
+		v.refusals.add(1, e.rules.Window, now)
 	}
 	return d
 }
 
-// climbLocked is the ladder.
+// scene is what a rule looks at: one request of one visitor. The engine's lock is held.
+type scene struct {
+	*Engine
+	v   *visitor
+	r   *Request
+	now instant
+
+	orphan bool
+	tab    bool // one of many links that are opened from one list
+}
+
+// climbLocked is the ladder's start: what is settled before anything is counted.
 func (e *Engine) climbLocked(now instant, v *visitor, r *Request) Decision {
-	if e.rules.deny.Contains(r.Addr) {
+	switch {
+	case e.rules.deny.Contains(r.Addr):
 		return Decision{Verdict: Deny, Rule: RuleDenyList}
-	}
-	if r.Refusal != NoRule {
+	case r.Refusal != NoRule:
 		return Decision{Verdict: Deny, Rule: r.Refusal}
+	case r.Origin == Prefetched:
+		return Decision{Verdict: Decline, Rule: RulePrefetch}
+	case r.Origin == Embedded && !r.Target.embeddable, r.Origin != Chosen && r.Target.Class == Honeypot:
+		return Decision{Verdict: Decline, Rule: RuleEmbedded}
 	}
 	ban := e.networks.banOf(r.Addr, now)
 	if !ban.byAdmin && !v.blockedByAdmin(now) {
+		if r.Editor {
+			return Decision{Pass: e.grantLocked(now, r.Addr, r.Pass, nil).Own}
+		}
 		if holder := e.holderLocked(now, r.Pass); holder != nil {
 			v = holder
 		}
 	}
-	if r.Target.Class == Help {
-		return e.assetLocked(now, v)
-	}
-	if ban.until > now && (ban.byAdmin || !v.hasPass(now)) {
+	c := scene{Engine: e, v: v, now: now, r: r}
+	switch {
+	case r.Target.Class == Help && r.Origin == Chosen && !r.Target.embeddable:
+		return c.within(&v.prompts, 1, 2, RulePrompts) // has room when the prompts have none
+	case r.Target.Class == Help:
+		return c.within(&v.assets, 1, 1, RuleAssets)
+	case ban.until > now && (ban.byAdmin || !v.hasPass(now)):
 		return Decision{Verdict: Block, Rule: RuleNetwork, Wait: max(ban.until, v.blockEnd()).since(now)}
 	}
-	if r.Target.Class == Asset {
-		if v.blocked(now) { // a browser fetches these unasked, so they are no knock
-			return v.refusal(now)
-		}
-		return e.assetLocked(now, v)
+	if d, done := c.noAction(); done {
+		return d
 	}
+	return c.action()
+}
 
-	v.add(&e.rules.limits, now, r.Target.Class.suspicious())
-	c := scene{Engine: e, v: v, now: now, r: r}
-	if v.blocked(now) {
+// action counts what the visitor chose to do, and judges it.
+func (c *scene) action() Decision {
+	v, costly := c.v, c.r.Target.Class.suspicious()
+	c.noteLinks()
+	// The limit on costly views holds a follower; they leave its pages their room.
+	v.add(&c.rules.limits, c.now, costly, !costly || !c.follows() || c.rules.Suspicious == 0)
+	v.obeys = v.obeys && !costly
+	if v.blocked(c.now) {
 		return c.knock()
 	}
-	if rule := c.cause(); rule != NoRule {
-		return c.block(rule, e.rules.Block)
+	switch rule := c.cause(); {
+	case rule == RuleSuspicious && c.rules.Asks() && c.personsPace():
+		return c.ask(RulePace)
+	case rule != NoRule:
+		return c.block(rule, c.rules.Block)
 	}
 	c.orphan = c.noteOrphan()
-	if rule := c.doubt(); rule != NoRule {
+	switch rule := c.doubt(); {
+	case rule == RuleSustained && c.keepsToRobotsTxt():
+		if wait := c.crawlDelay(); wait > 0 {
+			return Decision{Verdict: Block, Rule: RuleCrawlDelay, Wait: wait}
+		}
+	case rule != NoRule:
 		return c.ask(rule)
 	}
+	d := Decision{Robot: !v.hasPass(c.now) && (c.r.Robot || c.readRobots()), Follower: c.follows(), NoTrap: c.mayFollow()}
+	v.told = false
 	c.noteOpened()
-	return Decision{Robot: !v.hasPass(now) && (r.Robot || c.readRobots())}
-}
-
-// assetLocked applies the generous limit for what is not a page. Going over it
-// blocks nothing else.
-func (e *Engine) assetLocked(now instant, v *visitor) Decision {
-	if v.assets.take(e.rules.Assets, e.rules.Window, now) {
-		return Decision{}
-	}
-	return Decision{Verdict: Block, Rule: RuleAssets, Wait: v.assets.wait(e.rules.Window, now)}
-}
-
-// scene is what a rule looks at: one request of one visitor, already counted.
-// The engine's lock is held.
-type scene struct {
-	*Engine
-	v      *visitor
-	r      *Request
-	now    instant
-	orphan bool
+	c.noteServed()
+	return d
 }

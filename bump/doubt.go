@@ -8,8 +8,10 @@ import (
 // doubt returns the rule that has this request answered with a question.
 func (c *scene) doubt() Rule {
 	switch class := c.r.Target.Class; {
-	case !c.rules.Asks() || c.v.hasPass(c.now):
+	case !c.askable():
 		return NoRule
+	case c.r.OpenComment:
+		return RuleComment
 	case class == Submission: // a detour would lose what was sent
 		return NoRule
 	case c.sustained():
@@ -26,11 +28,15 @@ func (c *scene) doubt() Rule {
 		return RuleOrphans
 	case c.partOfCrowd():
 		return RuleCrowd
+	case c.partOfCrawl():
+		return RuleCrawl
 	case c.badNeighbours():
 		return RuleNeighbours
 	}
 	return NoRule
 }
+
+func (c *scene) askable() bool { return c.rules.Asks() && !c.answered() }
 
 // sustained catches a crawler that stays just under the rate limit.
 func (c *scene) sustained() bool {
@@ -83,10 +89,8 @@ func (c *scene) noteOrphan() bool {
 // noteOpened remembers a served request that makes later views no orphans.
 func (c *scene) noteOpened() {
 	v, target := c.v, c.r.Target
-	if target.changes {
-		v.readChanges = c.now.stamp()
-	}
-	if target.Class != View && target.subject != 0 && !slices.Contains(v.opened[:], target.subject) {
+	c.noteList()
+	if target.Class != View && target.subject != 0 && (!target.file || c.r.Ranged) && !slices.Contains(v.opened[:], target.subject) {
 		copy(v.opened[1:], v.opened[:])
 		v.opened[0] = target.subject
 	}
@@ -95,6 +99,12 @@ func (c *scene) noteOpened() {
 // ask answers with a question, or with a block if too many went unanswered.
 func (c *scene) ask(rule Rule) Decision {
 	v := c.v
+	if c.goesIntoDebt() {
+		c.owe(0, 1)
+	}
+	if c.r.Origin != Chosen || (c.tab || c.follows()) && v.asked.within(burstTime, c.now) {
+		return Decision{Verdict: Ask, Rule: rule}
+	}
 	if !v.asked.within(c.rules.Pass, c.now) {
 		v.unanswered = 0
 	}

@@ -19,18 +19,18 @@ func TestSustained(t *testing.T) {
 
 func TestShare(t *testing.T) {
 	c := newStory(t).from("192.0.2.1")
-	c.served(15, "/do/search", time.Hour)
-	c.sees("/do/search", "ask share")
+	c.served(15, "/do/search?x", time.Hour)
+	c.sees("/do/search?x", "ask share")
 	c.sees("/page/A", "serve")
 
 	robot := c.from("198.51.100.1")
 	robot.sees("/robots.txt", "serve")
-	robot.served(4, "/do/search", 20*time.Second)
-	robot.sees("/do/search", "ask share")
+	robot.served(4, "/do/search?x", 20*time.Second)
+	robot.sees("/do/search?x", "ask share")
 
 	curious := c.from("203.0.113.1")
 	curious.sees("/robots.txt", "serve")
-	curious.served(9, "/do/search", time.Second)
+	curious.served(9, "/do/search?x", time.Second)
 }
 
 func TestOrphans(t *testing.T) {
@@ -54,7 +54,7 @@ func TestOrphans(t *testing.T) {
 }
 
 func TestCrowd(t *testing.T) {
-	s := newStory(t)
+	s := newStory(t, func(s *bump.Settings) { s.Crowd = 10 })
 	for i := range 10 {
 		s.from("10.%d.0.1", i).sees("/raw/A", "serve", "serve")
 	}
@@ -69,14 +69,14 @@ func TestCrowd(t *testing.T) {
 func TestNeighbours(t *testing.T) {
 	s := newStory(t)
 	for i := range 3 {
-		s.from("192.0.2.200").sees("/do/search", "serve")
+		s.from("192.0.2.200").sees("/do/search?x", "serve")
 		s.from("192.0.2.%d", i).getBlocked()
 	}
-	s.from("192.0.2.200").sees("/do/search", "ask neighbours")
+	s.from("192.0.2.200").sees("/do/search?x", "ask neighbours")
 	s.from("192.0.2.200").sees("/page/A", "serve")
-	s.from("192.0.3.1").sees("/do/search", "serve")
+	s.from("192.0.3.1").sees("/do/search?x", "serve")
 	s.wait(time.Hour)
-	s.from("192.0.2.200").sees("/do/search", "serve")
+	s.from("192.0.2.200").sees("/do/search?x", "serve")
 }
 
 func TestUnansweredQuestions(t *testing.T) {

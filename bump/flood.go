@@ -20,8 +20,8 @@ func (e *Engine) Drop(t time.Time, addr netip.Addr) bool {
 	if !v.blocked(now) && !r.deny.Contains(addr) && e.networks.banOf(addr, now).until <= now {
 		return false
 	}
-	if v.letIn != now.stamp() {
-		v.letIn = now.stamp()
+	if v.letIn != uint16(now.stamp()) {
+		v.letIn = uint16(now.stamp())
 		return false
 	}
 	// A flood that keeps up its pace stays one, without paying for the next

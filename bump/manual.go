@@ -51,6 +51,7 @@ func (e *Engine) BlockByAdmin(t time.Time, p netip.Prefix, d time.Duration) erro
 			return errors.New("too many networks are blocked; use the deny list for more")
 		}
 	}
+	e.stats.lifetime.Blocks++
 	e.stats.blocks.add(Event{Time: now.time(), Visitor: p, Rule: RuleManual, Block: d})
 	return nil
 }

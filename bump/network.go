@@ -55,14 +55,15 @@ func (e *Engine) locateLocked(addr netip.Addr) (n Network, pending bool) {
 }
 
 // boundNetwork trusts a claim about addr's network up to a /12, or an IPv6
-// /29. Without one that contains addr, the network is the /24 or /48.
+// /29. The network is at least the /24 or /48: some databases split theirs
+// down to single addresses.
 func boundNetwork(addr netip.Addr, claim netip.Prefix) netip.Prefix {
 	bits, widest := 24, 12
 	if addr.Is6() {
 		bits, widest = 48, 29
 	}
 	if claim.Contains(addr) {
-		bits = max(claim.Bits(), widest)
+		bits = min(bits, max(claim.Bits(), widest))
 	}
 	return netip.PrefixFrom(addr, bits).Masked()
 }

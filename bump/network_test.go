@@ -55,6 +55,8 @@ func TestWhichNetwork(t *testing.T) {
 		{"198.51.100.0/24", "10.0.0.%d", "10.0.0.0/24 "},
 		{"198.51.100.0/24", "2001:db8:0:%d::1", "2001:db8::/48 "},
 		{"198.51.100.0/24", "10.0.%d.1", ""},
+		{"10.0.0.0/30", "10.0.0.%d", "10.0.0.0/24 AS64500 Example"},
+		{"2001:db8::/62", "2001:db8:0:%d::1", "2001:db8::/48 AS64500 Example"},
 	} {
 		s := newStory(t, shortLadder)
 		s.SetLocator(&locator{prefix: c.claim})

@@ -81,7 +81,7 @@ func TestBurstIsBlockedRightAtTheLimit(t *testing.T) {
 func TestClientThatWaitsAsToldIsServed(t *testing.T) {
 	rapid.Check(t, func(r *rapid.T) {
 		c := newStory(t, limits(r)).from("192.0.2.1")
-		for _, step := range steps("/page/A", "/page/A", "/raw/B", "/do/search", "/file/a.png", bump.HoneypotPath).Draw(r, "steps") {
+		for _, step := range steps("/page/A", "/page/A", "/raw/B", "/do/search", "/do/search?x", "/file/a.png", bump.HoneypotPath).Draw(r, "steps") {
 			c.wait(step.pause)
 			if d := c.get(step.path); d.Verdict == bump.Block && rapid.IntRange(0, 3).Draw(r, "obeys") == 0 {
 				c.wait(time.Duration(units.Seconds(d.Wait)) * time.Second)

@@ -1,11 +1,13 @@
 package bump
 
 import (
+	"cmp"
 	"net/netip"
 	"slices"
 	"strings"
 	"time"
 
+	"github.com/hashicorp/golang-lru/v2/simplelru"
 	"golang.org/x/text/cases"
 	"golang.org/x/text/unicode/norm"
 )
@@ -31,7 +33,7 @@ func normalAnswer(s string) string {
 	return s
 }
 
-// QuestionFor returns the question that addr is asked, if there are any.
+// QuestionFor returns a question, always the same for one visitor, if there are any.
 func (s *Settings) QuestionFor(addr netip.Addr) (Question, bool) {
 	if len(s.Questions) == 0 {
 		return Question{}, false
@@ -39,11 +41,24 @@ func (s *Settings) QuestionFor(addr netip.Addr) (Question, bool) {
 	return s.Questions[uint64(keyOf(plain(addr)))%uint64(len(s.Questions))], true
 }
 
+// QuestionAt returns the question that is asked at an address of the wiki, if
+// there are any. So an answer is judged by the question that was shown, from
+// wherever it comes, and also after others have been added to the list.
+func (s *Settings) QuestionAt(path string) (Question, bool) {
+	if len(s.Questions) == 0 {
+		return Question{}, false
+	}
+	return slices.MaxFunc(s.Questions, func(a, b Question) int {
+		return cmp.Compare(short(hash(a.Text, path)), short(hash(b.Text, path)))
+	}), true
+}
+
 // Pass identifies a client certificate or a cookie. A pass given to one comes
 // with an allowance of its own, apart from the address's.
 type Pass struct {
 	ID uint64 // 0 for none
 	// Until is set when the client has proved its pass, as a signed cookie does.
+	// It may be past: the client is then still spared the question for a while.
 	Until time.Time
 }
 
@@ -65,6 +80,37 @@ func (e *Engine) holderLocked(now instant, p Pass) *visitor {
 	return nil
 }
 
+// maxSpared is how many of the latest to answer are remembered. A cookie needs no place here.
+const maxSpared = 10_000
+
+func newSpared() *simplelru.LRU[uint64, stamp] {
+	spared, _ := simplelru.NewLRU[uint64, stamp](maxSpared, nil) // fails only for a size below 1
+	return spared
+}
+
+// answered reports whether the visitor has a pass, or is spared the question.
+func (c *scene) answered() bool {
+	p := c.r.Pass
+	if c.v.hasPass(c.now) || p.ID == 0 {
+		return c.v.hasPass(c.now)
+	}
+	at, _ := c.spared.Peek(p.ID)
+	if !p.Until.IsZero() {
+		at = max(at, instantOf(p.Until.Add(-c.rules.Pass)).stamp())
+	}
+	return at.within(c.rules.Spare, c.now)
+}
+
+// Passes reports whether a visitor has a pass and no block, so that a question
+// that it was sent to has been answered meanwhile.
+func (e *Engine) Passes(t time.Time, addr netip.Addr, p Pass) bool {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	now := e.advanceLocked(t)
+	v := cmp.Or(e.holderLocked(now, p), e.visitors.get(keyOf(plain(addr))))
+	return v != nil && v.hasPass(now) && !v.blocked(now)
+}
+
 // Outcome is the result of answering a question.
 type Outcome struct {
 	Right bool
@@ -83,15 +129,13 @@ func (e *Engine) Answer(t time.Time, addr netip.Addr, p Pass, right bool) Outcom
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	now, r := e.advanceLocked(t), e.rules
-	holds := e.holderLocked(now, p) != nil
 	v := e.visitLocked(keyOf(addr), now)
-
 	if reached(v.guesses.spent(r.Pass, now), r.Guesses) {
 		e.stats.byRule[RuleGuesses]++
 		return Outcome{Wait: v.guesses.wait(r.Pass, now)}
 	}
 	if !right {
-		v.guesses.take(0, r.Pass, now)
+		v.guesses.add(1, r.Pass, now)
 		e.stats.wrongAnswers++
 		return Outcome{}
 	}
@@ -99,37 +143,53 @@ func (e *Engine) Answer(t time.Time, addr netip.Addr, p Pass, right bool) Outcom
 		return Outcome{Right: true, Wait: max(ban.until, v.blockEnd()).since(now)}
 	}
 	event := Event{Time: now.time(), Visitor: VisitorOf(addr)}
-	outcome := Outcome{Right: true}
-	if !holds {
-		outcome.Wait = e.liftLocked(now, v, &event)
-	}
-	until := now.add(r.Pass).stamp()
-	if holds || p.ID != 0 && v.passes.take(r.Passes, r.Pass, now) {
-		v = e.visitLocked(p.key(), now)
-		if !holds && event.Block > 0 {
-			v.lifted = now.stamp()
-		}
-		outcome.Wait, outcome.Own = e.liftLocked(now, v, &event), until.instant().time()
-	}
-	v.passUntil = until
+	outcome := e.grantLocked(now, addr, p, &event)
 	e.stats.rightAnswers++
 	e.stats.answers.add(event)
 	return outcome
 }
 
-// liftLocked clears v's name unless a block was lifted lately; then it returns
-// what is left of this one.
-func (e *Engine) liftLocked(now instant, v *visitor, event *Event) time.Duration {
-	if v.blocked(now) {
-		event.Rule, event.Block = v.cause, v.blockFor
-		if v.lifted.within(e.rules.LiftEvery, now) {
-			return v.blockEnd().since(now)
+// grantLocked gives a pass for a right answer, which it describes in event, or
+// for a right token if that is nil.
+func (e *Engine) grantLocked(now instant, addr netip.Addr, p Pass, event *Event) Outcome {
+	r, outcome := e.rules, Outcome{Right: true}
+	if holder := e.holderLocked(now, p); holder != nil { // keeps its end, or renewed passes would pile up
+		outcome.Wait, outcome.Own = e.liftLocked(now, holder, event), holder.passUntil.instant().time()
+		return outcome
+	}
+	v, until := e.visitLocked(keyOf(addr), now), now.add(r.Pass).stamp()
+	wasBlocked := v.blocked(now)
+	outcome.Wait = e.liftLocked(now, v, event)
+	if p.ID != 0 && !reached(v.passes.spent(r.Pass, now), r.Passes) {
+		v.passes.add(1, r.Pass, now)
+		v.passes.start = now.stamp() // the count lasts as long as the latest pass
+		e.spared.Add(p.ID, now.stamp())
+		e.crawl.revision++
+		if v = e.visitLocked(p.key(), now); wasBlocked {
+			v.lifted = now.stamp()
 		}
-		v.lifted = now.stamp()
+		outcome.Wait, outcome.Own = e.liftLocked(now, v, event), until.instant().time()
+	}
+	v.passUntil = until
+	return outcome
+}
+
+// liftLocked clears v's name, unless an answer has lifted a block lately; then
+// it returns what is left of this one.
+func (e *Engine) liftLocked(now instant, v *visitor, answer *Event) time.Duration {
+	if v.blocked(now) {
+		if answer != nil {
+			answer.Rule, answer.Block = v.cause, v.blockFor
+			if v.lifted.within(e.rules.LiftEvery, now) {
+				return v.blockEnd().since(now)
+			}
+			v.lifted = now.stamp()
+		}
 		e.pardonLocked(now, v)
 	}
 	// The rate counts stay, or answering would buy a new burst each time.
 	v.unanswered, v.ignoredAsk = 0, false
+	e.forgiveLocked(v)
 	return 0
 }
 

@@ -18,6 +18,8 @@ type Report struct {
 	WrongAnswers uint64          `json:"wrong_answers"`
 	Hours        [24]Totals      `json:"hours"` // the current hour last
 
+	Crawl Crawl `json:"crawl"`
+
 	Tracked     int `json:"tracked"`
 	Blocked     int `json:"blocked"`
 	OnProbation int `json:"on_probation"`
@@ -69,6 +71,7 @@ func (e *Engine) Report(t time.Time, rows int, inside netip.Prefix) Report {
 		}
 	}
 	e.countLocked(now, &r)
+	r.Crawl = e.crawlReportLocked()
 	r.Visitors = e.standingsLocked(now, rows, inside)
 	return r
 }

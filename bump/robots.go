@@ -2,8 +2,11 @@ package bump
 
 import (
 	"fmt"
+	"regexp"
+	"slices"
 	"strings"
 
+	"daphnis/internal/route"
 	"daphnis/internal/urlpath"
 )
 
@@ -15,11 +18,50 @@ func (p *Paths) RobotsTxt(spaces []string, s *Settings) []byte {
 		if space != "" {
 			space = "/" + space
 		}
+		// These come first, for crawlers that take the first line that fits.
+		for _, path := range p.exempt(space) {
+			text = fmt.Appendf(text, "Allow: %s\n", robotsPath(path))
+		}
 		for _, pattern := range p.Suspicious {
-			// Without the final *, crawlers that know no wildcards understand it too.
-			escaped := urlpath.EscapePath(space + strings.TrimRight(pattern, "*"))
-			text = fmt.Appendf(text, "Disallow: %s\n", strings.ReplaceAll(escaped, "%2A", "*"))
+			text = fmt.Appendf(text, "Disallow: %s\n", robotsPath(space+pattern))
 		}
 	}
 	return fmt.Appendf(text, "Disallow: %s\nDisallow: %s\nCrawl-delay: %d\n", AskPath, HoneypotPath, s.CrawlDelay())
+}
+
+func robotsPath(pattern string) string {
+	pattern, anchored := strings.CutSuffix(pattern, "$")
+	if anchored {
+		return strings.ReplaceAll(urlpath.EscapePath(pattern), "%2A", "*") + "$"
+	}
+	// Without the final *, crawlers that know no wildcards understand it too.
+	return strings.ReplaceAll(urlpath.EscapePath(strings.TrimRight(pattern, "*")), "%2A", "*")
+}
+
+// exempt returns the paths in a space that a pattern disallows and an exception
+// allows again, as far as they can be listed: routes, and plain text after a ^.
+func (p *Paths) exempt(space string) (paths []string) {
+	consider := func(local, end string) {
+		full := space + local
+		if p.listed(full, local, false) && !p.disallowed(full, local, false) && !slices.Contains(paths, full+end) {
+			paths = append(paths, full+end)
+		}
+	}
+	for r := range route.All() {
+		if r.About == route.Nothing && (!r.Top || space == "") {
+			consider(r.Path, "")
+		}
+	}
+	for _, re := range p.Exceptions {
+		body, rooted := strings.CutPrefix(re.String(), "^")
+		body, anchored := strings.CutSuffix(body, "$")
+		if inner, err := regexp.Compile(body); err == nil && rooted {
+			if literal, whole := inner.LiteralPrefix(); whole && anchored {
+				consider(literal, "$")
+			} else if whole {
+				consider(literal, "")
+			}
+		}
+	}
+	return paths
 }

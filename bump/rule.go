@@ -40,6 +40,16 @@ const (
 	RuleOverload
 	RulePlainLinks
 
+	RuleCrawl
+	RulePace
+	RuleComment
+	RuleCrawlDelay
+	RulePrompts
+	RulePrefetch
+	RuleEmbedded
+	RuleElsewhere
+	RuleTokens
+
 	numRules
 )
 
@@ -73,6 +83,15 @@ func (r Rule) text() (name, meaning string) {
 		RuleFlood:         {"flood", "closed before the handshake"},
 		RuleOverload:      {"overload", "costly view shed under load"},
 		RulePlainLinks:    {"plain-links", "a robot got a page without costly links"},
+		RuleCrawl:         {"crawl", "more costly views than pages, during a crawl"},
+		RulePace:          {"pace", "many costly views, at a person's pace"},
+		RuleComment:       {"comment", "a comment without a token needs an answer"},
+		RuleCrawlDelay:    {"crawl-delay", "an obedient robot was slowed down"},
+		RulePrompts:       {"prompts", "too many prompts and forms"},
+		RulePrefetch:      {"prefetch", "fetched ahead by a browser"},
+		RuleEmbedded:      {"embedded", "embedded in a page"},
+		RuleElsewhere:     {"elsewhere", "many requests that another site led to"},
+		RuleTokens:        {"tokens", "too many wrong tokens"},
 	}[r]
 	return t[0], t[1]
 }

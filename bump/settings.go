@@ -9,7 +9,7 @@ import (
 	"daphnis/internal/units"
 )
 
-// Settings are the limits. capsule-example/config.toml explains each. A count
+// Settings are the limits. docs/settings.md explains each. A count
 // of 0 turns its rule off.
 type Settings struct {
 	Enabled bool
@@ -43,6 +43,9 @@ type Settings struct {
 	Crowd           int
 	CrowdWindow     time.Duration
 	Grace           time.Duration
+	Crawl           int // at most MaxCrawl
+	CrawlWindow     time.Duration
+	Pace            time.Duration
 
 	// Questions. Without any, nobody is asked.
 	Questions []Question
@@ -50,6 +53,7 @@ type Settings struct {
 	Passes    int
 	Guesses   int
 	LiftEvery time.Duration
+	Spare     time.Duration
 
 	// Networks.
 	NetworkDoubt  int // at most MaxNetworkCount, as is NetworkBlock
@@ -67,7 +71,7 @@ const (
 	MaxUnanswered   = 250
 )
 
-// Restrict says when suspicious paths lead to a question.
+// Restrict says when costly views lead to a question.
 type Restrict string
 
 // The values of Settings.Restrict.
@@ -89,14 +93,14 @@ func Defaults() Settings {
 		Sustained: 120, SustainedWindow: 30 * time.Minute,
 		Share: 16, RobotShare: 5, ShareOf: 30, RobotMemory: time.Hour,
 		Orphans: 5, OrphanWindow: 30 * time.Minute,
-		Crowd: 10, CrowdWindow: time.Minute,
-		Grace: time.Minute,
+		CrowdWindow: time.Minute, Grace: time.Minute,
+		Crawl: 12, CrawlWindow: 6 * time.Hour, Pace: 1500 * time.Millisecond,
 
 		Questions: []Question{
 			{"What is the opposite of cold?", []string{"hot", "warm"}},
 			{"How many legs does a cat have?", []string{"4", "four"}},
 		},
-		Pass: time.Hour, Passes: 40, Guesses: 10, LiftEvery: time.Hour,
+		Pass: time.Hour, Passes: 40, Guesses: 10, LiftEvery: time.Hour, Spare: 30 * units.Day,
 
 		NetworkDoubt: 3, NetworkBlock: 3, NetworkWindow: time.Hour,
 		Memory: units.Day, MaxVisitors: 100_000,
@@ -114,9 +118,13 @@ func (s *Settings) CrawlDelay() int {
 		gap = s.Window / time.Duration(s.Requests)
 	}
 	if s.Sustained > 0 && s.Asks() {
-		gap = max(gap, s.SustainedWindow/time.Duration(s.Sustained))
+		gap = max(gap, s.sustainedGap())
 	}
 	return max(1, units.Seconds(gap*4/3))
+}
+
+func (s *Settings) sustainedGap() time.Duration {
+	return s.SustainedWindow / time.Duration(s.Sustained)
 }
 
 // rules are Settings in the form that decisions need. They never change.

@@ -23,7 +23,7 @@ func (t *Totals) Add(v Verdict) {
 		t.Served++
 	case Ask:
 		t.Asked++
-	case Block, Deny:
+	case Block, Deny, Decline:
 		t.Refused++
 	}
 }
@@ -54,6 +54,7 @@ func (l *events) since(t time.Time) []Event {
 const hour = instant(time.Hour / time.Millisecond)
 
 type stats struct {
+	lifetime                   Counters // Reset leaves these
 	since                      instant
 	totals                     Totals
 	byRule                     [numRules]uint64
@@ -73,6 +74,7 @@ func (s *stats) count(now instant, d Decision) {
 	h.Add(d.Verdict)
 	s.totals.Add(d.Verdict)
 	s.byRule[d.Rule]++
+	s.lifetime.Verdicts[d.Verdict]++
 }
 
 // Note counts something that was done outside Decide, for the status page.
@@ -80,4 +82,23 @@ func (e *Engine) Note(rule Rule) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	e.stats.byRule[rule]++
+}
+
+// Counters only ever grow.
+type Counters struct {
+	Verdicts [Decline + 1]uint64
+	Blocks   uint64 // that began
+}
+
+// Gauges returns the counters, how many visitors are blocked now, and whether a crawl is on.
+func (e *Engine) Gauges(t time.Time) (c Counters, blocked int, crawl bool) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	now := e.advanceLocked(t)
+	for s := e.visitors.queues[blockedQueue].newest; s != 0; s = e.visitors.at(s).prev {
+		if e.visitors.at(s).blocked(now) {
+			blocked++
+		}
+	}
+	return e.stats.lifetime, blocked, e.crawl.on()
 }

@@ -3,6 +3,7 @@ package bump_test
 import (
 	"fmt"
 	"net/netip"
+	"strings"
 	"testing"
 	"time"
 
@@ -33,6 +34,7 @@ type client struct {
 	*story
 	addr netip.Addr
 	pass bump.Pass
+	as   bump.Request // the facts besides address, target and pass
 }
 
 func (s *story) from(format string, args ...any) client {
@@ -41,8 +43,13 @@ func (s *story) from(format string, args ...any) client {
 
 func (c client) holding(id uint64) client { c.pass.ID = id; return c }
 
+func (c client) with(facts bump.Request) client { c.as = facts; return c }
+
 func (c client) get(path string) bump.Decision {
-	return c.Decide(c.now, bump.Request{Addr: c.addr, Target: c.paths.Classify(path), Pass: c.pass})
+	r := c.as
+	path, input, _ := strings.Cut(path, "?")
+	r.Addr, r.Target, r.Pass = c.addr, c.paths.Describe(path, input, bump.GeminiGet), c.pass
+	return c.Decide(c.now, r)
 }
 
 func (c client) answer(right bool) bump.Outcome { return c.Answer(c.now, c.addr, c.pass, right) }

@@ -15,7 +15,8 @@ const (
 	numQueues
 )
 
-const chunkSize = 256
+// chunkSize visitors fill whole pages of memory.
+const chunkSize = 1024
 
 // table maps keys to visitors, up to a ceiling. When it is full the visitor
 // idle for longest makes room, and a blocked one only if there is no other.

@@ -109,8 +109,10 @@ func (c *counts) expire(l *limits, last, now instant) {
 	c.orphans.expire(l.orphans, last, now)
 }
 
-func (c *counts) add(l *limits, now instant, suspicious bool) {
-	c.requests.add(l.requests, now)
+func (c *counts) add(l *limits, now instant, suspicious, inRate bool) {
+	if inRate {
+		c.requests.add(l.requests, now)
+	}
 	c.sustained.add(l.sustained, now)
 	c.recent <<= 1
 	if suspicious {

@@ -2,68 +2,75 @@ package bump
 
 import (
 	"path"
-	"regexp"
-	"slices"
 	"strings"
 
-	"daphnis/internal/urlpath"
+	"daphnis/internal/route"
 )
 
 // The speed bump's own addresses.
 const (
-	BasePath     = "/do/speed-bump"
-	AskPath      = BasePath + "/ask"
-	HelpPath     = BasePath + "/help"
-	HoneypotPath = BasePath + "/trap"
+	BasePath     = route.BumpPath
+	AskPath      = route.AskPath
+	HelpPath     = route.HelpPath
+	HoneypotPath = route.TrapPath
 
 	// The web's refusals need these two.
-	StylePath = "/do/style.css"
-	IconPath  = "/do/icon.svg"
+	StylePath = route.StylePath
+	IconPath  = route.IconPath
 )
 
 // Class is the kind of thing that a request asks for.
 type Class uint8
 
-// The classes. Costly, View and Honeypot are the suspicious ones.
+// The classes. Costly, View and Honeypot count as costly views.
 const (
 	Plain      Class = iota
-	Submission       // an upload or a posted form: counted, but never asked
+	Submission       // an upload, a posted form or a typed change
 	Asset            // an image, style or script: on a limit of its own
-	Help             // the question and the help page: an asset that is open to the blocked
+	Help             // the question, the help page and their style: open to the blocked
 	Robots           // robots.txt
 	Costly           // disallowed by robots.txt
 	View             // disallowed, and about one page
 	Honeypot
+	Prompt // a prompt, or the form before an action: on a limit of its own
 )
 
-func (c Class) suspicious() bool { return c >= Costly }
+func (c Class) suspicious() bool { return c >= Costly && c <= Honeypot }
 
-// subject is a short hash of a page's space and name; 0 is none. A collision
-// only makes an orphan look opened.
+// subject is a short hash of a page's space and name, or of a file's path; 0 is
+// none. A collision only makes an orphan look opened.
 type subject uint16
 
-func subjectOf(space, name string) subject {
-	h := uint32(2166136261) // FNV-1a
-	for _, s := range [...]string{space, "/", name} {
+func hash(parts ...string) uint64 {
+	h := uint64(14695981039346656037) // FNV-1a
+	for _, s := range parts {
 		for i := range len(s) {
-			h = (h ^ uint32(s[i])) * 16777619
+			h = (h ^ uint64(s[i])) * 1099511628211
 		}
 	}
-	return max(1, subject(h^h>>16))
+	return h
 }
 
-// Target is a classified path. The zero value is a plain request.
+func short(h uint64) subject { return max(1, subject(h^h>>16^h>>32^h>>48)) }
+
+// Target is a classified request. The zero value is a plain one.
 type Target struct {
 	Class   Class
 	subject subject
-	changes bool // the list of changes, which links to views of any page
+	url     uint64 // a hash of path and query, for a costly view
+	links   route.Links
+
+	disallowed bool // by robots.txt, though it is no costly view
+	file       bool // an upload, or something that the wiki has no route for
+	embeddable bool // other sites have reason to fetch it
+	source     bool // a prompt that holds a page's text
 }
 
 // Suspicious reports whether robots.txt disallows the target.
-func (t Target) Suspicious() bool { return t.Class.suspicious() }
+func (t Target) Suspicious() bool { return t.Class.suspicious() || t.disallowed }
 
-// Uploaded returns the target of a Titan request to t's path. It can carry a
-// token, so it counts in full whatever the path.
+// Uploaded returns the target of a Titan upload to t's path, which counts in
+// full whatever the path.
 func (t Target) Uploaded() Target { return Target{Class: Submission, subject: t.subject} }
 
 // Posted is Uploaded for a form, which may also be the answer to the question.
@@ -74,105 +81,78 @@ func (t Target) Posted() Target {
 	return t.Uploaded()
 }
 
-// Paths classifies paths. One list feeds both robots.txt and the rule, so a
-// crawler that obeys the one never meets the other.
-type Paths struct {
-	// Suspicious holds patterns as robots.txt reads them: each matches the
-	// start of a path, in every space, and * stands for any text.
-	Suspicious []string
-	// Exceptions take paths out of the rule.
-	Exceptions []*regexp.Regexp
-	Spaces     []string
-	Static     []string // where folders are mounted
-}
+// Method is how a request was made.
+type Method uint8
 
-// DefaultPaths returns the paths of an empty config.
-func DefaultPaths() Paths {
-	return Paths{
-		Suspicious: []string{
-			"/raw/*", "/html/*", "/diff/*", "/history/*", "/page/*/*",
-			"/do/changes*", "/do/all/*", "/do/more*", "/do/search*", "/do/match*", "/do/new*", "/do/data*",
-			"/do/comment/*", "/do/edit/*", "/do/backlinks/*", "/do/revert/*", "/do/undelete/*", "/do/restore/*",
-		},
-		Exceptions: []*regexp.Regexp{regexp.MustCompile(`/do/(all/|blog/)?(atom|rss)$`)},
-	}
-}
+// The methods.
+const (
+	GeminiGet Method = iota
+	WebGet
+	WebPost
+	TitanUpload
+	TitanEdit
+)
 
-// Classify takes a path as urlpath.Clean returns it.
-func (p *Paths) Classify(full string) Target {
-	full = strings.TrimSuffix(full, "/")
-	if _, asking := urlpath.Under(full, AskPath); asking {
-		return Target{Class: Help}
-	}
-	switch full {
-	case HelpPath, StylePath, IconPath:
-		return Target{Class: Help}
-	case "/robots.txt":
-		return Target{Class: Robots}
-	case HoneypotPath:
-		return Target{Class: Honeypot}
-	}
-	space, local := p.splitSpace(full)
-	name := pageOf(local)
-	t := Target{changes: strings.HasPrefix(local, "/do/changes") || strings.HasPrefix(local, "/do/all/") && strings.Contains(local, "/changes")}
-	if name != "" {
-		t.subject = subjectOf(space, name)
-	}
-	switch disallowed := p.disallowed(full, local); {
-	case disallowed && name != "":
-		t.Class = View
-	case disallowed:
-		t.Class = Costly
-	case name == "" && IsAsset(full) && !strings.HasPrefix(local, "/do/"):
-		t.Class = Asset
+// Describe classifies a request. The path is as urlpath.Clean returns it, and
+// input is the decoded query.
+func (p *Paths) Describe(path, input string, how Method) Target {
+	t, m := p.classify(path, input)
+	switch typed := strings.TrimSpace(input) != ""; {
+	case how == TitanUpload, how == GeminiGet && m.Changes && typed:
+		return t.Uploaded()
+	case how == WebPost:
+		return t.Posted()
+	case how == TitanEdit:
+		return Target{Class: Prompt, source: true}
+	case m.Who == route.Admin:
+		return t
+	case m.Changes || m.Asks == route.Always || m.Asks == route.ForQuery && !typed:
+		return Target{Class: Prompt, disallowed: t.Suspicious(), source: m.Form == route.Page}
 	}
 	return t
 }
 
-// splitSpace takes any unknown first segment for a space, so that a log can be
-// judged without its config. On a live capsule, no link leads to such a path.
-func (p *Paths) splitSpace(full string) (space, local string) {
-	first, _, found := strings.Cut(strings.TrimPrefix(full, "/"), "/")
-	switch first {
-	case "page", "raw", "html", "diff", "history", "file", "do":
-		return "", full
-	}
-	static := func(mount string) bool { _, ok := urlpath.Under(full, mount); return ok }
-	if !found || !slices.Contains(p.Spaces, first) && slices.ContainsFunc(p.Static, static) {
-		return "", full
-	}
-	return first, full[1+len(first):]
+// Classify takes a path alone, as urlpath.Clean returns it. It cannot tell a
+// prompt from a view; Describe does.
+func (p *Paths) Classify(full string) Target {
+	t, _ := p.classify(full, "")
+	return t
 }
 
-// pageOf returns the page that a path is about, or "".
-func pageOf(local string) (name string) {
-	route, rest, _ := strings.Cut(strings.TrimPrefix(strings.TrimPrefix(local, "/do/"), "/"), "/")
-	switch route {
-	case "page", "raw", "html", "diff", "history", "comment", "backlinks":
-		name, _, _ = strings.Cut(rest, "/")
+func (p *Paths) classify(full, input string) (Target, route.Match) {
+	space, local := p.splitSpace(full)
+	m := route.Find(local, space != "")
+	switch m.View {
+	case route.Ask, route.Help:
+		return Target{Class: Help}, m
+	case route.Style, route.Icon:
+		if m.Path == StylePath || m.Path == IconPath {
+			return Target{Class: Help, embeddable: true}, m
+		}
+		return Target{Class: Asset, embeddable: true}, m
+	case route.Robots:
+		return Target{Class: Robots}, m
+	case route.Trap:
+		return Target{Class: Honeypot}, m
+	default:
 	}
-	return name
-}
-
-func (p *Paths) disallowed(full, local string) bool {
-	return slices.ContainsFunc(p.Suspicious, func(pattern string) bool {
-		return matches(pattern, local) || len(full) > len(local) && matches(pattern, full)
-	}) &&
-		!slices.ContainsFunc(p.Exceptions, func(re *regexp.Regexp) bool { return re.MatchString(full) || re.MatchString(local) })
-}
-
-// matches follows RFC 9309, section 2.2.3.
-func matches(pattern, s string) bool {
-	if len(pattern) > 1 && len(s) > 1 && pattern[1] != s[1] && pattern[1] != '*' { // both start with a slash; most part here
-		return false
+	t := Target{links: m.Links, file: m.View == route.Upload || m.View == route.NoView && route.Mountable(local)}
+	if m.About == route.APage {
+		t.subject = short(hash(space, "/", m.Name))
+	} else if t.file {
+		t.subject = short(hash(full))
 	}
-	part, pattern, more := strings.Cut(pattern, "*")
-	s, ok := strings.CutPrefix(s, part)
-	for ok && more {
-		part, pattern, more = strings.Cut(pattern, "*")
-		_, s, ok = strings.Cut(s, part)
+	switch {
+	case p.disallowed(full, local, input != ""):
+		if t.Class, t.url = Costly, hash(strings.TrimSuffix(full, "/"), "?", input); m.About == route.APage {
+			t.Class = View
+		}
+		return t, m
+	case t.file && IsAsset(full):
+		t.Class = Asset
 	}
-	return ok
+	t.embeddable = t.file || m.Cost == route.Heavy
+	return t, m
 }
 
 // IsAsset reports whether a name ends like something that a browser fetches unasked.

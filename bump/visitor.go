@@ -2,6 +2,7 @@ package bump
 
 import (
 	"encoding/binary"
+	"math"
 	"net/netip"
 	"time"
 )
@@ -58,7 +59,9 @@ type visitor struct {
 	place
 
 	counts
-	opened [12]subject // the pages opened last, newest first
+	opened   [8]subject // the pages and files opened last, newest first
+	listed   subject    // the page whose history it saw last
+	lastView subject    // a hash of that URL
 
 	first       stamp
 	readRobots  stamp
@@ -67,14 +70,24 @@ type visitor struct {
 	asked       stamp
 	passUntil   stamp
 	lifted      stamp
-	letIn       stamp // when a connection of its flood was last let through
 
-	assets, refusals, guesses, passes quota
+	followed stamp  // when it last followed every link
+	paused   uint32 // milliseconds before the latest request
 
+	assets, prompts, refusals, guesses, passes quota
+
+	letIn      uint16 // the second, cut short, in which a connection of its flood was last let through
 	unanswered uint8
 	cause      Rule // of the block
 	ignoredAsk bool // a block since its last clean slate was for unanswered questions
+
+	balance                int8 // see crawl.go
+	owes                   bool
+	tabs, run              uint8 // see links.go
+	obeys, told, impatient bool  // see obedient.go
 }
+
+func (v *visitor) pause() time.Duration { return time.Duration(v.paused) * time.Millisecond }
 
 func (v *visitor) blockEnd() instant     { return v.blockedAt.add(v.blockFor) }
 func (v *visitor) probationEnd() instant { return v.blockedAt.add(2 * v.blockFor) }
@@ -87,6 +100,7 @@ func (v *visitor) hasPass(now instant) bool     { return now < v.passUntil.insta
 func (v *visitor) pardon() {
 	v.blockedAt, v.blockFor, v.cause, v.ignoredAsk = 0, 0, NoRule, false
 	v.counts, v.refusals, v.unanswered = counts{}, quota{}, 0
+	v.told, v.impatient, v.followed = false, false, 0
 }
 
 // visitLocked returns k's record, brought up to now.
@@ -105,7 +119,7 @@ func (e *Engine) visitLocked(k key, now instant) *visitor {
 		v.suspicious.groups = 0 // what the pass allowed is no cause for a block now
 	}
 	v.expire(&e.rules.limits, v.last, now)
-	v.last = now
+	v.last, v.paused = now, uint32(min(now-v.last, math.MaxUint32))
 	e.visitors.touch(v, now)
 	return v
 }
@@ -126,5 +140,5 @@ func (e *Engine) settleLocked(v *visitor, now instant) (forget bool) {
 	if v.hasPass(now) || v.lifted.within(r.LiftEvery, now) || v.passes.spent(r.Pass, now) > 0 || v.guesses.spent(r.Pass, now) > 0 {
 		return false
 	}
-	return served || v.last.add(max(r.Memory, r.Window, r.SustainedWindow)) <= now
+	return served && !v.obeys || v.last.add(max(r.Memory, r.Window, r.SustainedWindow)) <= now
 }

@@ -55,6 +55,7 @@ const (
 // Identity is what is known about the client behind a request.
 type Identity struct {
 	Fingerprint Fingerprint
+	Name        string // the common name, which only a role vouches for
 	Role        Role
 	OutOfDate   bool // expired or not yet valid; the role is then Stranger
 }
@@ -68,7 +69,7 @@ func (r Roster) Identify(now time.Time, cert *x509.Certificate) Identity {
 	if cert == nil {
 		return Identity{}
 	}
-	id := Identity{Fingerprint: FingerprintOf(cert), Role: Stranger}
+	id := Identity{Fingerprint: FingerprintOf(cert), Name: cert.Subject.CommonName, Role: Stranger}
 	switch {
 	case now.Before(cert.NotBefore) || now.After(cert.NotAfter):
 		id.OutOfDate = true

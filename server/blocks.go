@@ -1,93 +1,43 @@
 package server
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
-	"log/slog"
+	"net/netip"
 	"os"
 	"path/filepath"
-	"sync"
 	"time"
 
 	"daphnis/bump"
-	"daphnis/internal/durable"
 	"daphnis/internal/textfile"
+	"daphnis/internal/traffic"
 	"daphnis/internal/units"
+	"daphnis/server/config"
 )
 
 const (
 	blocksFile = "blocks.json"
+	memoFile   = "crawl.json"
 	phoebeFile = "speed-bump.json"
 )
 
-// blockFile keeps the engine's blocks on disk.
-type blockFile struct {
-	path   string
-	engine *bump.Engine
-	log    *slog.Logger
-
-	mu      sync.Mutex
-	saved   uint64 // the engine's revision in the file
-	removed bool
+// openState reads what the last run saved, unless that is not to be kept.
+func (s *Server) openState(c *config.Config) {
+	e, now, event := s.engine, time.Now(), traffic.Fresh
+	s.blocks = &stateFile[bump.State]{path: filepath.Join(c.StateDir(), blocksFile), parse: bump.ParseState, revision: e.Revision, snapshot: e.Snapshot}
+	s.memo = &stateFile[bump.Memo]{path: filepath.Join(c.StateDir(), memoFile), parse: bump.ParseMemo, revision: e.MemoRevision, snapshot: e.Memo}
+	if c.Bump.Persist {
+		s.blocks.restore(s.log, "blocks", func(state bump.State) { e.Restore(now, state) })
+		s.memo.restore(s.log, "state of the crawl rule", func(m bump.Memo) { e.Recall(now, m) })
+		event = traffic.Start
+	}
+	s.traffic.Note(now, event, netip.Prefix{}, 0)
 }
 
-func readBlocks(path string) (bump.State, error) {
-	data, err := os.ReadFile(path)
-	if err != nil {
-		return bump.State{}, err
-	}
-	state, err := bump.ParseState(data)
-	if err != nil {
-		// The cause may quote an address, and this goes to the log.
-		if !errors.Is(err, bump.ErrNewerState) {
-			err = errors.New("it is damaged")
-		}
-		return state, fmt.Errorf("cannot use %q: %w", path, err)
-	}
-	return state, nil
-}
-
-// restore runs at the start. A file that cannot be used is set aside, not overwritten.
-func (f *blockFile) restore() {
-	state, err := readBlocks(f.path)
-	switch {
-	case err == nil:
-		f.engine.Restore(time.Now(), state)
-	case !errors.Is(err, fs.ErrNotExist):
-		aside := f.path + ".damaged-" + time.Now().UTC().Format("20060102T150405")
-		f.log.Warn("starting without the saved blocks", "error", errors.Join(err, os.Rename(f.path, aside)), "set_aside_as", aside)
-	}
-}
-
-// sync brings the file up to date, or removes it when blocks are not to be kept.
-func (f *blockFile) sync(persist bool) error {
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	switch {
-	case persist && (f.removed || f.engine.Revision() != f.saved):
-		_, err := f.saveLocked()
-		return err
-	case !persist && !f.removed:
-		if err := os.Remove(f.path); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return err
-		}
-		f.removed = true
-	}
-	return nil
-}
-
-func (f *blockFile) saveLocked() (bump.State, error) {
-	revision, state := f.engine.Revision(), f.engine.Snapshot(time.Now())
-	data, err := json.Marshal(state)
-	if err == nil {
-		err = durable.Replace(f.path, append(data, '\n'))
-	}
-	if err == nil {
-		f.saved, f.removed = revision, false
-	}
-	return state, err
+func (s *Server) syncState() error {
+	persist := s.Config().Bump.Persist
+	return errors.Join(s.blocks.sync(persist), s.memo.sync(persist))
 }
 
 func describeBlocks(visitors, networks int) string {
@@ -111,7 +61,7 @@ func (s *Server) LoadBlocks() (results []string, err error) {
 	restore := func(path string, state bump.State) {
 		results = append(results, fmt.Sprintf("Loaded %s from %s.", describeBlocks(s.engine.Restore(now, state)), path))
 	}
-	if state, err := readBlocks(s.blocks.path); err == nil {
+	if state, err := readState(s.blocks.path, bump.ParseState); err == nil {
 		restore(s.blocks.path, state)
 	} else if !errors.Is(err, fs.ErrNotExist) {
 		return nil, err

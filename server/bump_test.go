@@ -44,7 +44,7 @@ func TestEverythingCounts(t *testing.T) {
 	v.Put("/page/A;token=guess", "x").Is(59)
 	v.Put("/robots.txt;token=guess", "x").Is(59)
 	v.Get(status).Is(60)
-	v.Put("/page/A;token="+capsuletest.Token, "x").Is(44)
+	v.Put("/page/A;token=guess", "x").Is(44)
 	v.Send("nonsense\r\n").Is(44)
 	v.As(editor).Put("/page/A", "x").Is(30)
 	c.From("127.0.0.9").Get("/").Is(50, "deny list")
@@ -96,7 +96,7 @@ func TestHoneypotAndTheWayOut(t *testing.T) {
 	c.Admin().Get(status).Is(20, "Did it hit a person?", "127.0.0.2 answered during a block")
 
 	c.Save("/page/robots", "User-agent: *\nDisallow: /raw/\n")
-	c.Get("/history/A").Is(20).Lacks(trap)
+	c.Get("/robots.txt").Is(20, "Disallow: "+trap)
 }
 
 func TestPassWithACertificateHasItsOwnAllowance(t *testing.T) {

@@ -7,11 +7,14 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"time"
 
+	"daphnis/bump"
 	"daphnis/bump/asn"
 	"daphnis/certs"
 	"daphnis/internal/hint"
+	"daphnis/internal/static"
 	"daphnis/internal/textfile"
 	"daphnis/server/config"
 	"daphnis/wiki"
@@ -28,6 +31,12 @@ type Findings struct {
 func (f *Findings) add(err error) {
 	if err != nil {
 		f.Problems = append(f.Problems, err)
+	}
+}
+
+func (f *Findings) warn(format string, args ...any) {
+	if warning := fmt.Sprintf(format, args...); !slices.Contains(f.Warnings, warning) { // hosts can share a folder
+		f.Warnings = append(f.Warnings, warning)
 	}
 }
 
@@ -54,14 +63,21 @@ func Check(c *config.Config) *Findings {
 	if _, err := certs.ReadSecret(filepath.Join(c.StateDir(), secretFile)); !errors.Is(err, fs.ErrNotExist) {
 		f.add(err)
 	}
-	if _, err := readBlocks(filepath.Join(c.StateDir(), blocksFile)); !errors.Is(err, fs.ErrNotExist) {
+	if _, err := readState(filepath.Join(c.StateDir(), blocksFile), bump.ParseState); !errors.Is(err, fs.ErrNotExist) {
+		f.add(err)
+	}
+	if _, err := readState(filepath.Join(c.StateDir(), memoFile), bump.ParseMemo); !errors.Is(err, fs.ErrNotExist) {
 		f.add(err)
 	}
 	if c.Bump.ASNDatabase != "" {
 		_, err := asn.Open(c.Bump.ASNDatabase)
 		f.add(err)
 	}
+	if info, err := os.Stat(filepath.Dir(c.Bump.Log)); c.Bump.Log != "" && (err != nil || !info.IsDir()) {
+		f.add(fmt.Errorf("bump.log: there is no folder %q", filepath.Dir(c.Bump.Log)))
+	}
 	f.checkWiki(c)
+	f.checkPerl(c)
 	return f
 }
 
@@ -108,9 +124,20 @@ func (f *Findings) checkWiki(c *config.Config) {
 		if !errors.Is(err, fs.ErrNotExist) || c.Wiki.Dir != filepath.Join(c.Dir, "wiki") { // that one is made at the start
 			f.add(err)
 		}
+		for _, m := range c.Wiki.Static {
+			f.Warnings = append(f.Warnings, static.Mount(m).Survey(func(string) bool { return false })...)
+		}
 		return
 	}
 	defer w.Close()
+	if site, err := wiki.New(w, wikiOptions(c)); err == nil { // or a space fails below
+		for _, warning := range site.Survey() {
+			f.warn("%s", warning)
+		}
+	}
+	if len(c.Server.Hosts) > 1 {
+		strays{f, c}.amongHosts()
+	}
 	for _, host := range c.Server.Hosts {
 		for _, name := range append([]string{""}, c.Wiki.SpacesOf(host)...) {
 			dir := wiki.SpaceDir(c.Server.Hosts, host, name)
@@ -118,6 +145,7 @@ func (f *Findings) checkWiki(c *config.Config) {
 				f.add(err)
 			} else {
 				f.checkSpace(space, dir)
+				strays{f, c}.inSpace(dir, host, name == "")
 			}
 		}
 	}
@@ -133,7 +161,7 @@ func (f *Findings) checkSpace(space *store.Space, dir string) {
 		if data, err := space.Read(p.Name); err != nil {
 			f.add(fmt.Errorf("cannot read %q: %w", name, err))
 		} else if _, encoding := textfile.ToUTF8(data); encoding != textfile.UTF8 {
-			f.Warnings = append(f.Warnings, fmt.Sprintf("%q is not UTF-8, and is read as %s", name, encoding))
+			f.warn("%q is not UTF-8, and is read as %s", name, encoding)
 		}
 	}
 }

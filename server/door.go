@@ -13,7 +13,7 @@ import (
 )
 
 // scratch is enough for a page of 15 kB, as read and as shown.
-type scratch [32 << 10]byte
+type scratch [visit.Small]byte
 
 // ServeGemini is the Gemini and Titan door.
 func (s *Server) ServeGemini(w gemini.ResponseWriter, req *gemini.Request) {
@@ -23,16 +23,32 @@ func (s *Server) ServeGemini(w gemini.ResponseWriter, req *gemini.Request) {
 		Context: s.ctx, Time: now, Host: req.Host, Port: u.port, Path: req.Path, Input: req.Query,
 		Addr: req.RemoteAddr, Client: u.roster.Identify(now, req.Certificate), Upload: req.Upload, Edit: req.Edit, Scratch: memory[:],
 	}
+	var cut func()
+	if conn, ok := w.(interface{ Cut() }); ok {
+		cut = conn.Cut
+	}
+	u.gate.Admit(r, cut)
+	defer r.Release()
 	reply := u.gate.Serve(r, func() error { return s.misdirected(u, req) })
+	if err := r.Keep(cap(reply.Body)); err != nil {
+		reply, _ = visit.Refusal(err)
+	}
 	w.WriteHeader(reply.Status, reply.Meta)
 	if reply.Status != gemini.StatusSuccess {
 		return
 	}
-	var err error
+	if err := send(r.Paced(w), reply, memory); err != nil {
+		if w.Abort(); !errors.Is(err, gemini.ErrClientGone) {
+			s.log.Error("a download broke off", "error", err)
+		}
+	}
+}
+
+func send(w io.Writer, reply visit.Reply, memory *scratch) (err error) {
 	switch {
 	case reply.File != nil:
 		defer reply.File.Close()
-		_, err = io.Copy(w, reply.File)
+		_, err = io.CopyBuffer(w, struct{ io.Reader }{reply.File}, memory[:]) // a bare file would bring a buffer of its own
 	case reply.Stream != nil:
 		err = reply.Stream(w)
 	default:
@@ -40,11 +56,7 @@ func (s *Server) ServeGemini(w gemini.ResponseWriter, req *gemini.Request) {
 			_, err = w.Write(reply.Footer)
 		}
 	}
-	if err != nil {
-		if w.Abort(); !errors.Is(err, gemini.ErrClientGone) {
-			s.log.Error("a download broke off", "error", err)
-		}
-	}
+	return err
 }
 
 // misdirected returns why a request is not one for this server, or nil.

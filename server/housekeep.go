@@ -24,8 +24,9 @@ func (s *Server) housekeep() {
 			s.refreshCertificates()
 		case now := <-tidy:
 			s.engine.Tidy(now)
+			s.desk.Tidy(now.Add(-s.Config().Bump.Memory))
 		case <-save:
-			err := s.blocks.sync(s.Config().Bump.Persist)
+			err := s.syncState()
 			if err != nil && !failing { // once, not every two seconds
 				s.log.Error("cannot save the blocks", "error", err)
 			}

@@ -3,7 +3,6 @@ package server
 
 import (
 	"context"
-	"crypto/tls"
 	"errors"
 	"fmt"
 	"io"
@@ -13,19 +12,24 @@ import (
 	"net/netip"
 	"os"
 	"path/filepath"
+	"slices"
 	"sync"
 	"sync/atomic"
-	"time"
 
 	"daphnis/admin"
 	"daphnis/bump"
 	"daphnis/certs"
+	"daphnis/internal/desk"
+	"daphnis/internal/share"
+	"daphnis/internal/traffic"
 	"daphnis/server/config"
 	"daphnis/server/conns"
 	"daphnis/server/gemini"
-	"daphnis/server/web"
 	"daphnis/wiki/store"
 )
+
+// All forms and replies that are in memory may take this much together, and one visitor's a third of it.
+const memoryForAll = 24 << 20
 
 // Server is a running capsule.
 type Server struct {
@@ -34,14 +38,18 @@ type Server struct {
 	secret   certs.Secret
 	wiki     *store.Wiki
 	engine   *bump.Engine
-	blocks   *blockFile
+	blocks   *stateFile[bump.State]
+	memo     *stateFile[bump.Memo]
+	desk     *desk.Desk
+	traffic  *traffic.Log
+	memory   *share.Pool
 	admin    *admin.Pages
 	pool     *conns.Pool
 	scratch  sync.Pool // of *scratch
 
-	gemini                        *gemini.Server
-	web                           *http.Server
-	geminiListeners, webListeners []net.Listener
+	gemini                                        *gemini.Server
+	web                                           []*http.Server
+	geminiListeners, webListeners, adminListeners []net.Listener
 
 	// setup is all that a reload replaces. A request keeps the one it began with.
 	setup     atomic.Pointer[setup]
@@ -60,7 +68,7 @@ func Start(dir string, logTo io.Writer) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Server{engine: bump.New(c.Bump.Settings)}
+	s := &Server{engine: bump.New(c.Bump.Settings), desk: desk.New(), memory: share.NewPool(memoryForAll, memoryForAll/3)}
 	s.scratch.New = func() any { return new(scratch) }
 	s.logLevel.Set(c.Server.LogLevel)
 	s.log = slog.New(slog.NewTextHandler(logTo, &slog.HandlerOptions{Level: &s.logLevel}))
@@ -72,7 +80,7 @@ func Start(dir string, logTo io.Writer) (*Server, error) {
 		return nil, err
 	}
 	if err := s.open(c); err != nil {
-		conns.CloseAll(append(s.geminiListeners, s.webListeners...))
+		conns.CloseAll(slices.Concat(s.geminiListeners, s.webListeners, s.adminListeners))
 		return nil, errors.Join(err, s.wiki.Close())
 	}
 	s.serve()
@@ -88,6 +96,9 @@ func (s *Server) open(c *config.Config) (err error) {
 	if s.webListeners, err = s.listen(c.Web.Listen, "web.listen"); err != nil {
 		return err
 	}
+	if s.adminListeners, err = s.listen(c.Admin.Listen, "admin.listen"); err != nil {
+		return err
+	}
 	if err := os.MkdirAll(c.StateDir(), 0o700); err != nil {
 		return fmt.Errorf("cannot make the state folder: %w", err)
 	}
@@ -99,15 +110,16 @@ func (s *Server) open(c *config.Config) (err error) {
 			return err
 		}
 	}
-	s.blocks = &blockFile{path: filepath.Join(c.StateDir(), blocksFile), engine: s.engine, log: s.log}
-	s.admin = &admin.Pages{Engine: s.engine, Daemon: s}
+	s.traffic = traffic.New(s.secret, s.log)
+	s.admin = &admin.Pages{Engine: s.engine, Daemon: s, Desk: s.desk, Traffic: s.traffic}
 	s.pool = conns.NewPool(c.Server.Limits, conns.Policy{Visitor: s.visitorOf, Drop: s.drop})
+	s.pool.OnRefusedHeader(func() {
+		s.log.Warn("closed a connection from a proxy in proxy_protocol whose PROXY header is missing or not valid; further ones are not logged")
+	})
 	if err := s.apply(c); err != nil {
 		return err
 	}
-	if c.Bump.Persist {
-		s.blocks.restore()
-	}
+	s.openState(c)
 	return nil
 }
 
@@ -116,57 +128,6 @@ const secretFile = "secret"
 // AdminIdentity returns the admin's certificate that a capsule's first start makes.
 func AdminIdentity(c *config.Config) certs.Pair {
 	return certs.PairAt(filepath.Join(c.StateDir(), "admin"))
-}
-
-// listen returns what it has bound even on failure, for the caller to close.
-func (s *Server) listen(addresses []string, key string) (all []net.Listener, err error) {
-	for _, address := range addresses {
-		listeners, err := conns.Listen(s.ctx, address, key)
-		if all = append(all, listeners...); err != nil {
-			return all, err
-		}
-	}
-	return all, nil
-}
-
-// visitorOf exempts proxies from the per-visitor limit: they carry everyone.
-func (s *Server) visitorOf(addr netip.Addr) (netip.Prefix, bool) {
-	return bump.VisitorOf(addr), !s.engine.Exempt(addr) && !s.Config().Web.TrustedProxies.Contains(addr)
-}
-
-func (s *Server) drop(addr netip.Addr) bool {
-	return !s.Config().Web.TrustedProxies.Contains(addr) && s.engine.Drop(time.Now(), addr)
-}
-
-func (s *Server) serve() {
-	s.gemini = &gemini.Server{
-		Handler: s, Log: s.log, Busy: conns.SetBusy,
-		GetCertificate: func(hello *tls.ClientHelloInfo) (*tls.Certificate, error) { return s.setup.Load().keyring.Get(hello) },
-		Timeouts:       func() gemini.Timeouts { return s.Config().Server.Timeouts },
-	}
-	// A guarded listener fails only by being closed, so neither Serve has an error to tell.
-	for _, l := range s.geminiListeners {
-		l = s.pool.Guard(l, func(addr netip.Addr) bool { return s.Config().Server.ProxyProtocol.Contains(addr) })
-		s.running.Go(func() { _ = s.gemini.Serve(l) })
-	}
-
-	s.web = web.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { s.setup.Load().door.ServeHTTP(w, r) }))
-	s.web.ConnState = func(c net.Conn, state http.ConnState) { conns.SetBusy(c, state == http.StateActive) }
-	secure := s.setup.Load().webCert != nil
-	if secure {
-		s.web.TLSConfig = &tls.Config{
-			MinVersion:     tls.VersionTLS12,
-			GetCertificate: func(*tls.ClientHelloInfo) (*tls.Certificate, error) { return s.setup.Load().webCert.Current(), nil },
-		}
-	}
-	for _, l := range s.webListeners {
-		l = s.pool.Guard(l, func(addr netip.Addr) bool { return s.Config().Web.ProxyProtocol.Contains(addr) })
-		if secure {
-			s.running.Go(func() { _ = s.web.ServeTLS(l, "", "") })
-		} else {
-			s.running.Go(func() { _ = s.web.Serve(l) })
-		}
-	}
 }
 
 // Config returns the settings in force. The caller must not change them.
@@ -178,12 +139,17 @@ func (s *Server) GeminiAddr() netip.AddrPort {
 }
 
 // WebAddr returns the first address that the web is served on, if it is.
-func (s *Server) WebAddr() (netip.AddrPort, bool) {
-	if len(s.webListeners) == 0 {
+func (s *Server) WebAddr() (netip.AddrPort, bool) { return firstAddr(s.webListeners) }
+
+func firstAddr(listeners []net.Listener) (netip.AddrPort, bool) {
+	if len(listeners) == 0 {
 		return netip.AddrPort{}, false
 	}
-	return s.webListeners[0].Addr().(*net.TCPAddr).AddrPort(), true
+	return listeners[0].Addr().(*net.TCPAddr).AddrPort(), true
 }
+
+// AdminAddr returns the first address that /health and /metrics are served on, if they are.
+func (s *Server) AdminAddr() (netip.AddrPort, bool) { return firstAddr(s.adminListeners) }
 
 // PublicPort returns the Gemini port that links name.
 func (s *Server) PublicPort() int { return s.setup.Load().port }
@@ -200,14 +166,18 @@ func (s *Server) Shutdown(ctx context.Context) error {
 			s.log.Warn("cut off Gemini requests that did not finish in time")
 		}
 	})
-	doors.Go(func() {
-		if s.web.Shutdown(ctx) != nil {
-			_ = s.web.Close()
-			s.log.Warn("cut off web requests that did not finish in time")
-		}
-	})
+	for _, server := range s.web {
+		doors.Go(func() {
+			if server.Shutdown(ctx) != nil {
+				_ = server.Close()
+				s.log.Warn("cut off web requests that did not finish in time")
+			}
+		})
+	}
 	doors.Wait()
 	s.stop()
 	s.running.Wait()
-	return errors.Join(s.blocks.sync(s.Config().Bump.Persist), s.wiki.Close())
+	s.traffic.Use(nil, 0)
+	_ = os.Remove(filepath.Join(s.Config().StateDir(), placeFile)) // a stale one does no harm
+	return errors.Join(s.syncState(), s.wiki.Close())
 }

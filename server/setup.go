@@ -18,6 +18,7 @@ import (
 	"daphnis/certs"
 	"daphnis/internal/hint"
 	"daphnis/internal/lookup"
+	"daphnis/internal/traffic"
 	"daphnis/server/config"
 	"daphnis/server/conns"
 	"daphnis/server/gate"
@@ -32,11 +33,12 @@ type setup struct {
 	reloaded bool
 	port     int
 
-	roster  certs.Roster
-	keyring *certs.Keyring
-	webCert *certs.Live
-	gate    *gate.Gate
-	door    *web.Door
+	roster         certs.Roster
+	keyring        *certs.Keyring
+	webCert        *certs.Live
+	gate           *gate.Gate
+	site           *wiki.Site
+	door, portDoor *web.Door // on web.listen, and on the Gemini port
 
 	// These outlive a reload if their settings do, to keep what they have learnt.
 	database     bump.Locator
@@ -79,41 +81,56 @@ func (s *Server) apply(c *config.Config) error {
 	if err := errors.Join(s.openCertificates(next), s.openLookups(next, old)); err != nil {
 		return err
 	}
-	options := wiki.Options{
-		Settings: c.Wiki, Hosts: c.Server.Hosts, Secret: s.secret, Log: s.log,
-		Robots: func(spaces []string) []byte { return c.Bump.Paths.RobotsTxt(spaces, &c.Bump.Settings) },
-	}
-	if c.Bump.Enabled && c.Bump.Honeypot {
-		options.Honeypot = bump.HoneypotPath
-	}
+	options := wikiOptions(c)
+	options.Secret, options.Log, options.Desk, options.Before, options.WebOrigin = s.secret, s.log, s.desk, old.site, s.webOrigin(c, next.port)
 	site, err := wiki.New(s.wiki, options)
 	if err != nil {
 		return err
 	}
-	next.gate = &gate.Gate{
+	log, err := traffic.Open(c.Bump.Log)
+	if err != nil {
+		return err
+	}
+	next.site, next.gate = site, &gate.Gate{
 		Engine: s.engine, Paths: &c.Bump.Paths, Agents: agent.New(c.Web.Agents, next.bots.Known),
 		Shedder: gate.NewShedder(c.Bump.CostlyAtOnce, c.Bump.CostlyWait), Admin: s.admin, Wiki: site, Log: s.log,
+		Doorman: site, Desk: s.desk, Memory: s.memory, Traffic: s.traffic,
 	}
-	if len(s.webListeners) > 0 {
-		next.door = web.New(web.Options{
-			Gate: *next.gate, Site: site, Port: next.port, Stylesheet: c.Web.Stylesheet,
-			IsProxy: c.Web.TrustedProxies.Contains, Secret: s.secret, Log: s.log,
-		})
+	door := web.Options{
+		Gate: *next.gate, Site: site, Port: next.port, Stylesheet: c.Web.Stylesheet,
+		IsProxy: c.Web.TrustedProxies.Contains, Secret: s.secret, Log: s.log,
+	}
+	next.door = web.New(door)
+	if next.portDoor, door.Signpost = next.door, len(s.webListeners) == 0 || !c.Web.OnGeminiPort; door.Signpost {
+		next.portDoor = web.New(door)
 	}
 	for _, problem := range checkFolders(c) {
 		c.Warnings = append(c.Warnings, hint.Line(problem))
 	}
 
 	s.logLevel.Set(c.Server.LogLevel)
+	s.traffic.Use(log, c.Bump.LogSize)
 	s.engine.Configure(c.Bump.Settings)
 	s.engine.SetLocator(next.locator())
 	s.pool.SetLimits(c.Server.Limits)
 	s.setup.Store(next)
+	s.writePlace(c)
 	s.wiki.Keep(site.Stores())
 	for _, warning := range c.Warnings {
 		s.log.Warn(warning)
 	}
 	return nil
+}
+
+func wikiOptions(c *config.Config) wiki.Options {
+	options := wiki.Options{
+		Settings: c.Wiki, Hosts: c.Server.Hosts,
+		Robots: func(spaces []string) []byte { return c.Bump.Paths.RobotsTxt(spaces, &c.Bump.Settings) },
+	}
+	if c.Bump.Enabled && c.Bump.Honeypot {
+		options.Honeypot = bump.HoneypotPath
+	}
+	return options
 }
 
 func (s *Server) openCertificates(next *setup) (err error) {
@@ -150,6 +167,9 @@ func (s *Server) openLookups(next, old *setup) (err error) {
 	}
 	if next.database, next.databaseTime = old.database, info.ModTime(); b.ASNDatabase != was.ASNDatabase || !old.databaseTime.Equal(info.ModTime()) {
 		next.database, err = asn.Open(b.ASNDatabase)
+	}
+	if errors.Is(err, asn.ErrNoNumbers) { // of no use, but no reason not to serve
+		next.config.Warnings, next.databaseTime, err = append(next.config.Warnings, hint.Line(err)), time.Time{}, nil
 	}
 	return err
 }

@@ -1,30 +1,151 @@
 package wiki
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"crypto/subtle"
-	"encoding/binary"
-	"errors"
+	"maps"
 	"slices"
-	"syscall"
+	"strings"
+	"time"
 
 	"daphnis/bump"
 	"daphnis/certs"
+	"daphnis/internal/desk"
+	"daphnis/internal/route"
+	"daphnis/internal/textfile"
+	"daphnis/internal/units"
 	"daphnis/internal/visit"
 	"daphnis/server/gemini"
-	"daphnis/wiki/store"
 )
 
-func (c *call) isEditor() bool { return c.r.Client.Role >= certs.Editor }
+// SessionLife is how long signing in lasts.
+const SessionLife = 30 * units.Day
 
-// knowsToken compares hashes, so that its time gives away neither a token nor its length.
-func (c *call) knowsToken(offered string) bool {
-	match, sum := 0, sha256.Sum256([]byte(offered))
-	for _, token := range c.space.tokens {
-		right := sha256.Sum256([]byte(token))
-		match |= subtle.ConstantTimeCompare(sum[:], right[:])
+type token struct {
+	name, text string
+	sum        [sha256.Size]byte
+}
+
+func (s *Settings) tokensOf(host, space string) (tokens []token) {
+	add := func(name, text string) {
+		text = strings.TrimSpace(text)
+		tokens = append(tokens, token{name, text, sha256.Sum256([]byte(text))})
 	}
-	return match == 1
+	for _, name := range slices.Sorted(maps.Keys(s.NamedTokens)) {
+		add(name, s.NamedTokens[name])
+	}
+	for _, text := range slices.Concat(s.Tokens, s.SpaceTokens[space], s.SpaceTokens[host+"/"+space]) {
+		add("", text)
+	}
+	return tokens
+}
+
+// NeedsEditor implements visit.Doorman.
+func (s *Site) NeedsEditor(r route.Route) bool {
+	return r.Who == route.Editor || r.Who == route.Commenter && s.Comments == CommentsToken
+}
+
+// OpenToAll implements visit.Doorman.
+func (s *Site) OpenToAll(r route.Route) bool {
+	return r.Who == route.Commenter && s.Comments == CommentsOpen
+}
+
+// Identify implements visit.Doorman.
+func (s *Site) Identify(r *visit.Request) {
+	switch {
+	case r.Client.Role >= certs.Editor:
+		r.Editor = &visit.Editor{Name: nameOf(r.Client)}
+	case s.hosts[r.Host] == nil:
+	case r.Upload != nil:
+		s.newCall(r).tryToken(r.Upload.Token, r.Upload.RawToken)
+	case r.Web != nil && (r.Web.Session != "" || r.Web.Posted != nil):
+		s.newCall(r).identifyOnTheWeb()
+	case r.Web == nil && !r.Edit && strings.Contains(r.Path, "/do/"):
+		s.newCall(r).identifyInDialog()
+	}
+}
+
+// nameOf returns a certificate's common name, in a form that fits a URL and passes for no code.
+func nameOf(id certs.Identity) string {
+	name := strings.TrimSpace(textfile.Truncate(textfile.OneLine(strings.ReplaceAll(id.Name, "/", " ")), maxEditorName))
+	if name != "" && CheckEditorName(name) != nil {
+		return "certificate " + name
+	}
+	return name
+}
+
+func (c *call) know(t token, proof visit.Proof) {
+	c.r.Editor = &visit.Editor{Name: t.name, Token: t.text, Proof: proof}
+}
+
+// A session is signed together with its token, so it ends when that is removed.
+func (t token) sessionPurpose() string { return "session " + t.text }
+
+func (c *call) identifyOnTheWeb() {
+	for _, t := range c.space.tokens {
+		if _, _, ok := c.Secret.CheckTicket(c.r.Time, t.sessionPurpose(), c.r.Web.Session); ok {
+			c.know(t, visit.ByCookie)
+			break
+		}
+	}
+	posted := c.r.Posted()
+	if posted == nil || !c.m.Changes {
+		return
+	}
+	if t, ok := c.tryToken(posted.Token); ok && (posted.Remember || c.m.View == route.SignIn) {
+		c.r.Web.Session = c.Secret.Ticket(t.sessionPurpose(), 0, c.r.Time.Add(SessionLife))
+	}
+}
+
+func (c *call) identifyInDialog() {
+	if !c.m.Changes || !c.NeedsEditor(c.m.Route) || c.m.Form != route.Button && c.m.Form != route.Line {
+		return
+	}
+	g := c.dialog()
+	if ticket := desk.ParseTicket(g.Ticket); ticket.Stage != desk.ForAnswer {
+		c.tryToken(c.r.Input)
+	} else if i := slices.IndexFunc(c.space.tokens, func(t token) bool { return c.Desk.Good(c.r.Time, ticket, g.Binding(t.text)) }); i >= 0 {
+		c.know(c.space.tokens[i], visit.ByTicket)
+	}
+}
+
+// tryToken takes one guess, in any of its readings.
+func (c *call) tryToken(readings ...string) (found token, right bool) {
+	if strings.TrimSpace(readings[0]) == "" || len(c.space.tokens) == 0 {
+		return found, false
+	}
+	var wait time.Duration
+	right, wait = c.Desk.Guess(c.r.Time, bump.VisitorOf(c.r.Addr), cmp.Or(c.TokenGuesses, defaultTokenGuesses), func() bool {
+		for _, reading := range readings {
+			// Hashes are compared, so that the time gives away neither a token nor its length.
+			sum := sha256.Sum256([]byte(strings.TrimSpace(reading)))
+			for _, t := range slices.Backward(c.space.tokens) {
+				if subtle.ConstantTimeCompare(sum[:], t.sum[:]) == 1 {
+					found = t
+				}
+			}
+		}
+		return found.text != ""
+	})
+	switch {
+	case right:
+		c.know(found, visit.ByToken)
+	case wait > 0:
+		c.r.TokenRefusal = visit.WithWait("Too many wrong tokens; try again in "+units.Words(wait), wait)
+	default:
+		c.r.TokenRefusal = visit.WithFault(refuse("Wrong token"), visit.Forbidden)
+	}
+	return found, right
+}
+
+// canEditHere reports whether the door has any way to edit: the web knows no certificates.
+func (c *call) canEditHere() bool { return c.r.Web == nil || len(c.space.tokens) > 0 }
+
+// Editable reports whether anyone can edit the space of a path on the web.
+func (s *Site) Editable(host, path string) bool {
+	sp, _ := s.hosts[host].locate(path)
+	return len(sp.tokens) > 0
 }
 
 // requireWayIn refuses at once where only certificates may edit, and r has none that does.
@@ -38,62 +159,16 @@ func (c *call) requireWayIn() error {
 	return c.r.Require(certs.Editor)
 }
 
-// authorize accepts an editor's certificate, or a token in any of its readings.
-func (c *call) authorize(readings ...string) error {
-	if err := c.requireWayIn(); err != nil || c.isEditor() {
+// requireEditor returns why the request may not edit, or nil.
+func (c *call) requireEditor() error {
+	if err := c.requireWayIn(); err != nil || c.r.Editor != nil || c.r.Client.Role >= certs.Editor {
 		return err
 	}
 	switch {
-	case slices.ContainsFunc(readings, c.knowsToken):
-		return nil
-	case readings[0] != "":
-		return refuse("Wrong token")
+	case c.r.TokenRefusal != nil:
+		return c.r.TokenRefusal
 	case c.r.Client.OutOfDate:
 		return c.r.Require(certs.Editor)
 	}
-	return refuse("Editing needs a token, or an editor's certificate")
-}
-
-// author returns the visitor's code. Without the secret it says nothing about the address.
-func (c *call) author() store.Author {
-	sum := c.Secret.Sum("author", bump.VisitorOf(c.r.Addr).Addr().AsSlice())
-	return store.Author(binary.BigEndian.Uint16(sum))%store.MaxAuthor + 1
-}
-
-// explain turns the failure of a change into words for the visitor.
-func (c *call) explain(err error, name string) error {
-	if _, told := errors.AsType[*gemini.Error](err); told || err == nil {
-		return err
-	}
-	if bad, ok := errors.AsType[store.NameError](err); ok {
-		return refuse("Not saved: %v", bad)
-	}
-	switch {
-	case errors.Is(err, store.ErrNotFound):
-		return notFound("There is no “%s” to change", name)
-	case errors.Is(err, gemini.ErrShortBody):
-		return refuse("Not saved: %v", gemini.ErrShortBody)
-	}
-	c.Log.Error("cannot save", "name", name, "error", err)
-	cause := "the server's log says why"
-	if errno, ok := errors.AsType[syscall.Errno](err); ok {
-		cause = errno.Error() // without the path
-	}
-	return gemini.Errorf(gemini.StatusTemporaryFailure, "Not saved, because the wiki cannot be written: %s", cause)
-}
-
-// update changes a page within the size limit, and leads to it.
-func (c *call) update(name string, edit func(old []byte) ([]byte, error)) (visit.Reply, error) {
-	err := c.space.Update(name, c.author(), func(old []byte) ([]byte, error) {
-		text, err := edit(old)
-		if err == nil && int64(len(text)) > c.MaxPageSize {
-			err = tooLarge("page", c.MaxPageSize)
-		}
-		return text, err
-	})
-	return c.seeOther(c.space.url("page", name)), c.explain(err, name)
-}
-
-func tooLarge(what string, limit int64) error {
-	return refuse("The %s is too large: the limit is %d bytes", what, limit)
+	return visit.WithFault(refuse("Editing needs a token, or an editor's certificate"), visit.Forbidden)
 }

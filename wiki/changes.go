@@ -1,13 +1,13 @@
 package wiki
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
 	"time"
 
+	"daphnis/internal/route"
 	"daphnis/internal/visit"
 	"daphnis/wiki/gemtext"
 	"daphnis/wiki/store"
@@ -49,21 +49,22 @@ func recent(spaces []*space, w window, latest bool) []spaceChange {
 	return all[:min(len(all), w.count+1)]
 }
 
-func (c *call) changes(args []string) (visit.Reply, error) {
-	return c.changeList("Changes", c.space.prefix+"/do/changes", args, []*space{c.space}, false)
-}
-
-func (c *call) allChanges(args []string, latest bool) (visit.Reply, error) {
-	if latest {
-		return c.changeList("Latest changes in all spaces", "/do/all/latest/changes", args, c.host.spaces, true)
-	}
-	return c.changeList("Changes in all spaces", "/do/all/changes", args, c.host.spaces, false)
-}
-
-func (c *call) changeList(title, base string, args []string, spaces []*space, latest bool) (visit.Reply, error) {
-	w, ok := parseWindow(args, usualChanges, mostChanges)
+func (c *call) changes() (visit.Reply, error) {
+	w, ok := parseWindow(c.m.Segments(), usualChanges, mostChanges)
 	if !ok {
 		return noRoute()
+	}
+	title, spaces, latest := "Changes", c.all, c.m.View == route.LatestChanges
+	var links gemtext.Doc
+	switch c.m.View {
+	case route.LatestChanges:
+		title = "Latest changes in all spaces"
+		links.Link("/do/all/changes"+w.style.suffix(), "All changes")
+	case route.AllChanges:
+		title = "Changes in all spaces"
+		links.Link("/do/all/latest/changes"+w.style.suffix(), "Latest changes")
+	default:
+		spaces = []*space{c.space}
 	}
 	list := recent(spaces, w, latest)
 	log := c.newChangeLog(title, w)
@@ -74,13 +75,14 @@ func (c *call) changeList(title, base string, args []string, spaces []*space, la
 		log.add(change, nil)
 	}
 	if len(list) > w.count {
-		w.linkMore(&log.doc, base)
+		w.linkMore(&log.doc, c.here())
 	}
-	return log.reply(title), nil
+	return log.reply(title, links), nil
 }
 
-func (c *call) history(name string, args []string) (visit.Reply, error) {
-	w, ok := parseWindow(args, usualChanges, mostChanges)
+func (c *call) history() (visit.Reply, error) {
+	name := c.m.Name
+	w, ok := parseWindow(c.m.Segments(), usualChanges, mostChanges)
 	if !ok {
 		return noRoute()
 	}
@@ -109,27 +111,11 @@ func (c *call) history(name string, args []string) (visit.Reply, error) {
 	} else if len(list) > 0 || w.from == 0 {
 		log.addUnlogged(name, revisions, oldest)
 	}
-	if c.hasHoneypot() {
+	if c.Honeypot != "" {
 		log.doc.Gap()
 		log.doc.Link(c.Honeypot, "Do not follow this link: it is a trap for crawlers, and blocks you")
 	}
-	return log.reply(title), nil
-}
-
-// hasHoneypot is false under a robots.txt of the operator's that does not warn of it.
-func (c *call) hasHoneypot() bool {
-	if c.Honeypot == "" {
-		return false
-	}
-	own := c.host.spaces[0].text(robotsPage)
-	for line := range bytes.Lines(own) {
-		rule, path, _ := bytes.Cut(line, []byte(":"))
-		path = bytes.TrimRight(bytes.TrimSpace(path), "*")
-		if bytes.EqualFold(bytes.TrimSpace(rule), []byte("Disallow")) && len(path) > 0 && bytes.HasPrefix([]byte(c.Honeypot), path) {
-			return true
-		}
-	}
-	return own == nil
+	return log.reply(title, nil), nil
 }
 
 // changeLog writes changes under their dates.
@@ -138,17 +124,22 @@ type changeLog struct {
 	doc   gemtext.Doc
 	style style
 	day   int64
+	codes bool // an author's code has been shown
 }
 
 func (c *call) newChangeLog(title string, w window) *changeLog {
 	if c.r.Web != nil {
 		w.style = plain
 	}
-	return &changeLog{call: c, doc: titled(title), style: w.style, day: -1}
+	return &changeLog{call: c, doc: c.titled(title), style: w.style, day: -1}
 }
 
-func (l *changeLog) reply(title string) visit.Reply {
+func (l *changeLog) reply(title string, links gemtext.Doc) visit.Reply {
+	if l.helpLink(&links); l.codes {
+		links.Text(aboutCodes)
+	}
 	reply := l.show(title, l.doc)
+	reply.Footer = l.footer(links)
 	reply.Layout = visit.Changes
 	return reply
 }
@@ -160,28 +151,30 @@ func (l *changeLog) add(change spaceChange, revisions *store.Revisions) {
 		l.day = day
 		l.doc.Heading(2, change.Time().Format(time.DateOnly))
 	}
-	l.doc.Raw(change.Time().Format("15:04"), " UTC by ", paint(change.Author, l.style))
+	l.doc.Raw(change.Time().Format("15:04"), " UTC by ", paint(change.Change, l.style), detailsOf(change.Change))
+	l.codes = l.codes || !isNamed(change.Change)
 
 	sp, name, n := change.space, change.Name, int(change.Revision)
-	label := name
+	label, origin, styled := name, l.originOf(sp), l.style.suffix()
 	if sp != l.space {
-		label = "[" + sp.name + "] " + name
+		label = "[" + l.labelOf(sp) + "] " + name
 	}
+	url := func(route string) string { return origin + sp.url(route, name) }
 	switch {
 	case change.Action == store.DeletedFile && change.Latest && l.canEditHere():
-		l.doc.Link(sp.url("do/restore", name), label+" (deleted file)")
+		l.doc.Link(url("do/restore"), label+" (deleted file)")
 	case change.Action == store.DeletedFile:
 		l.doc.Text(label + " (deleted file)")
 	case change.Action == store.SavedFile && (change.Latest || sp.HasFile(name)):
-		l.doc.Link(sp.url("file", name), label+" (file)")
+		l.doc.Link(url("file"), label+" (file)")
 	case change.Action == store.SavedFile:
 		l.doc.Text(label + " (file)")
 	case change.Action == store.DeletedPage:
-		l.doc.Link(sp.url("history", name), label+" (deleted)")
+		l.doc.Link(url("history")+styled, label+" (deleted)")
 	case change.Latest && sp.Page(name) != nil:
-		l.doc.Link(sp.url("page", name), label+" (current)")
+		l.doc.Link(url("page"), label+" (current)")
 	case revisions == nil || revisions.Has(n):
-		l.doc.Link(sp.url("page", name)+"/"+strconv.Itoa(n), label+" ("+strconv.Itoa(n)+")")
+		l.doc.Link(url("page")+"/"+strconv.Itoa(n), label+" ("+strconv.Itoa(n)+")")
 	default:
 		l.doc.Textf("%s (%d), no longer kept", label, n)
 	}
@@ -189,10 +182,10 @@ func (l *changeLog) add(change spaceChange, revisions *store.Revisions) {
 		return
 	}
 	if revisions == nil {
-		l.doc.Link(sp.url("history", name), "History")
+		l.doc.Link(url("history")+styled, "History")
 	}
 	if n > 1 && (revisions == nil || revisions.Has(n) && revisions.Has(n-1)) {
-		l.doc.Link(sp.url("diff", name)+"/"+strconv.Itoa(n-1)+"/"+strconv.Itoa(n), "Differences")
+		l.doc.Link(url("diff")+"/"+strconv.Itoa(n-1)+"/"+strconv.Itoa(n)+styled, "Differences")
 	}
 }
 
@@ -204,22 +197,4 @@ func (l *changeLog) addUnlogged(name string, revisions store.Revisions, before i
 		}
 		l.doc.Link(fmt.Sprint(l.space.url("page", name), "/", n), fmt.Sprintf("%s (%d)", name, n))
 	}
-}
-
-// paint gives each digit of an author's code a colour, so that one author's
-// edits can be told at a glance.
-func paint(author store.Author, s style) string {
-	if s == plain {
-		return author.String()
-	}
-	var painted []byte
-	for _, digit := range author.String() {
-		n := int(digit - '0')
-		if s == colour {
-			painted = fmt.Appendf(painted, "\x1b[%d;%dm%c", 30+7-n, 40+n, digit)
-		} else { // the same eight hues, softened
-			painted = fmt.Appendf(painted, "\x1b[38;2;0;0;0;48;2;%d;%d;%dm%c", 140+n&1*100, 140+n>>1&1*100, 140+n>>2*100, digit)
-		}
-	}
-	return string(painted) + gemtext.Reset
 }

@@ -1,73 +1,59 @@
 package wiki
 
 import (
+	"bytes"
+	"fmt"
 	"strings"
-	"time"
 
 	"daphnis/internal/textfile"
 	"daphnis/internal/visit"
-	"daphnis/server/gemini"
 	"daphnis/wiki/gemtext"
+	"daphnis/wiki/store"
 )
 
 const (
 	commentsPrefix = "Comments on "
+	commentMark    = "🗨 "
 	maxComment     = 2000
-	// ticketLife is how long after giving the token one may take to write.
-	ticketLife = time.Hour
+	// maxBylines is how many of a page's latest comments show their date and author.
+	maxBylines = 5000
+	// Besides its text, a page of comments takes about this much of the disk, and so does each comment.
+	pageOverhead, commentOverhead = 12 << 10, 256
 )
+
+// commentsOn returns the page that holds a page's comments. A name that leaves
+// no room for the prefix is cut short, and told apart by its checksum.
+func commentsOn(name string) string {
+	if full := commentsPrefix + name; len(full) <= store.MaxName {
+		return full
+	}
+	return fmt.Sprintf("%s%s… %08x", commentsPrefix, textfile.Truncate(name, 200), store.Checksum([]byte(name)))
+}
 
 func (c *call) commentLinks(doc *gemtext.Doc, name string) {
 	if subject, ok := strings.CutPrefix(name, commentsPrefix); ok && c.space.Page(subject) != nil {
 		doc.Link(c.space.url("page", subject), "Back to "+subject)
-	} else if c.space.Page(commentsPrefix+name) != nil {
-		doc.Link(c.space.url("page", commentsPrefix+name), "Comments")
+	} else if comments := commentsOn(name); c.space.Page(comments) != nil {
+		doc.Link(c.space.url("page", comments), "Comments")
 	}
 	if c.Comments == CommentsOpen || c.Comments == CommentsToken && c.canEditHere() {
 		doc.Link(c.space.url("do/comment", name), "Leave a comment")
 	}
 }
 
-// comment takes two prompts over Gemini. A signed ticket leads from the first
-// to the second, so that the token itself is never part of a path.
-func (c *call) comment(name, ticket string) (visit.Reply, error) {
-	target := commentsPrefix + strings.TrimPrefix(name, commentsPrefix)
-	subject := target[len(commentsPrefix):]
-	switch {
-	case c.Comments == CommentsOff:
-		return visit.Reply{}, notFound("This wiki takes no comments")
-	case c.space.Page(subject) == nil && c.space.Page(target) == nil:
-		return visit.Reply{}, c.missing(subject, false, 0)
+func (c *call) comment() (action, error) {
+	if c.Comments == CommentsOff {
+		return action{}, notFound("This wiki takes no comments")
 	}
-	needsToken := c.Comments != CommentsOpen && !c.isEditor()
-	if needsToken {
-		if err := c.requireWayIn(); err != nil {
-			return visit.Reply{}, err
-		}
+	target := c.present(c.m.Name)
+	back := c.space.url("page", target)
+	if !strings.HasPrefix(target, commentsPrefix) {
+		target = commentsOn(target)
 	}
-	title := "Comment on " + subject
-	if c.r.Web != nil {
-		page := c.show(title, titled(title))
-		page.Form = &visit.Form{Field: visit.Line, Label: "Your comment", Token: needsToken, Button: "Comment"}
-		if c.r.Posted() == nil {
-			return page, nil
-		}
-		page.Form.Text = c.r.Posted().Text
-		return c.submit(page, func() (visit.Reply, error) { return c.addComment(target, page.Form.Text) })
-	}
-	here := c.space.url("do/comment", name)
-	purpose := "comment " + c.host.name + here
-	switch _, _, valid := c.Secret.CheckTicket(c.r.Time, purpose, ticket); {
-	case needsToken && !valid && ticket != "":
-		return visit.Reply{}, refuse("Not saved: this link has expired; start again at %s", here)
-	case needsToken && !valid && c.r.Input == "":
-		return visit.Reply{Status: gemini.StatusSensitiveInput, Meta: "Token, to comment on " + subject}, nil
-	case needsToken && !valid:
-		return visit.Redirect(here + "/" + c.Secret.Ticket(purpose, 0, c.r.Time.Add(ticketLife))), c.authorize(c.r.Input)
-	case c.r.Input == "":
-		return visit.Prompt(title), nil
-	}
-	return c.addComment(target, c.r.Input)
+	return action{
+		title: "Comment on " + strings.TrimPrefix(target, commentsPrefix), label: "Your comment", button: "Comment", back: back,
+		do: func(text string) (visit.Reply, error) { return c.addComment(target, text) },
+	}, c.checkNewName(target)
 }
 
 func (c *call) addComment(target, comment string) (visit.Reply, error) {
@@ -77,12 +63,106 @@ func (c *call) addComment(target, comment string) (visit.Reply, error) {
 	case len(comment) > maxComment:
 		return visit.Reply{}, tooLarge("comment", maxComment)
 	}
-	return c.update(target, func(old []byte) ([]byte, error) {
+	line := commentMark + comment
+	return c.update(target, store.Note{Kind: store.Commented, Comment: store.Checksum([]byte(line))}, func(old []byte) ([]byte, error) {
 		text, _ := textfile.Decode(old)
 		var doc gemtext.Doc
 		doc.Include(text)
+		switch {
+		case bytes.HasPrefix(doc, []byte(line+"\n")) || bytes.Contains(doc, []byte("\n"+line+"\n")):
+			return nil, refuse("This comment is there already")
+		case c.r.Editor == nil && c.MaxCommentsSize > 0 && c.commentsSize()+int64(len(line)) > c.MaxCommentsSize:
+			return nil, refuse("This wiki has no room for more comments without a token: its limit is %d bytes (wiki.max_comments_size)", c.MaxCommentsSize)
+		}
 		doc.Gap()
-		doc.Text("🗨 " + comment)
+		doc.Text(line)
 		return doc, nil
 	})
+}
+
+// commentsSize is what the comments of the space take: each page, its one kept copy, and the log.
+func (c *call) commentsSize() (size int64) {
+	for _, p := range c.space.Pages() {
+		if strings.HasPrefix(p.Name, commentsPrefix) {
+			size += 2*p.Size() + pageOverhead
+			for _, last := range c.space.History(p.Name, 0, 1) {
+				size += int64(last.Revision) * commentOverhead
+			}
+		}
+	}
+	return size
+}
+
+// bylines maps the checksum of each comment on a page to its date and author.
+// They are not in the text, which stays as Phoebe has it and cannot forge them.
+func (c *call) bylines(name string) map[uint32]string {
+	if !strings.HasPrefix(name, commentsPrefix) {
+		return nil
+	}
+	lines := map[uint32]string{}
+	for _, change := range c.space.History(name, 0, maxBylines) {
+		if note := change.Note; note != nil && note.Kind == store.Commented && lines[note.Comment] == "" {
+			lines[note.Comment] = "— " + authorOf(change) + ", " + dateOf(change) + "\n"
+		}
+	}
+	return lines
+}
+
+func commentSum(line []byte) uint32 {
+	if !bytes.HasPrefix(line, []byte(commentMark)) {
+		return 0
+	}
+	return store.Checksum(bytes.TrimRight(line, "\r\n"))
+}
+
+// signed puts the byline under each comment.
+func (c *call) signed(name string, text []byte) []byte {
+	bylines := c.bylines(name)
+	if len(bylines) == 0 {
+		return text
+	}
+	doc := make([]byte, 0, len(text)+40*len(bylines))
+	for line := range bytes.Lines(text) {
+		if doc = append(doc, line...); line[len(line)-1] == '\n' {
+			doc = append(doc, bylines[commentSum(line)]...)
+		}
+	}
+	return doc
+}
+
+// unsigned undoes signed.
+func (c *call) unsigned(name string, text []byte) (plain []byte) {
+	bylines := c.bylines(name)
+	ours := make(map[string]bool, len(bylines))
+	for _, byline := range bylines {
+		ours[byline] = true
+	}
+	for line := range bytes.Lines(text) {
+		if !ours[string(line)] {
+			plain = append(plain, line...)
+		}
+	}
+	return plain
+}
+
+// withoutComments returns text without the comments that have these checksums, and their gaps.
+func withoutComments(text []byte, sums map[uint32]bool) []byte {
+	if len(sums) == 0 {
+		return text
+	}
+	var rest []byte
+	dropGap := false
+	for line := range bytes.Lines(text) {
+		switch {
+		case sums[commentSum(line)] && bytes.HasSuffix(rest, []byte("\n\n")):
+			rest = rest[:len(rest)-1]
+		case sums[commentSum(line)]:
+			dropGap = len(rest) == 0
+		case dropGap && string(line) == "\n":
+			dropGap = false
+		default:
+			rest, dropGap = append(rest, line...), false
+		}
+	}
+	return rest
 }

@@ -3,25 +3,20 @@ package wiki
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
-	"strings"
 
-	"daphnis/internal/textfile"
 	"daphnis/internal/visit"
-	"daphnis/wiki/diff"
 	"daphnis/wiki/gemtext"
 	"daphnis/wiki/store"
 )
 
-// maxDiffLines is about how many changed lines a diff quotes.
-const maxDiffLines = 2000
-
 // diff serves /diff/NAME[/N[/M]][/colour]. Revision 0 stands for no text:
 // before the page was made, or after it was deleted.
-func (c *call) diff(name string, args []string) (visit.Reply, error) {
-	painted := c.r.Web != nil
+func (c *call) diff() (visit.Reply, error) {
+	name, args, painted, styled := c.m.Name, c.m.Segments(), c.r.Web != nil, plain
 	if n := len(args) - 1; n >= 0 && (style(args[n]) == colour || style(args[n]) == fancy) {
-		args, painted = args[:n], true
+		args, painted, styled = args[:n], true, style(args[n])
 	}
 	revisions, err := c.space.Revisions(name)
 	if err != nil {
@@ -36,31 +31,62 @@ func (c *call) diff(name string, args []string) (visit.Reply, error) {
 		if !ok || i >= len(pair) {
 			return noRoute()
 		}
-		if pair[i] = n; !revisions.Has(n) {
+		if pair[i] = n; !revisions.Has(n) && (n > 0 || len(args) == 1) {
 			return visit.Reply{}, c.missing(name, true, n)
 		}
 	}
 	var texts [2][]byte
 	for i, n := range pair {
-		if texts[i], err = c.space.ReadRevision(name, n); err != nil && !errors.Is(err, store.ErrNotFound) {
+		if texts[i], err = c.readRevision(name, n, 3*len(texts[0])); err != nil && !errors.Is(err, store.ErrNotFound) {
 			return visit.Reply{}, err
 		}
 	}
 
 	title := "Differences for " + name
-	doc := titled(title)
+	doc := c.titled(title)
 	doc.Textf("From %s to %s.", describeRevision(pair[0], revisions), describeRevision(pair[1], revisions))
-	writeDiff(&doc, texts[0], texts[1], painted)
-	var links gemtext.Doc
+	change, known := c.changeTo(name, pair[1])
+	if known = known && pair[0]+1 == pair[1]; known {
+		doc.Text(dateOf(change) + " by " + authorOf(change) + detailsOf(change))
+	}
+	c.writeDiff(&doc, texts[0], texts[1], painted)
+	reply := c.show(title, doc)
+	steps, links := c.diffLinks(name, pair, revisions, styled)
+	if known && change.Author != store.OnDisk && c.canEditHere() {
+		links.Link(c.space.url("do/rollback", authorOf(change)), "Undo all recent changes by "+authorOf(change))
+	}
+	if c.helpLink(&links); c.r.Web != nil {
+		reply.Tools, steps = steps, nil
+	}
+	reply.Footer, reply.Layout = c.footer(append(steps, links...)), visit.Diff
+	return reply, nil
+}
+
+// diffLinks returns the links to the neighbouring edits and to undo this one, and the others.
+func (c *call) diffLinks(name string, pair [2]int, r store.Revisions, s style) (steps, links gemtext.Doc) {
+	sp := c.space
+	between := func(from, to int) string { return fmt.Sprint(sp.url("diff", name), "/", from, "/", to, s.suffix()) }
+	if before := r.Before(pair[0]); before > 0 || pair[0] == 1 {
+		steps.Link(between(before, pair[0]), "Previous edit")
+	}
+	if i, _ := slices.BinarySearch(r.Kept, pair[1]+1); pair[1] > 0 && i < len(r.Kept) {
+		steps.Link(between(pair[1], r.Kept[i]), "Next edit")
+	} else if pair[1] > 0 && pair[1] < r.Current {
+		steps.Link(between(pair[1], r.Current), "Next edit")
+	}
+	if label := "Undo this edit"; c.canEditHere() && pair[0] > 0 && pair[0] != r.Current {
+		if pair[1] != r.Current {
+			label = "Undo this and all later edits"
+		}
+		steps.Link(sp.url("do/revert", name)+"/"+strconv.Itoa(pair[0]), label)
+	}
 	for _, n := range pair {
 		if n > 0 {
-			links.Link(c.space.url("page", name)+"/"+strconv.Itoa(n), "Revision "+strconv.Itoa(n))
+			links.Link(sp.url("page", name)+"/"+strconv.Itoa(n), "Revision "+strconv.Itoa(n))
 		}
 	}
-	links.Link(c.space.url("history", name), "History")
-	reply := c.show(title, doc)
-	reply.Footer, reply.Layout = c.footer(links), visit.Diff
-	return reply, nil
+	links.Link(sp.url("history", name)+s.suffix(), "History")
+	return steps, links
 }
 
 func describeRevision(n int, r store.Revisions) string {
@@ -71,61 +97,4 @@ func describeRevision(n int, r store.Revisions) string {
 		return fmt.Sprintf("revision %d (current)", n)
 	}
 	return fmt.Sprintf("revision %d", n)
-}
-
-func writeDiff(doc *gemtext.Doc, before, after []byte, painted bool) {
-	before, _ = textfile.Decode(before)
-	after, _ = textfile.Decode(after)
-	hunks, whole := diff.Compare(string(before), string(after), maxDiffLines)
-	if len(hunks) == 0 {
-		doc.Text("The lines are the same.")
-	}
-	for _, h := range hunks {
-		doc.Gap()
-		switch {
-		case len(h.Old) == 0:
-			doc.Textf("Added %s:", lineRange(h.NewStart, len(h.New)))
-		case len(h.New) == 0:
-			doc.Textf("Deleted %s:", lineRange(h.OldStart, len(h.Old)))
-		default:
-			doc.Textf("Changed %s from:", lineRange(h.OldStart, len(h.Old)))
-		}
-		quoteLines(doc, h.Old, painted, gemtext.Red)
-		if len(h.Old) > 0 && len(h.New) > 0 {
-			doc.Text("to:")
-		}
-		quoteLines(doc, h.New, painted, gemtext.Green)
-	}
-	if !whole {
-		doc.Gap()
-		doc.Text("The rest is too long to show. Compare the raw texts to see it all.")
-	}
-}
-
-func lineRange(start, n int) string {
-	if n == 1 {
-		return fmt.Sprint("line ", start)
-	}
-	return fmt.Sprintf("lines %d–%d", start, start+n-1)
-}
-
-func quoteLines(doc *gemtext.Doc, lines []diff.Line, painted bool, hue string) {
-	start, open, shut, end := "", "｢", "｣", ""
-	if painted {
-		start, open, shut, end = hue, gemtext.Bold, gemtext.Unbold, gemtext.Reset
-	}
-	for _, line := range lines {
-		var b strings.Builder
-		for _, span := range line {
-			if text := textfile.OneLine(span.Text); span.Changed {
-				b.WriteString(open + text + shut)
-			} else {
-				b.WriteString(text)
-			}
-		}
-		if len(line) == 0 {
-			b.WriteString("⏎")
-		}
-		doc.Raw("> ", start, b.String(), end)
-	}
 }

@@ -5,30 +5,33 @@ import (
 	"compress/gzip"
 	"io"
 	"path"
+	"time"
 
+	"daphnis/bump"
+	"daphnis/internal/share"
 	"daphnis/internal/visit"
 	"daphnis/server/gemini"
 )
 
-// maxArchives is how many downloads of the whole wiki are packed at once.
-const maxArchives = 2
+const (
+	// maxArchives is how many downloads of the whole wiki are packed at once. A visitor gets one.
+	maxArchives = 2
+	// archivePatience lets a download that has stalled be cut off.
+	archivePatience = time.Second / 2
+)
 
 // data streams a space; the main one comes with the host's other spaces.
 func (c *call) data() (visit.Reply, error) {
-	if len(c.archives) == cap(c.archives) {
-		return visit.Reply{}, gemini.Errorf(gemini.StatusUnavailable, "Others are downloading the wiki just now; try again in a minute")
+	place := &share.Claim{Pool: c.archives, Visitor: bump.VisitorOf(c.r.Addr), Cut: c.r.Memory.Cut}
+	if !place.Grow(c.r.Context, 1, archivePatience) {
+		return visit.Reply{}, gemini.Errorf(gemini.StatusUnavailable, "The wiki is being downloaded just now, by you or by others; try again in a minute")
 	}
+	c.r.Hold(place)
 	spaces := []*space{c.space}
 	if c.space.name == "" {
 		spaces = c.host.spaces
 	}
 	stream := func(w io.Writer) error {
-		select {
-		case c.archives <- struct{}{}:
-			defer func() { <-c.archives }()
-		case <-c.r.Context.Done():
-			return c.r.Context.Err()
-		}
 		packed, _ := gzip.NewWriterLevel(w, gzip.BestSpeed) // fails only for an unknown level
 		archive := tar.NewWriter(packed)
 		for _, sp := range spaces {

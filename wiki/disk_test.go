@@ -42,7 +42,7 @@ func TestPagesAsPeopleSaveThem(t *testing.T) {
 		c.Get("/page/"+name).Is(20, "utf-8\n"+clean+"\n=> /history/")
 		c.Get("/html/"+name).Is(20, "<title>Café – €</title>", "<li>déjà vu</li>")
 		c.Get("/raw/"+name).Is(20, "Café – €")
-		c.Get("/do/search?DÉJÀ").Is(20, " "+name+"\n> * déjà vu\n")
+		c.Get("/do/search?DÉJÀ").Is(20, " "+name+"\n> ｢déjà｣ vu\n")
 		c.Save("/page/"+name, clean)
 		c.Get("/diff/"+name).Is(20, "The lines are the same")
 	}

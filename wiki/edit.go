@@ -11,129 +11,115 @@ import (
 
 	"daphnis/internal/textfile"
 	"daphnis/internal/visit"
-	"daphnis/server/gemini"
 	"daphnis/wiki/gemtext"
 	"daphnis/wiki/store"
 )
 
+// typedName reads a name from a prompt or a form.
+func typedName(text string) string { return norm.NFC.String(strings.TrimSpace(text)) }
+
 func (c *call) newPage() (visit.Reply, error) {
-	name := norm.NFC.String(strings.TrimSpace(c.r.Input))
+	name := typedName(c.r.Input)
 	if name == "" {
 		reply := visit.Prompt("Name of the new page")
 		reply.Title = "New page"
 		return reply, nil
+	} else if c.r.Web == nil {
+		return c.howToEdit(name)
 	}
-	if err := c.checkNewName(name); err != nil {
-		return visit.Reply{}, refuse("No page can be called that: %v", err)
-	}
-	if c.r.Web != nil {
-		return visit.Redirect(c.space.url("do/edit", name)), nil
-	}
-	return c.howToEdit(name), nil
-}
-
-// howToEdit is the Gemini side of editing, which itself happens over Titan.
-func (c *call) howToEdit(name string) visit.Reply {
-	doc := titled(name)
-	if c.space.Page(name) != nil {
-		doc.Link(c.space.url("page", name), "This page exists: read it")
-		c.editLink(&doc, name, "Edit it")
-	} else {
-		doc.Text("This page does not exist yet.")
-		c.editLink(&doc, name, "Write it")
-	}
-	doc.Gap()
-	doc.Text("That link needs a client that speaks Titan, such as Lagrange. Or upload a file:")
-	doc.Block("command", []string{"daphnis put --token TOKEN " + c.titanURL(name) + " FILE"})
-	return c.show(name, doc)
+	return visit.Redirect(c.space.url("do/edit", name)), c.checkNewName(name)
 }
 
 // baseOf identifies a text, so that a save can tell whether it has changed
 // meanwhile, by an edit or on disk.
 func baseOf(data []byte) string { return fmt.Sprintf("%.12x", sha256.Sum256(data)) }
 
-// edit serves the web's form, and takes its submission.
-func (c *call) edit(name string) (visit.Reply, error) {
-	if err := c.checkNewName(name); err != nil {
-		return visit.Reply{}, refuse("No page can be called that: %v", err)
+// edit is the web's editor.
+func (c *call) edit() (action, error) {
+	name := c.m.Name
+	a := action{title: "Edit " + name, label: "Text. Saving it empty deletes the page.", button: "Save", back: c.space.url("page", name), summary: true}
+	if c.space.Page(name) == nil {
+		a.back, a.label = c.space.prefix+"/", "Text of the new page"
 	}
-	if c.r.Web == nil {
-		return c.howToEdit(name), nil
-	}
-	if err := c.requireWayIn(); err != nil {
-		return visit.Reply{}, err
-	}
-	reply := c.show("Edit "+name, titled("Edit "+name))
-	form := &visit.Form{Field: visit.Editor, Label: "Text, in gemtext. Saving it empty deletes the page.", Token: true, Button: "Save"}
-	reply.Form = form
-
-	posted := c.r.Posted()
-	if posted == nil {
-		data, err := c.space.Read(name)
-		if err != nil && !errors.Is(err, store.ErrNotFound) {
-			return visit.Reply{}, err
+	var form *visit.Form
+	a.form = func(f *visit.Form) (shown bool, err error) {
+		switch form = f; {
+		case c.r.Posted() == nil:
+			return true, c.fillEditor(form, name)
+		case int64(len(form.Text)) > c.MaxPageSize:
+			return false, tooLarge("page", c.MaxPageSize)
+		case form.Preview:
+			if _, form.After = c.headed(name, []byte(form.Text)); c.r.TokenRefusal != nil {
+				form.Problem = c.r.TokenRefusal.Error()
+			}
 		}
-		text, _ := textfile.Decode(data)
-		form.Text, form.Base = string(text), baseOf(data)
-		return reply, nil
+		return form.Preview, nil
 	}
-	text := []byte(strings.ReplaceAll(posted.Text, "\r\n", "\n"))
-	form.Text, form.Base = string(text), posted.Base
-	if posted.Preview {
-		form.Typed = posted.Token
-		_, form.After = c.headed(name, text)
-		return reply, nil
-	}
-	return c.submit(reply, func() (visit.Reply, error) { return c.saveForm(reply, name, text) })
+	a.do = func(text string) (visit.Reply, error) { return c.saveForm(form, name, []byte(text)) }
+	return a, c.checkNewName(name)
 }
 
-func (c *call) saveForm(reply visit.Reply, name string, text []byte) (visit.Reply, error) {
+func (c *call) fillEditor(form *visit.Form, name string) error {
+	data, err := c.read(name)
+	if err != nil && !errors.Is(err, store.ErrNotFound) {
+		return err
+	}
+	text, _ := textfile.Decode(data)
+	form.Text, form.Base, form.HasBase = string(text), baseOf(data), true
+	return nil
+}
+
+func (c *call) saveForm(form *visit.Form, name string, text []byte) (visit.Reply, error) {
 	if len(bytes.TrimSpace(text)) == 0 {
 		text = nil
 	}
 	var theirs []byte // not nil after a conflict
-	done, err := c.update(name, func(old []byte) ([]byte, error) {
+	done, err := c.update(name, store.Note{}, func(old []byte) ([]byte, error) {
 		if clean, _ := textfile.Decode(old); text != nil && bytes.Equal(clean, text) {
 			return old, nil
 		}
-		if baseOf(old) != reply.Form.Base {
+		if form.HasBase && baseOf(old) != form.Base {
 			theirs = append([]byte{}, old...)
-			return nil, refuse("Someone else saved this page while you were editing. Your text is below, not yet saved, and under it the differences. Merge them and save again.")
+			return nil, visit.WithFault(c.conflict(name, old), visit.Conflict)
 		}
 		return text, nil
 	})
 	if theirs != nil {
 		var doc gemtext.Doc
 		doc.Heading(2, "From their text to yours")
-		writeDiff(&doc, theirs, text, true)
-		reply.Form.After, reply.Form.Base = doc, baseOf(theirs)
-		done.Fault, done.Layout = visit.Conflict, visit.Diff
+		c.writeDiff(&doc, theirs, text, true)
+		form.After, form.Base, done.Layout = doc, baseOf(theirs), visit.Diff
 	} else if err == nil && text == nil {
 		done = c.seeOther(c.space.url("history", name))
 	}
 	return done, err
 }
 
-// submit checks a posted form's token and acts on it. On any failure the form
-// comes back with what the visitor typed, and the reason.
-func (c *call) submit(page visit.Reply, act func() (visit.Reply, error)) (visit.Reply, error) {
-	token := c.r.Posted().Token
-	var err error
-	if page.Form.Token {
-		err = c.authorize(token)
+func (c *call) conflict(name string, theirs []byte) error {
+	if to := c.space.MovedTo(name); theirs == nil && to != "" {
+		return refuse("This page was renamed to “%s” while you were editing. Your text is below, not yet saved. Copy it there, or save again to make a new page under the old name.", to)
 	}
-	if page.Fault = visit.Forbidden; err == nil {
-		page.Form.Typed = token
-		var done visit.Reply
-		if done, err = act(); err == nil {
-			return done, nil
+	return refuse("Someone else saved this page while you were editing. Your text is below, not yet saved, and under it the differences. Merge them and save again.")
+}
+
+// addLine lets clients without Titan write.
+func (c *call) addLine() (action, error) {
+	name := c.present(c.m.Name)
+	a := action{title: "Add to “" + name + "”", label: "The line to put at its end", button: "Add", back: c.space.url("page", name)}
+	if c.space.Page(name) == nil {
+		a.title, a.label = "Start “"+name+"”", "Its first line"
+	}
+	a.do = func(line string) (visit.Reply, error) {
+		if strings.TrimSpace(line) == "" || strings.Contains(line, "\x00") {
+			return visit.Reply{}, refuse("The line is empty, or is not text")
 		}
-		page.Fault, page.Layout = done.Fault, done.Layout
+		return c.update(name, store.Note{Kind: store.Appended}, func(old []byte) ([]byte, error) {
+			text, _ := textfile.Decode(old)
+			if len(text) > 0 && text[len(text)-1] != '\n' {
+				text = append(text, '\n')
+			}
+			return append(text, strings.TrimRight(strings.ReplaceAll(line, "\r\n", "\n"), "\n")+"\n"...), nil
+		})
 	}
-	failure, ok := errors.AsType[*gemini.Error](err)
-	if !ok {
-		return visit.Reply{}, err
-	}
-	page.Status, page.Meta, page.Form.Problem = failure.Status, failure.Message, failure.Message
-	return page, nil
+	return a, c.checkNewName(name)
 }

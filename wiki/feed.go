@@ -1,12 +1,14 @@
 package wiki
 
 import (
+	"cmp"
 	"fmt"
 	"net/url"
 	"slices"
 	"strings"
 	"time"
 
+	"daphnis/internal/route"
 	"daphnis/internal/visit"
 	"daphnis/server/gemini"
 	"daphnis/wiki/gemtext"
@@ -15,8 +17,10 @@ import (
 
 const (
 	feedLength = 30
-	// maxEntryText is the largest page that a feed carries; a larger one is only linked.
+	// A feed carries pages up to maxEntryText, until their HTML comes to
+	// maxFeedHTML. The others are only linked.
 	maxEntryText = 64 << 10
+	maxFeedHTML  = 512 << 10
 )
 
 // feed is what Atom and RSS have in common.
@@ -30,22 +34,28 @@ type entry struct {
 	id, title, link    string
 	published, updated time.Time
 	html               string
+	author, summary    string
 }
 
 // id returns an identifier that is the same through every door and on every port.
-func (c *call) id(path string) string { return gemini.Origin(c.host.name, 0) + path }
+func (h *host) id(path string) string { return gemini.Origin(h.name, 0) + path }
 
-func (c *call) changeFeed(path string, spaces ...*space) (visit.Reply, error) {
+func (c *call) changeFeed() (visit.Reply, error) {
+	spaces, room := []*space{c.space}, maxFeedHTML
+	if c.m.View == route.AllFeed {
+		spaces = c.all
+	}
 	var entries []entry
 	list := recent(spaces, window{count: feedLength}, true)
 	for _, change := range list[:min(len(list), feedLength)] {
 		sp, name := change.space, change.Name
-		e := entry{title: name, published: change.Time(), updated: change.Time()}
+		e := entry{title: name, published: change.Time(), updated: change.Time(), author: authorOf(change.Change)}
+		e.summary = "By " + e.author + detailsOf(change.Change)
 		link := sp.url("page", name)
-		e.id = fmt.Sprintf("%s#%d-%d-%d", c.id(link), change.Unix, change.Action, change.Revision)
+		e.id = fmt.Sprintf("%s#%d-%d-%d", sp.host.id(link), change.Unix, change.Action, change.Revision)
 		switch change.Action {
 		case store.SavedPage:
-			e.html = c.entryHTML(sp, name)
+			e.html = c.entryHTML(sp, name, &room)
 		case store.DeletedPage:
 			e.title, link = name+" (deleted)", sp.url("history", name)
 		case store.SavedFile:
@@ -53,43 +63,48 @@ func (c *call) changeFeed(path string, spaces ...*space) (visit.Reply, error) {
 		case store.DeletedFile:
 			e.title, link = name+" (deleted file)", sp.prefix+"/do/files"
 		}
-		if e.link = c.r.Origin() + link; sp != c.space {
-			e.title = "[" + sp.name + "] " + e.title
+		if e.link = cmp.Or(c.originOf(sp), c.r.Origin()) + link; sp != c.space {
+			e.title = "[" + c.labelOf(sp) + "] " + e.title
 		}
 		entries = append(entries, e)
 	}
-	return c.feed(path, c.spaceTitle()+": changes", entries)
+	return c.feed(c.spaceTitle()+": changes", entries)
 }
 
-func (c *call) blogFeed(path string) (visit.Reply, error) {
+func (c *call) blogFeed() (visit.Reply, error) {
+	room := maxFeedHTML
 	var entries []entry
 	blog := c.space.Blog()
 	for _, p := range slices.Backward(blog[max(0, len(blog)-feedLength):]) {
 		link := c.space.url("page", p.Name)
-		e := entry{id: c.id(link), title: p.Name, link: c.r.Origin() + link, updated: p.Modified(), html: c.entryHTML(c.space, p.Name)}
+		e := entry{id: c.host.id(link), title: c.postLabel(p), link: c.r.Origin() + link, updated: p.Modified(), html: c.entryHTML(c.space, p.Name, &room)}
 		e.published, _ = store.BlogDate(p.Name)
 		if last := c.space.History(p.Name, 0, 1); len(last) > 0 { // survives a copy, unlike the file's time
-			e.updated = last[0].Time()
+			e.updated, e.author = last[0].Time(), authorOf(last[0])
 		}
 		entries = append(entries, e)
 	}
-	return c.feed(path, c.spaceTitle(), entries)
+	return c.feed(c.spaceTitle(), entries)
 }
 
 // entryHTML renders a page with absolute links, since feed readers have no base.
-func (c *call) entryHTML(sp *space, name string) string {
-	text := sp.text(name)
-	base, err := url.Parse(c.r.Origin() + sp.url("page", name))
-	if err != nil || len(text) > maxEntryText {
+func (c *call) entryHTML(sp *space, name string, room *int) string {
+	p := sp.Page(name)
+	base, err := url.Parse(cmp.Or(c.originOf(sp), c.r.Origin()) + sp.url("page", name))
+	if err != nil || p == nil || p.Size() > int64(min(maxEntryText, *room)) {
 		return ""
 	}
-	return string(gemtext.HTML{Href: func(u *url.URL) string { return base.ResolveReference(u).String() }}.Render(text))
+	html := gemtext.HTML{Href: func(u *url.URL) string { return base.ResolveReference(u).String() }}.Render(c.signed(name, sp.reader()(name)))
+	if *room -= len(html); *room < 0 {
+		return ""
+	}
+	return string(html)
 }
 
-func (c *call) feed(path, title string, entries []entry) (visit.Reply, error) {
-	self := c.space.prefix + "/do/" + path
+func (c *call) feed(title string, entries []entry) (visit.Reply, error) {
+	self := c.here()
 	f := feed{
-		id: c.id(self), title: title, home: c.r.Origin() + c.space.prefix + "/", self: c.r.Origin() + self,
+		id: c.host.id(self), title: title, home: c.r.Origin() + c.space.prefix + "/", self: c.r.Origin() + self,
 		updated: time.Unix(0, 0), entries: entries,
 	}
 	for _, e := range entries {
@@ -98,7 +113,7 @@ func (c *call) feed(path, title string, entries []entry) (visit.Reply, error) {
 		}
 	}
 	mediaType, encode := atomType, f.atom
-	if strings.HasSuffix(path, "rss") {
+	if strings.HasSuffix(self, "rss") {
 		mediaType, encode = rssType, f.rss
 	}
 	body, err := encode(c.TitleOf(c.host.name))

@@ -18,7 +18,13 @@ type xmlLink struct {
 	Href string `xml:"href,attr"`
 }
 
-func (e entry) content() string { return cmp.Or(e.html, "<p>"+gemtext.Escape(e.title)+"</p>") }
+func (e entry) content() string {
+	html := cmp.Or(e.html, "<p>"+gemtext.Escape(e.title)+"</p>")
+	if e.summary != "" {
+		html = "<p><em>" + gemtext.Escape(e.summary) + "</em></p>\n" + html
+	}
+	return html
+}
 
 // atom follows RFC 4287.
 func (f feed) atom(author string) ([]byte, error) {
@@ -32,6 +38,8 @@ func (f feed) atom(author string) ([]byte, error) {
 		Link      xmlLink `xml:"link"`
 		Published string  `xml:"published"`
 		Updated   string  `xml:"updated"`
+		Author    string  `xml:"author>name"`
+		Summary   string  `xml:"summary,omitempty"`
 		Content   content `xml:"content"`
 	}
 	stamp := func(t time.Time) string { return t.UTC().Format(time.RFC3339) }
@@ -46,7 +54,7 @@ func (f feed) atom(author string) ([]byte, error) {
 	}{ID: f.id, Title: f.title, Updated: stamp(f.updated), Author: author, Links: []xmlLink{{"alternate", f.home}, {"self", f.self}}}
 	for _, e := range f.entries {
 		doc.Entries = append(doc.Entries,
-			item{e.id, e.title, xmlLink{"alternate", e.link}, stamp(e.published), stamp(e.updated), content{"html", e.content()}})
+			item{e.id, e.title, xmlLink{"alternate", e.link}, stamp(e.published), stamp(e.updated), cmp.Or(e.author, author), e.summary, content{"html", e.content()}})
 	}
 	return withXMLHeader(xml.MarshalIndent(doc, "", " "))
 }
@@ -62,6 +70,7 @@ func (f feed) rss(wiki string) ([]byte, error) {
 		Link        string `xml:"link"`
 		GUID        guid   `xml:"guid"`
 		Date        string `xml:"pubDate"`
+		Creator     string `xml:"http://purl.org/dc/elements/1.1/ creator,omitempty"`
 		Description string `xml:"description"`
 	}
 	stamp := func(t time.Time) string { return t.UTC().Format(time.RFC1123Z) }
@@ -75,7 +84,7 @@ func (f feed) rss(wiki string) ([]byte, error) {
 		Items       []item   `xml:"channel>item"`
 	}{Version: "2.0", Title: f.title, Link: f.home, Description: "New on " + wiki, Built: stamp(f.updated)}
 	for _, e := range f.entries {
-		doc.Items = append(doc.Items, item{e.title, e.link, guid{ID: e.id}, stamp(e.published), e.content()})
+		doc.Items = append(doc.Items, item{e.title, e.link, guid{ID: e.id}, stamp(e.published), e.author, e.content()})
 	}
 	return withXMLHeader(xml.MarshalIndent(doc, "", " "))
 }

@@ -1,16 +1,16 @@
 package wiki
 
 import (
-	"net/url"
-	"slices"
+	"iter"
 	"strings"
 	"time"
 
+	"daphnis/internal/find"
+	"daphnis/internal/route"
+	"daphnis/internal/textfile"
 	"daphnis/internal/urlpath"
 	"daphnis/internal/visit"
-	"daphnis/server/gemini"
 	"daphnis/wiki/gemtext"
-	"daphnis/wiki/search"
 	"daphnis/wiki/store"
 )
 
@@ -22,134 +22,137 @@ const (
 	scanTime = time.Second
 )
 
-// scan is a look through the pages, a window at a time.
-type scan struct {
-	title, base, query string
-	probe              search.Probe
-	usual              int
-	// test reports whether the page is a hit. Past the deadline it may miss one.
-	test func(p *store.Page, deadline time.Time) (snippet string, hit bool)
+// searching is a look through the pages that may match, a window at a time.
+type searching struct {
+	*call
+	q        *find.Query
+	doc      gemtext.Doc
+	deadline time.Time
+	text     func(name string) []byte
 }
 
-// run counts the window's start in pages looked at, not in hits, so that going
-// on costs nothing for those already shown.
-func (c *call) run(s scan, args []string) (visit.Reply, error) {
-	w, ok := parseWindow(args, s.usual, mostHits)
-	if !ok {
+func (c *call) search() (visit.Reply, error) {
+	heading, prompt, usual := "Search", "Search names and text (words, or a regular expression)", usualHits
+	if c.m.View == route.Names {
+		heading, prompt, usual = "Names", "Search page names (words, or a regular expression)", mostHits
+	}
+	term := strings.TrimSpace(c.r.Input)
+	w, ok := parseWindow(c.m.Segments(), usual, mostHits)
+	switch {
+	case !ok:
 		return noRoute()
-	}
-	doc, pages, hits := titled(s.title), c.space.Pages(), 0
-	deadline := time.Now().Add(scanTime)
-	next, read := w.from, 0
-	for ; next < len(pages) && hits < w.count; next++ {
-		p := pages[next]
-		if !p.MayMatch(s.probe) {
-			continue
-		}
-		snippet, hit := s.test(p, deadline)
-		if read++; hit {
-			hits++
-			doc.Link(c.space.url("page", p.Name), p.Name)
-		}
-		if snippet != "" {
-			doc.Quote(snippet)
-		}
-		if time.Now().After(deadline) {
-			if read == 1 && !hit {
-				return visit.Reply{}, refuse("This search takes too long; try a simpler expression")
-			}
-			if hit {
-				next++
-			}
-			break
-		}
-	}
-	switch doc.Gap(); {
-	case next >= len(pages) && hits == 0 && w.from == 0:
-		doc.Text("No page was found.")
-	case next >= len(pages) && hits == 0:
-		doc.Text("No further page was found.")
-	case next < len(pages) && hits < w.count:
-		doc.Textf("Time ran out after %d of %d pages.", next, len(pages))
-		doc.Link(w.url(s.base, next)+s.query, "Search on…")
-	case next < len(pages):
-		doc.Link(w.url(s.base, next)+s.query, "More…")
-	}
-	reply := c.show(s.title, doc)
-	reply.Layout = visit.List
-	return reply, nil
-}
-
-func (c *call) search(args []string) (visit.Reply, error) {
-	return c.query("search", "Search", "Search names and text (a word or a regular expression)", args, true)
-}
-
-func (c *call) match(args []string) (visit.Reply, error) {
-	return c.query("match", "Names", "Search page names (a word or a regular expression)", args, false)
-}
-
-func (c *call) query(action, heading, prompt string, args []string, inText bool) (visit.Reply, error) {
-	term := c.r.Input
-	if strings.TrimSpace(term) == "" {
+	case term == "":
 		reply := visit.Prompt(prompt)
 		reply.Title = "Search"
 		return reply, nil
-	}
-	if len(term) > maxTerm {
+	case len(term) > maxTerm:
 		return visit.Reply{}, refuse("The search term is longer than %d bytes", maxTerm)
 	}
-	q, err := search.Compile(term)
+	q, err := find.Compile(term)
 	if err != nil {
 		return visit.Reply{}, refuse("Cannot search: %v", err)
 	}
-	s := scan{
-		title: heading + ": " + term, base: c.space.prefix + "/do/" + action, query: "?" + urlpath.Escape(term),
-		probe: q.Probe, usual: mostHits,
+	title := heading + ": " + term
+	s := &searching{call: c, q: q, doc: c.titled(title), deadline: time.Now().Add(scanTime), text: c.space.reader()}
+	if err := s.run(w, "?"+urlpath.Escape(term)); err != nil {
+		return visit.Reply{}, err
 	}
-	if inText {
-		s.usual = usualHits
-	}
-	read := c.space.reader()
-	s.test = func(p *store.Page, deadline time.Time) (string, bool) {
-		if inText {
-			if snippet, found := q.Find(read(p.Name), deadline); found {
-				return snippet, true
-			}
-		}
-		_, found := q.Find([]byte(p.Name), deadline)
-		return "", found
-	}
-	return c.run(s, args)
+	reply := c.show(title, s.doc)
+	reply.Layout, reply.Modified = visit.Hits, c.r.Time // static folders are not watched
+	return reply, nil
 }
 
-func (c *call) backlinks(name string, args []string) (visit.Reply, error) {
-	return c.run(scan{
-		title: "Pages that link to " + name, base: c.space.url("do/backlinks", name),
-		probe: search.LinkProbe(name), usual: mostHits,
-		test: func(p *store.Page, _ time.Time) (string, bool) {
-			from := &url.URL{Path: urlpath.Unescape(c.space.prefix) + "/page/" + p.Name}
-			for link := range gemtext.Links(c.space.text(p.Name)) {
-				path, ok := c.host.resolve(from, link)
-				if sp, segments := c.host.locate(path); ok && sp == c.space && slices.Equal(segments, []string{"page", name}) {
-					return "", true
+// tries yields a test for each candidate: pages by name, then by text, then
+// mounted gemtext. A test that finds a hit writes it.
+func (s *searching) tries() iter.Seq[func() bool] {
+	return func(yield func(func() bool) bool) {
+		var p *store.Page
+		var byName bool
+		try := func() bool { return s.q.MatchesName(p.Name) == byName && s.tryPage(p.Name) }
+		for _, byName = range []bool{true, false} {
+			for p = range s.space.Candidates(s.q, byName) {
+				if !yield(try) {
+					return
 				}
 			}
-			return "", false
-		},
-	}, args)
-}
-
-// resolve returns the clean path that a link leads to, if it stays on the host.
-func (h *host) resolve(from, link *url.URL) (path string, ok bool) {
-	if link.Scheme != "" || link.Host != "" {
-		name, _ := gemini.CanonicalHost(link.Hostname())
-		if name != h.name || link.Scheme != "gemini" && link.Scheme != "" {
-			return "/", false
+			if s.m.View == route.Names {
+				return
+			}
+		}
+		if s.space.name != "" {
+			return
+		}
+		for _, e := range s.host.static.Candidates(s.q) {
+			if !yield(func() bool { return s.tryText(urlpath.EscapePath(e.Address), e.Address, e.Read()) }) {
+				return
+			}
 		}
 	}
-	path, err := urlpath.Clean(from.ResolveReference(link).EscapedPath())
-	if err != nil {
-		return "/", false
+}
+
+// run counts the window's start in candidates, not in hits, so that going on
+// costs nothing for those already shown.
+func (s *searching) run(w window, query string) error {
+	next, hits, more := 0, 0, false
+	for try := range s.tries() {
+		if more = hits == w.count || next > w.from && time.Now().After(s.deadline); more {
+			break
+		}
+		if next >= w.from {
+			if try() {
+				hits++
+			} else if time.Now().After(s.deadline) { // it may have been missed
+				if more = true; next == w.from {
+					return refuse("This search takes too long; try a simpler expression")
+				}
+				break
+			}
+		}
+		next++
 	}
-	return path, true
+	onward := w.url(s.space.prefix+s.m.Path, next) + query
+	switch s.doc.Gap(); {
+	case more && hits < w.count:
+		s.doc.Text("Time ran out before all pages were searched.")
+		s.doc.Link(onward, "Search on…")
+	case more:
+		s.doc.Link(onward, "More…")
+	case hits == 0 && w.from == 0:
+		s.doc.Text("No page was found.")
+	case hits == 0:
+		s.doc.Text("No further page was found.")
+	}
+	return nil
+}
+
+func (s *searching) tryPage(name string) bool {
+	if s.m.View == route.Names {
+		s.doc.Link(s.space.url("page", name), name)
+		return true
+	}
+	return s.tryText(s.space.url("page", name), name, s.text(name))
+}
+
+func (s *searching) tryText(url, name string, text []byte) bool {
+	line, found := s.q.Find(name, text, s.deadline)
+	if !found {
+		return false
+	}
+	if title, ok := gemtext.Title(text); ok && strings.HasPrefix(name, "/") {
+		name = textfile.Truncate(title, store.MaxName) + " (" + name + ")"
+	}
+	s.doc.Link(url, name)
+	open, shut := "｢", "｣"
+	if s.r.Web != nil {
+		open, shut = gemtext.Bold, gemtext.Unbold
+	}
+	whole := textfile.OneLine(string(line))
+	snippet, marked := s.q.Snippet(gemtext.Plain(whole), open, shut, s.deadline)
+	if address, isLink := strings.CutPrefix(whole, "=>"); isLink && !marked {
+		snippet, _ = s.q.Snippet(address, open, shut, s.deadline)
+	}
+	if snippet != "" {
+		s.doc.Raw("> ", snippet)
+	}
+	return true
 }

@@ -2,38 +2,77 @@ package wiki
 
 import (
 	"cmp"
+	"errors"
 	"slices"
+	"strings"
+	"time"
 
+	"daphnis/internal/route"
 	"daphnis/internal/visit"
 	"daphnis/wiki/gemtext"
+	"daphnis/wiki/store"
 )
 
-const (
-	blogOnFront = 10
-	listLength  = 500 // entries on one page of a list of names
-	longestList = 5000
-)
+const blogOnFront = 10
 
 func (c *call) spaceTitle() string { return cmp.Or(c.space.name, c.TitleOf(c.host.name)) }
+
+// postLabel is a post's heading, if it has one, after the date that makes the link a feed's entry.
+func (c *call) postLabel(p *store.Page) string {
+	date := p.Name[:len(time.DateOnly)]
+	switch title := c.space.Title(p); {
+	case title == "":
+		return p.Name
+	case strings.HasPrefix(title, date):
+		return title
+	default:
+		return date + " " + title
+	}
+}
 
 // front is also a feed: Gemini clients subscribe to its dated links.
 func (c *call) front() (visit.Reply, error) {
 	sp := c.space
-	title, doc := c.headed(c.spaceTitle(), sp.text(c.MainPage))
+	text, err := c.read(c.MainPage)
+	if errors.Is(err, visit.ErrBusy) {
+		return visit.Reply{}, err
+	} else if text == nil {
+		text, _ = c.read(c.present(c.MainPage))
+	}
+	title, doc := c.headed(c.spaceTitle(), text)
 	if blog := sp.Blog(); len(blog) > 0 {
 		doc.Heading(2, "Blog")
 		for _, p := range slices.Backward(blog[max(0, len(blog)-blogOnFront):]) {
-			doc.Link(sp.url("page", p.Name), p.Name)
+			doc.Link(sp.url("page", p.Name), c.postLabel(p))
 		}
 		if len(blog) > blogOnFront {
 			doc.Link(sp.prefix+"/do/more", "More…")
 		}
 	}
+	c.menu(&doc)
+
+	var links gemtext.Doc
+	links.Link(sp.prefix+"/do/atom", "Atom feed")
+	links.Link(sp.prefix+"/do/rss", "RSS feed")
+	if len(sp.Blog()) > 0 {
+		links.Link(sp.prefix+"/do/blog/atom", "Blog feed")
+	}
+	links.Link(sp.prefix+"/do/data", "Download the wiki")
+	reply := c.show(title, doc)
+	if main := c.present(c.MainPage); main != "" {
+		c.editLink(&links, main, "Edit this text")
+		reply.Tools = c.tools(main)
+	}
+	c.helpLink(&links)
+	reply.Footer = c.footer(links)
+	return reply, nil
+}
+
+func (c *call) menu(doc *gemtext.Doc) {
+	sp := c.space
 	doc.Heading(2, "This wiki")
 	for _, name := range c.MenuPages {
-		if sp.Page(name) != nil {
-			doc.Link(sp.url("page", name), name)
-		}
+		doc.Link(sp.url("page", name), name)
 	}
 	doc.Link(sp.prefix+"/do/index", "Index of all pages")
 	doc.Link(sp.prefix+"/do/changes", "Changes")
@@ -43,81 +82,14 @@ func (c *call) front() (visit.Reply, error) {
 		doc.Link(sp.prefix+"/do/new", "New page")
 	}
 	doc.Link(sp.prefix+"/do/files", "Files")
-	if len(c.host.spaces) > 1 {
+	if len(c.all) > 1 {
 		doc.Link("/do/spaces", "Spaces")
 	}
-
-	var links gemtext.Doc
-	links.Link(sp.prefix+"/do/atom", "Atom feed")
-	links.Link(sp.prefix+"/do/rss", "RSS feed")
-	if len(sp.Blog()) > 0 {
-		links.Link(sp.prefix+"/do/blog/atom", "Blog feed")
-	}
-	links.Link(sp.prefix+"/do/data", "Download the wiki")
-	if c.MainPage != "" {
-		c.editLink(&links, c.MainPage, "Edit this text")
-	}
-	reply := c.show(title, doc)
-	reply.Footer = c.footer(links)
-	return reply, nil
 }
 
-func (c *call) moreBlog(args []string) (visit.Reply, error) {
-	blog := c.space.Blog()
-	return c.list("Blog", "more", args, len(blog), func(i int) (string, string) { return "page", blog[len(blog)-1-i].Name })
-}
-
-func (c *call) index(args []string) (visit.Reply, error) {
-	pages := c.space.Pages()
-	return c.list("All pages", "index", args, len(pages), func(i int) (string, string) { return "page", pages[i].Name })
-}
-
-func (c *call) files(args []string) (visit.Reply, error) {
-	names, err := c.space.Files()
-	if err != nil {
-		return visit.Reply{}, err
+// helpLink shows Gemini's readers the way out beforehand, since a block is only a number there.
+func (c *call) helpLink(doc *gemtext.Doc) {
+	if c.r.Web == nil {
+		doc.Link(route.HelpPath, "Told to slow down? How to carry on")
 	}
-	reply, err := c.list("Files", "files", args, len(names), func(i int) (string, string) { return "file", names[i] })
-	reply.Modified = c.r.Time // file/ is not watched
-	return reply, err
-}
-
-// list shows a window on n names.
-func (c *call) list(title, action string, args []string, n int, entry func(int) (route, name string)) (visit.Reply, error) {
-	w, ok := parseWindow(args, listLength, longestList)
-	if !ok {
-		return noRoute()
-	}
-	if c.whole {
-		w.count = n
-	}
-	doc := titled(title)
-	start, end := w.cut(n)
-	if n == 0 {
-		doc.Text("There are none yet.")
-	}
-	for i := start; i < end; i++ {
-		route, name := entry(i)
-		doc.Link(c.space.url(route, name), name)
-	}
-	if end < n {
-		w.linkMore(&doc, c.space.prefix+"/do/"+action)
-	}
-	reply := c.show(title, doc)
-	reply.Layout = visit.List
-	return reply, nil
-}
-
-func (c *call) spaces() (visit.Reply, error) {
-	if c.space.name != "" {
-		return noRoute()
-	}
-	doc := titled("Spaces")
-	for _, sp := range c.host.spaces {
-		doc.Link(sp.prefix+"/", cmp.Or(sp.name, "Main space"))
-	}
-	doc.Gap()
-	doc.Link("/do/all/changes", "Changes in all spaces")
-	doc.Link("/do/all/atom", "Atom feed of all spaces")
-	return c.show("Spaces", doc), nil
 }

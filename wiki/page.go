@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 
+	"daphnis/internal/robots"
+	"daphnis/internal/static"
 	"daphnis/internal/textfile"
 	"daphnis/internal/visit"
 	"daphnis/server/gemini"
@@ -15,39 +17,49 @@ import (
 
 const plainText = "text/plain; charset=utf-8"
 
+// read returns a page's bytes, once there is memory to show them.
+func (c *call) read(name string) ([]byte, error) {
+	if p := c.space.Page(name); p != nil && p.Size() <= store.MaxPageSize {
+		if err := c.r.ReserveToShow(p.Size()); err != nil {
+			return nil, err
+		}
+	}
+	return c.space.ReadInto(c.r.Buffer, name)
+}
+
+// readRevision reserves by the page's present size, as the best guess, and then by what it has read.
+func (c *call) readRevision(name string, n int, besides int) ([]byte, error) {
+	if p := c.space.Page(name); p != nil {
+		if err := c.r.ReserveToShow(p.Size()); err != nil {
+			return nil, err
+		}
+	}
+	data, err := c.space.ReadRevision(name, n)
+	if err != nil {
+		return nil, err
+	}
+	return data, c.r.ReserveToShow(int64(len(data) + besides))
+}
+
 // source returns the bytes of NAME or NAME/N, and N; 0 stands for the current text.
-func (c *call) source(name string, args []string) (data []byte, revision int, err error) {
-	if len(args) == 0 {
-		data, err = c.space.ReadInto(c.r.Buffer, name)
-	} else if n, ok := number(args[0]); ok && len(args) == 1 {
-		revision = n
-		data, err = c.space.ReadRevision(name, n)
-	} else {
+func (c *call) source() (data []byte, revision int, err error) {
+	revision, numbered := number(c.m.Rest)
+	switch {
+	case c.m.Rest == "":
+		data, err = c.read(c.m.Name)
+	case numbered:
+		data, err = c.readRevision(c.m.Name, revision, 0)
+	default:
 		return nil, 0, notFound("A page's name can be followed only by a revision number")
 	}
 	if errors.Is(err, store.ErrNotFound) {
-		err = c.missing(name, len(args) > 0, revision)
+		err = c.missing(c.m.Name, numbered, revision)
 	}
 	return data, revision, err
 }
 
-// missing explains why there is no such page or revision, and what to do.
-func (c *call) missing(name string, numbered bool, revision int) error {
-	r, _ := c.space.Revisions(name) // only to word the message
-	message, url, label := "does not exist yet; you can write it at", c.space.url("do/edit", name), "Write it"
-	switch {
-	case numbered && (r.Current > 0 || len(r.Kept) > 0):
-		message, url, label = fmt.Sprintf("has no revision %d; see", revision), c.space.url("history", name), "History"
-	case len(r.Kept) > 0:
-		message, url, label = "was deleted; editors can bring it back at", c.space.url("do/undelete", name), "Undelete it"
-	}
-	return visit.WithLink(notFound("The page “%s” %s %s", name, message, url), url, label)
-}
-
-// text returns a page ready to show, or nil if it cannot be read.
-func (s *space) text(name string) []byte { return s.reader()(name) }
-
-// reader is text for many pages in turn: each result lasts until the next call.
+// reader returns pages ready to show, or nil for one that cannot be read. Each
+// result lasts until the next call.
 func (s *space) reader() func(name string) []byte {
 	var memory []byte
 	reuse := func(n int) []byte { memory = slices.Grow(memory, n); return memory }
@@ -71,53 +83,72 @@ func (c *call) headed(name string, data []byte) (title string, doc gemtext.Doc) 
 	return title, doc
 }
 
-func (c *call) page(name string, args []string) (visit.Reply, error) {
-	data, revision, err := c.source(name, args)
+func (c *call) page() (visit.Reply, error) {
+	data, revision, err := c.source()
 	if err != nil {
 		return visit.Reply{}, err
 	}
+	name := c.m.Name
 	reply := c.show(c.headed(name, data))
-	if revision == 0 {
-		reply.Footer = c.footer(c.pageLinks(name))
-	} else {
-		reply.Title += fmt.Sprintf(" (revision %d)", revision)
-		reply.Footer = c.footer(c.revisionLinks(name, revision))
+	if reply.Body, reply.Contents = c.signed(name, reply.Body), true; revision == 0 {
+		reply.Tools, reply.Footer = c.tools(name), c.footer(c.pageLinks(name))
+		return reply, nil
 	}
+	reply.Title += fmt.Sprintf(" (revision %d)", revision)
+	reply.Body, reply.Footer = append(c.revisionNotice(name, revision), reply.Body...), c.footer(c.revisionLinks(name, revision))
 	return reply, nil
 }
 
-// footer sets links, and the operator's own footer, apart from a page.
-func (c *call) footer(links gemtext.Doc) gemtext.Doc {
-	doc := append(gemtext.Doc(c.r.Buffer(len(links)+len(c.Footer)+3)), '\n')
-	if doc = append(doc, links...); c.Footer != "" {
-		doc.Gap()
-		doc.Include([]byte(c.Footer))
+// tools are the links that the web puts above a page.
+func (c *call) tools(name string) gemtext.Doc {
+	if c.r.Web == nil {
+		return nil
+	}
+	doc := gemtext.Doc(c.r.Buffer(256))
+	c.editLink(&doc, name, "Edit")
+	if c.space.Page(name) != nil {
+		doc.Link(c.space.url("history", name), "History")
 	}
 	return doc
 }
 
 func (c *call) pageLinks(name string) gemtext.Doc {
-	doc, sp := gemtext.Doc(c.r.Buffer(512)), c.space
-	doc.Link(sp.url("history", name), "History")
-	doc.Link(sp.url("raw", name), "Raw text")
-	if c.r.Web == nil {
+	doc, sp, onWeb := gemtext.Doc(c.r.Buffer(768)), c.space, c.r.Web != nil
+	if !onWeb {
+		doc.Link(sp.url("history", name), "History")
+	}
+	if doc.Link(sp.url("raw", name), "Raw text"); !onWeb {
 		doc.Link(sp.url("html", name), "HTML")
 	}
 	doc.Link(sp.url("do/backlinks", name), "What links here")
 	c.commentLinks(&doc, name)
-	c.editLink(&doc, name, "Edit")
-	if c.r.Web == nil { // the web has it in its header
+	if c.editLink(&doc, name, "Edit"); !onWeb {
+		doc.Link(sp.url("do/edit", name), "Edit without Titan")
 		doc.Link(sp.prefix+"/", "Front page")
+	} else if c.canEditHere() {
+		doc.Link(sp.url("do/rename", name), "Rename")
 	}
+	return doc
+}
+
+func (c *call) revisionNotice(name string, revision int) (doc gemtext.Doc) {
+	if revisions, _ := c.space.Revisions(name); revisions.Current == revision {
+		return nil
+	}
+	notice := fmt.Sprintf("This is an old revision (%d) of “%s”", revision, name)
+	if change, ok := c.changeTo(name, revision); ok {
+		notice += ", saved " + dateOf(change) + " by " + authorOf(change)
+	}
+	if doc.Quote(notice + "."); c.space.Page(name) != nil {
+		doc.Link(c.space.url("page", name), "Current text")
+	}
+	doc.Gap()
 	return doc
 }
 
 func (c *call) revisionLinks(name string, revision int) (doc gemtext.Doc) {
 	sp, n := c.space, "/"+strconv.Itoa(revision)
 	doc.Textf("This is revision %d.", revision)
-	if sp.Page(name) != nil {
-		doc.Link(sp.url("page", name), "Current text")
-	}
 	doc.Link(sp.url("history", name), "History")
 	doc.Link(sp.url("raw", name)+n, "Raw text")
 	if c.r.Web == nil {
@@ -130,58 +161,53 @@ func (c *call) revisionLinks(name string, revision int) (doc gemtext.Doc) {
 	return doc
 }
 
-// canEditHere reports whether the door has any way to edit: the web knows no certificates.
-func (c *call) canEditHere() bool { return c.r.Web == nil || len(c.space.tokens) > 0 }
-
-func (c *call) editLink(doc *gemtext.Doc, name, label string) {
-	if c.r.Web == nil {
-		doc.Link(c.titanURL(name)+";edit", label)
-	} else if c.canEditHere() {
-		doc.Link(c.space.url("do/edit", name), label)
-	}
-}
-
-// titanURL always has the port: Titan has no default that all clients know.
-func (c *call) titanURL(name string) string {
-	return "titan://" + gemini.Authority(c.r.Host, c.r.Port) + c.space.url("page", name)
-}
-
-func (c *call) raw(name string, args []string) (visit.Reply, error) {
-	data, _, err := c.source(name, args)
+func (c *call) raw() (visit.Reply, error) {
+	data, _, err := c.source()
 	text, _ := textfile.ToUTF8(data)
 	return visit.Reply{Status: gemini.StatusSuccess, Meta: plainText, Body: text}, err
 }
 
-func (c *call) html(name string, args []string) (visit.Reply, error) {
-	data, _, err := c.source(name, args)
+func (c *call) html() (visit.Reply, error) {
+	data, revision, err := c.source()
+	if err == nil {
+		err = c.r.ReserveToShow(4 * int64(len(data)))
+	}
 	if err != nil {
 		return visit.Reply{}, err
 	}
-	title, doc := c.headed(name, data)
-	body := c.document(title, gemtext.HTML{}.Render(doc), "")
+	title, doc := c.headed(c.m.Name, data)
+	if doc = c.signed(c.m.Name, doc); revision > 0 {
+		doc = append(c.revisionNotice(c.m.Name, revision), doc...)
+	}
+	body := c.document(title, gemtext.HTML{Anchors: true, Contents: true}.Render(doc), "")
 	return visit.Reply{Status: gemini.StatusSuccess, Meta: "text/html; charset=utf-8", Body: body, Own: true}, nil
 }
 
-func (c *call) file(name string, args []string) (visit.Reply, error) {
-	if len(args) > 0 {
-		return noRoute()
-	}
+func (c *call) file() (visit.Reply, error) { return c.openFile(c.m.Name) }
+
+func (c *call) openFile(name string) (visit.Reply, error) {
 	f, mediaType, err := c.space.OpenFile(name)
 	if errors.Is(err, store.ErrNotFound) {
 		return visit.Reply{}, notFound("The file “%s” does not exist; %s/do/files lists those that do", name, c.space.prefix)
+	} else if err != nil {
+		return visit.Reply{}, err
 	}
-	if !isMediaType(mediaType) {
-		mediaType = MediaType(name)
+	if !static.IsType(mediaType) {
+		mediaType = static.Label(f, MediaType(name))
+	} else if mediaType != static.Unknown {
+		mediaType = static.Label(f, mediaType)
 	}
-	return visit.Reply{Status: gemini.StatusSuccess, Meta: mediaType, Title: name, File: f}, err
+	return visit.Reply{Status: gemini.StatusSuccess, Meta: mediaType, Title: name, File: f}, nil
 }
 
 const robotsPage = "robots"
 
+// mergedRobots joins the speed bump's rules, the page "robots" and a mounted robots.txt.
+func (h *host) mergedRobots() (text []byte, overruled []string) {
+	return robots.Merge(h.robots, append(h.static.Robots(), h.spaces[0].reader()(robotsPage))...)
+}
+
 func (c *call) robots() (visit.Reply, error) {
-	text := c.space.text(robotsPage)
-	if text == nil {
-		text = c.host.robots
-	}
-	return visit.Reply{Status: gemini.StatusSuccess, Meta: plainText, Body: text}, nil
+	text, _ := c.host.mergedRobots()
+	return visit.Reply{Status: gemini.StatusSuccess, Meta: plainText, Body: text, Modified: c.r.Time}, nil
 }

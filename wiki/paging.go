@@ -47,10 +47,7 @@ func (w window) url(base string, from int) string {
 	if w.counted {
 		base += "/" + strconv.Itoa(w.count)
 	}
-	if w.style != plain {
-		base += "/" + string(w.style)
-	}
-	return base + "/from/" + strconv.Itoa(from)
+	return base + w.style.suffix() + "/from/" + strconv.Itoa(from)
 }
 
 // linkMore offers the next window.
@@ -61,3 +58,18 @@ func (w window) linkMore(doc *gemtext.Doc, base string) {
 
 // cut returns the bounds of the window in a list of n entries.
 func (w window) cut(n int) (start, end int) { return min(w.from, n), min(w.from+w.count, n) }
+
+func shift(segments []string) (first string, rest []string) {
+	if len(segments) == 0 {
+		return "", nil
+	}
+	return segments[0], segments[1:]
+}
+
+// suffix returns what carries the style over to a link.
+func (s style) suffix() string {
+	if s == plain {
+		return ""
+	}
+	return "/" + string(s)
+}

@@ -46,7 +46,7 @@ func phoebeWiki(t *testing.T) *capsuletest.Capsule {
 func TestRoutes(t *testing.T) {
 	c := phoebeWiki(t)
 	for path, want := range map[string][]string{
-		"/":                           {"# Saturn\nHello.", "=> /page/2024-03-05%20Dusk 2024-03-05 Dusk\n=> /page/2024-03-02%20Dawn 2024-03-02 Dawn\n", "=> /page/Moons Moons", "/do/index"},
+		"/":                           {"# Saturn\nHello.", "=> /page/2024-03-05%20Dusk 2024-03-05 Dusk\n=> /page/2024-03-02%20Dawn 2024-03-02 Dawn <&>\n", "=> /page/Moons Moons", "/do/index"},
 		"/page/Moons":                 {"# Moons\nPan is small.", "=> /history/Moons History", "=> /raw/Moons", "=> /html/Moons", "=> titan://" + c.Host() + "/page/Moons;edit"},
 		"/page/Moons/1":               {"Pan is big.", "This is revision 1", "/do/revert/Moons/1"},
 		"/page/Moons/3":               {"Daphnis is tiny."},
@@ -72,7 +72,7 @@ func TestRoutes(t *testing.T) {
 		"/do/spaces":                  {"=> / ", "=> /notes/ notes"},
 		"/do/more/1":                  {"Dusk", "/do/more/1/from/1"},
 		"/do/match?^(a|m)":            {"Again", "Moons"},
-		"/do/search?T.NY":             {"=> /page/Moons Moons\n> Daphnis is tiny."},
+		"/do/search?T.NY":             {"=> /page/Moons Moons\n> Daphnis is ｢tiny｣."},
 		"/do/search?dropped":          {"=> /page/Dropped"},
 		"/do/backlinks/Moons":         {"2024-03-02 Dawn", "Welcome"},
 		"/do/new?Fresh page":          {"=> titan://" + c.Host() + "/page/Fresh%20page;edit"},
@@ -128,6 +128,7 @@ func crawl(t *testing.T, c *capsuletest.Capsule) (seen map[string]bool) {
 func TestReadingFindsNoDeadEndAndWritesNothing(t *testing.T) {
 	c := phoebeWiki(t)
 	c.Write("wiki/keep/Pruned/1.gmi", "one\n") // the changes do not look whether a revision was pruned
+	c.Save("/notes/page/Moons", "A menu page is linked even if it is missing.")
 	before := capsuletest.ReadFiles(t, c.Path("wiki"))
 	expect.Equal(t, "over 100 addresses", len(crawl(t, c)) > 100, true)
 	expect.Equal(t, "the files are the same", maps.Equal(capsuletest.ReadFiles(t, c.Path("wiki")), before), true)
@@ -230,6 +231,6 @@ func TestFeedsAreValidAndTheirIDsStable(t *testing.T) {
 
 func TestHTMLViewIsValid(t *testing.T) {
 	c := capsuletest.Start(t, "wiki.lang = 'en'", capsuletest.Files{"wiki/page/<b>.gmi": "## A\n#\n* a\n* \n> q\n>\n=> javascript:x y\n=> /a%zz\n```\n</pre><script>\n"})
-	page := c.Get("/html/<b>").Is(20, `<html lang="en">`, "<title>&lt;b&gt;</title>").Lacks("<script", "javascript:")
+	page := c.Get("/html/<b>").Is(20, `<html lang="en">`, "<title>&lt;b&gt;</title>").Lacks("<script", `href="javascript:`)
 	capsuletest.ValidHTML(t, "the view", page.Body)
 }

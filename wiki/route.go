@@ -2,14 +2,12 @@ package wiki
 
 import (
 	"errors"
-	"math"
-	"slices"
-	"strconv"
 	"strings"
 
+	"daphnis/internal/route"
+	"daphnis/internal/urlpath"
 	"daphnis/internal/visit"
 	"daphnis/server/gemini"
-	"daphnis/wiki/gemtext"
 	"daphnis/wiki/store"
 )
 
@@ -19,22 +17,109 @@ type call struct {
 	r     *visit.Request
 	host  *host
 	space *space
-	whole bool // an export: lists are not paged
+	local string // the path without its space
+	m     route.Match
+}
+
+// A view answers a route that only reads.
+type view func(*call) (visit.Reply, error)
+
+// viewOf returns nil for a view that is not the wiki's.
+func viewOf(v route.View) view {
+	switch v {
+	case route.Home, route.Front:
+		return (*call).front
+	case route.Up:
+		return (*call).up
+	case route.Robots:
+		return (*call).robots
+	case route.PageText:
+		return (*call).page
+	case route.Raw:
+		return (*call).raw
+	case route.HTML:
+		return (*call).html
+	case route.Upload:
+		return (*call).file
+	case route.History:
+		return (*call).history
+	case route.Diff:
+		return (*call).diff
+	case route.Changes, route.AllChanges, route.LatestChanges:
+		return (*call).changes
+	case route.Index:
+		return (*call).index
+	case route.Files:
+		return (*call).files
+	case route.Spaces:
+		return (*call).spaces
+	case route.Blog:
+		return (*call).moreBlog
+	case route.Wanted:
+		return (*call).wanted
+	case route.Search, route.Names:
+		return (*call).search
+	case route.Backlinks:
+		return (*call).backlinks
+	case route.Feed, route.AllFeed:
+		return (*call).changeFeed
+	case route.BlogFeed:
+		return (*call).blogFeed
+	case route.Data:
+		return (*call).data
+	case route.New:
+		return (*call).newPage
+	default:
+		return nil
+	}
+}
+
+// planOf is viewOf for the routes that change something. These only describe
+// their action, so that none can be taken past the guards in perform.
+func planOf(v route.View) func(*call) (action, error) {
+	switch v {
+	case route.Edit:
+		return (*call).edit
+	case route.Add:
+		return (*call).addLine
+	case route.Comment:
+		return (*call).comment
+	case route.Revert:
+		return (*call).revert
+	case route.Undelete:
+		return (*call).undelete
+	case route.Restore:
+		return (*call).restore
+	case route.Rename:
+		return (*call).rename
+	case route.Rollback:
+		return (*call).rollback
+	case route.PutFile:
+		return (*call).upload
+	case route.SignIn:
+		return (*call).signIn
+	case route.SignOut:
+		return (*call).signOut
+	default:
+		return nil
+	}
+}
+
+func (s *Site) newCall(r *visit.Request) *call {
+	c := &call{Site: s, r: r, host: s.hosts[r.Host]}
+	c.space, c.local = c.host.locate(r.Path)
+	if c.m = route.Find(c.local, c.space.name != ""); c.m.Door == route.Web && r.Web == nil {
+		c.m = route.Match{}
+	}
+	return c
 }
 
 // Serve implements visit.Handler.
 func (s *Site) Serve(r *visit.Request) (visit.Reply, error) {
-	c := &call{Site: s, r: r, host: s.hosts[r.Host]}
-	var segments []string
-	c.space, segments = c.host.locate(r.Path)
-	reply, err := c.route(segments)
+	c := s.newCall(r)
+	reply, err := c.route()
 	if reply.Space = c.space.prefix; reply.File == nil && reply.Modified.IsZero() {
-		reply.Modified = s.made
-		for _, sp := range c.host.spaces {
-			if t := sp.Modified(); t.After(reply.Modified) {
-				reply.Modified = t
-			}
-		}
+		reply.Modified = s.Modified()
 	}
 	if errors.Is(err, store.ErrTooLarge) {
 		err = gemini.Errorf(gemini.StatusPermanentFailure, "This page is larger than 16 MiB, too large to show")
@@ -42,180 +127,50 @@ func (s *Site) Serve(r *visit.Request) (visit.Reply, error) {
 	return reply, err
 }
 
-// locate splits a clean path into its space and the segments after that.
-func (h *host) locate(path string) (*space, []string) {
-	if path == "/" {
-		return h.spaces[0], nil
+func (c *call) route() (visit.Reply, error) {
+	if c.r.Upload != nil || c.r.Edit {
+		return c.titan()
 	}
-	segments := strings.Split(strings.Trim(path, "/"), "/")
-	for _, sp := range h.spaces[1:] {
-		if sp.name == segments[0] {
-			return sp, segments[1:]
+	if reply, moved := c.moved(); moved {
+		return reply, nil
+	}
+	if c.m.View != route.PageText && route.Mountable(c.local) {
+		if reply, found, err := c.host.static.Serve(c.r, c.space.name != ""); found {
+			return reply, err
 		}
 	}
-	return h.spaces[0], segments
+	if plan := planOf(c.m.View); plan != nil && c.m.Changes {
+		return c.perform(plan)
+	} else if show := viewOf(c.m.View); show != nil {
+		return show(c)
+	}
+	return noRoute()
+}
+
+// locate splits a clean path into its space and the rest.
+func (h *host) locate(path string) (*space, string) {
+	for _, sp := range h.spaces[1:] {
+		if rest, ok := urlpath.Under(strings.TrimPrefix(path, "/"), sp.name); ok {
+			return sp, rest
+		}
+	}
+	return h.spaces[0], path
+}
+
+// find returns the space and the route of a clean path.
+func (h *host) find(path string) (*space, route.Match) {
+	sp, local := h.locate(path)
+	return sp, route.Find(local, sp.name != "")
 }
 
 // TakesForm reports whether the web's forms post to path.
 func (s *Site) TakesForm(host, path string) bool {
-	_, segments := s.hosts[host].locate(path)
-	return len(segments) > 2 && segments[0] == "do" &&
-		slices.Contains([]string{"edit", "comment", "revert", "undelete", "restore"}, segments[1])
+	_, m := s.hosts[host].find(path)
+	return m.Changes && m.Form != route.NoForm
 }
 
-func shift(segments []string) (first string, rest []string) {
-	if len(segments) == 0 {
-		return "", nil
-	}
-	return segments[0], segments[1:]
-}
-
-func (c *call) route(segments []string) (visit.Reply, error) {
-	if c.r.Upload != nil || c.r.Edit {
-		return c.titan(segments)
-	}
-	route, args := shift(segments)
-	if !IsRoute(route) {
-		if reply, found, err := c.static(); found || err != nil {
-			return reply, err
-		}
-	}
-	switch {
-	case route == "":
-		return c.front()
-	case route == "robots.txt" && len(args) == 0 && c.space.name == "":
-		return c.robots()
-	case !IsRoute(route) || route == "robots.txt":
-		return noRoute()
-	case len(args) == 0: // for the clients' "up" key
-		return visit.Reply{Status: gemini.StatusPermanentRedirect, Meta: c.space.prefix + "/"}, nil
-	}
-	name, args := shift(args)
-	switch route {
-	case "page":
-		return c.page(name, args)
-	case "raw":
-		return c.raw(name, args)
-	case "html":
-		return c.html(name, args)
-	case "file":
-		return c.file(name, args)
-	case "history":
-		return c.history(name, args)
-	case "diff":
-		return c.diff(name, args)
-	}
-	return c.do(name, args)
-}
-
-// do routes what lies under /do.
-func (c *call) do(action string, args []string) (visit.Reply, error) {
-	switch action {
-	case "changes":
-		return c.changes(args)
-	case "index":
-		return c.index(args)
-	case "files":
-		return c.files(args)
-	case "more":
-		return c.moreBlog(args)
-	case "search":
-		return c.search(args)
-	case "match":
-		return c.match(args)
-	case "all":
-		return c.acrossSpaces(args)
-	case "backlinks", "comment", "edit", "revert", "undelete", "restore":
-		return c.doToPage(action, args)
-	}
-	switch path := strings.Join(append([]string{action}, args...), "/"); path {
-	case "front":
-		return c.front()
-	case "new":
-		return c.newPage()
-	case "spaces":
-		return c.spaces()
-	case "data":
-		return c.data()
-	case "atom", "rss":
-		return c.changeFeed(path, c.space)
-	case "blog/atom", "blog/rss":
-		return c.blogFeed(path)
-	}
-	return noRoute()
-}
-
-func (c *call) doToPage(action string, args []string) (visit.Reply, error) {
-	name, args := shift(args)
-	switch {
-	case name == "":
-	case action == "backlinks":
-		return c.backlinks(name, args)
-	case action == "comment" && len(args) <= 1:
-		ticket, _ := shift(args)
-		return c.comment(name, ticket)
-	case action == "revert" && len(args) == 1:
-		return c.revert(name, args[0])
-	case len(args) > 0:
-	case action == "edit":
-		return c.edit(name)
-	case action == "undelete":
-		return c.undelete(name)
-	case action == "restore":
-		return c.restore(name)
-	}
-	return noRoute()
-}
-
-func (c *call) acrossSpaces(args []string) (visit.Reply, error) {
-	first, rest := shift(args)
-	switch {
-	case c.space.name != "":
-	case (first == "atom" || first == "rss") && len(rest) == 0:
-		return c.changeFeed("all/"+first, c.host.spaces...)
-	case first == "changes":
-		return c.allChanges(rest, false)
-	case first == "latest" && len(rest) > 0 && rest[0] == "changes":
-		return c.allChanges(rest[1:], true)
-	}
-	return noRoute()
-}
-
-func notFound(format string, args ...any) error {
-	return gemini.Errorf(gemini.StatusNotFound, format, args...)
-}
-
-func refuse(format string, args ...any) error {
-	return gemini.Errorf(gemini.StatusBadRequest, format, args...)
-}
-
-func noRoute() (visit.Reply, error) {
-	return visit.Reply{}, visit.WithLink(notFound("There is nothing at this address; /do/index lists the pages"), "/do/index", "All pages")
-}
-
-// number reads digits. One too large to hold counts as very large.
-func number(s string) (int, bool) {
-	n, err := strconv.ParseUint(s, 10, 64)
-	return int(min(n, math.MaxInt32/2)), err == nil || errors.Is(err, strconv.ErrRange)
-}
-
-// show returns a view.
-func (c *call) show(title string, body gemtext.Doc) visit.Reply {
-	return visit.Reply{Status: gemini.StatusSuccess, Meta: c.gemtext, Title: title, Body: body}
-}
-
-// titled starts a view with its heading.
-func titled(title string) gemtext.Doc {
-	doc := make(gemtext.Doc, 0, 4<<10)
-	doc.Heading(1, title)
-	return doc
-}
-
-// seeOther sends the client on after a change. A Titan client needs the
-// scheme spelled out, or it would upload again.
-func (c *call) seeOther(path string) visit.Reply {
-	if c.r.Web != nil {
-		return visit.Redirect(path)
-	}
-	return visit.Redirect(c.r.Origin() + path)
+// SpaceOf returns how the URLs of a path's space start: "" or "/NAME".
+func (s *Site) SpaceOf(host, path string) string {
+	sp, _ := s.hosts[host].locate(path)
+	return sp.prefix
 }

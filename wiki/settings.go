@@ -4,11 +4,12 @@ import (
 	"slices"
 	"strings"
 
+	"daphnis/internal/route"
+	"daphnis/internal/static"
 	"daphnis/wiki/store"
 )
 
-// Settings are the wiki's part of the config; capsule-example/config.toml
-// explains each.
+// Settings are the wiki's part of the config; docs/settings.md explains each.
 type Settings struct {
 	Dir       string
 	Title     string
@@ -18,6 +19,7 @@ type Settings struct {
 	Footer    string
 	Spaces    []string // "NAME" on every host, or "HOST/NAME"
 	Static    []Mount
+	Redirects []Redirect
 
 	Tokens      []string
 	SpaceTokens map[string][]string // keyed like Spaces
@@ -25,6 +27,10 @@ type Settings struct {
 	MIMETypes   []string
 	MaxPageSize int64
 	MaxFileSize int64
+
+	NamedTokens     map[string]string // by the editor's name
+	TokenGuesses    int
+	MaxCommentsSize int64 // 0 is no limit
 }
 
 // Comments says who may comment.
@@ -45,9 +51,14 @@ type Mount struct {
 	Listing bool
 }
 
+const defaultTokenGuesses = 10
+
 // Defaults returns the settings of an empty config.
 func Defaults() Settings {
-	return Settings{Dir: "wiki", MainPage: "Welcome", Comments: CommentsToken, MaxPageSize: 1e6, MaxFileSize: 10e6}
+	return Settings{
+		Dir: "wiki", MainPage: "Welcome", Comments: CommentsToken, MaxPageSize: 1e6, MaxFileSize: 10e6,
+		TokenGuesses: defaultTokenGuesses, MaxCommentsSize: 50e6,
+	}
 }
 
 // SpacesOf returns the names of a host's spaces.
@@ -58,6 +69,16 @@ func (s *Settings) SpacesOf(host string) (names []string) {
 		}
 	}
 	return names
+}
+
+// MountsOf returns a host's static folders.
+func (s *Settings) MountsOf(host string) (mounts []static.Mount) {
+	for _, m := range s.Static {
+		if m.Host == "" || m.Host == host {
+			mounts = append(mounts, static.Mount(m))
+		}
+	}
+	return mounts
 }
 
 // SpaceDir returns the folder of a space within the wiki; name is "" for the main one.
@@ -72,13 +93,7 @@ func SpaceDir(hosts []string, host, name string) string {
 }
 
 // IsRoute reports whether a path that starts with this segment is the wiki's own.
-func IsRoute(segment string) bool {
-	switch segment {
-	case "do", "page", "raw", "html", "file", "history", "diff", "robots.txt":
-		return true
-	}
-	return false
-}
+func IsRoute(segment string) bool { return route.Owns(segment) }
 
 // ReservedSpace reports whether no space can have this name.
 func ReservedSpace(name string) bool { return IsRoute(name) || store.Reserved(name) }

@@ -1,15 +1,16 @@
-// Package wiki routes requests and makes the views. A view is gemtext with
-// root-relative links, whichever door the request came through.
+// Package wiki makes the views of the routes that internal/route declares. A view
+// is gemtext with root-relative links, whichever door the request came through.
 package wiki
 
 import (
 	"log/slog"
-	"slices"
 	"strings"
 	"time"
 
 	"daphnis/certs"
-	"daphnis/internal/confirm"
+	"daphnis/internal/desk"
+	"daphnis/internal/share"
+	"daphnis/internal/static"
 	"daphnis/internal/urlpath"
 	"daphnis/internal/visit"
 	"daphnis/wiki/store"
@@ -26,30 +27,37 @@ type Options struct {
 	Robots func(spaces []string) []byte
 	// Honeypot is the path of the link on history pages that catches crawlers, or "".
 	Honeypot string
+	// WebOrigin returns where a host is on the web. It is nil if the web is off.
+	WebOrigin func(host string) string
+	// Before is the site that this one replaces, if any. Its downloads still count.
+	Before *Site
+	Desk   *desk.Desk
 }
 
 // Site is the wiki under one version of the config. It is safe for concurrent use.
 type Site struct {
 	Options
-	hosts    map[string]*host
-	made     time.Time
-	gemtext  string // the media type of pages
-	pending  confirm.Pending
-	archives chan struct{} // a place for each download of /do/data
+	hosts     map[string]*host
+	all       []*space // of every host
+	made      time.Time
+	gemtext   string // the media type of pages
+	archives  *share.Pool
+	unvouched *share.Pool // uploads whose token is still to come
 }
 
 type host struct {
 	name   string
 	spaces []*space // the main one first
-	mounts []Mount  // longest path first
+	static *static.Folders
 	robots []byte
 }
 
 type space struct {
 	*store.Space
+	host   *host
 	name   string
 	prefix string // of its URLs: "" or "/NAME"
-	tokens []string
+	tokens []token
 }
 
 // url returns the address of something named, such as url("history", name).
@@ -60,39 +68,52 @@ func (s *space) url(route, name string) string {
 // New opens the spaces that o names.
 func New(w *store.Wiki, o Options) (*Site, error) {
 	s := &Site{
-		Options: o, hosts: map[string]*host{}, made: time.Now(),
-		gemtext: mediaTypeOfPages(o.Lang), archives: make(chan struct{}, maxArchives),
+		Options: o, hosts: map[string]*host{}, made: time.Now(), gemtext: mediaTypeOfPages(o.Lang),
+		archives: share.NewPool(maxArchives, 1), unvouched: share.NewPool(maxUnvouched, 1),
+	}
+	if o.Before != nil {
+		s.archives, s.unvouched, s.Before = o.Before.archives, o.Before.unvouched, nil
+	}
+	if s.Desk == nil {
+		s.Desk = desk.New()
 	}
 	for _, name := range o.Hosts {
-		h := &host{name: name}
+		h := &host{name: name, static: static.New(o.MountsOf(name), s.gemtext)}
 		for _, spaceName := range append([]string{""}, o.SpacesOf(name)...) {
 			stored, err := w.Space(SpaceDir(o.Hosts, name, spaceName))
 			if err != nil {
 				return nil, err
 			}
 			h.spaces = append(h.spaces, &space{
-				Space: stored, name: spaceName, prefix: strings.TrimSuffix("/"+urlpath.Escape(spaceName), "/"),
-				tokens: slices.Concat(o.Tokens, o.SpaceTokens[spaceName], o.SpaceTokens[name+"/"+spaceName]),
+				Space: stored, host: h, name: spaceName, prefix: strings.TrimSuffix("/"+urlpath.Escape(spaceName), "/"),
+				tokens: o.tokensOf(name, spaceName),
 			})
 		}
-		h.mounts = slices.DeleteFunc(slices.Clone(o.Static), func(m Mount) bool { return m.Host != "" && m.Host != name })
-		slices.SortStableFunc(h.mounts, func(a, b Mount) int { return len(b.Path) - len(a.Path) })
 		if o.Robots != nil {
 			h.robots = o.Robots(o.SpacesOf(name))
 		}
-		s.hosts[name] = h
+		s.hosts[name], s.all = h, append(s.all, h.spaces...)
 	}
 	return s, nil
 }
 
 // Stores returns the spaces in use.
 func (s *Site) Stores() (all []*store.Space) {
-	for _, name := range s.Hosts {
-		for _, sp := range s.hosts[name].spaces {
-			all = append(all, sp.Space)
-		}
+	for _, sp := range s.all {
+		all = append(all, sp.Space)
 	}
 	return all
+}
+
+// Modified returns when the config or any space last changed.
+func (s *Site) Modified() time.Time {
+	latest := s.made
+	for _, sp := range s.all {
+		if t := sp.Modified(); t.After(latest) {
+			latest = t
+		}
+	}
+	return latest
 }
 
 // mediaTypeOfPages quotes several languages, since a comma is special in a

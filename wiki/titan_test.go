@@ -123,16 +123,15 @@ func TestDeleteUndeleteAndRevert(t *testing.T) {
 	c.Save("/page/A", "one", "two", "")
 	c.Put("/page/A"+token, "").Is(51)
 	c.Get("/page/A").Is(51, "/do/undelete/A")
-	c.Get("/do/undelete/A").Is(11)
-	c.Get("/do/undelete/A?wrong").Is(59, "Wrong token")
-	c.Get("/do/undelete/A?"+capsuletest.Token).Is(30, "/page/A")
+	c.Converse("/do/undelete/A").Is(11)
+	c.Converse("/do/undelete/A", "wrong").Is(59, "Wrong token")
+	c.Converse("/do/undelete/A", capsuletest.Token).Is(20, "# A\ntwo")
 	c.Get("/raw/A/3").Exactly("two")
 
-	c.Admin().Get("/do/revert/A/1?yes").Is(10, "Revert “A” to revision 1?")
-	c.Admin().Get("/do/revert/A/1?no").Is(30)
+	c.Admin().Converse("/do/revert/A/1?yes").Is(10, "Revert “A” to revision 1?")
+	c.Admin().Converse("/do/revert/A/1", "no").Is(20, "# History of A")
 	c.Get("/raw/A").Exactly("two")
-	c.Admin().Get("/do/revert/A/1").Is(10)
-	c.Admin().Get("/do/revert/A/1?yes").Is(30)
+	c.Admin().Converse("/do/revert/A/1", "yes").Is(20)
 	c.Get("/raw/A/4").Exactly("one")
 }
 
@@ -142,26 +141,27 @@ func TestFilesAreKeptWhenReplacedOrDeleted(t *testing.T) {
 	c.Put("/file/a b;mime=image/png"+token, large).Is(30, "/file/a%20b")
 	c.Save("/a b;mime=image/gif", "gif")
 	c.Get("/file/a b").Is(20, "image/gif\ngif")
-	c.Get("/do/restore/a b?" + capsuletest.Token).Is(30)
+	c.Converse("/do/restore/a b", capsuletest.Token).Is(20)
 	c.Save("/file/a b", "")
 	c.Get("/file/a b").Is(51)
-	c.Get(c.Get("/do/changes").Links("a b (deleted file)")[0] + "?" + capsuletest.Token).Is(30)
+	c.Converse(c.Get("/do/changes").Links("a b (deleted file)")[0], capsuletest.Token).Is(20)
 	expect.Equal(t, "the file is back", c.Get("/file/a b").Is(20, "image/png").Body == large, true)
 }
 
 func TestComments(t *testing.T) {
 	c := capsuletest.Start(t, "", capsuletest.Files{"wiki/page/A.gmi": "a", "wiki/page/B.gmi": "b"})
-	c.Get("/do/comment/Nope").Is(51)
+	c.Converse("/do/comment/Not yet", capsuletest.Token, "Do write it").Is(20, "🗨 Do write it")
 	c.Get("/do/comment/A").Is(11)
 	c.Get("/do/comment/A?wrong").Is(59)
 	next := c.Get("/do/comment/A?" + capsuletest.Token).Is(30).Lacks(capsuletest.Token).Meta
 	c.Get(next).Is(10)
-	c.Get(strings.Replace(next, "/A/", "/B/", 1) + "?x").Is(59)
+	c.Converse(strings.Replace(next, "/A/", "/B/", 1) + "?x").Is(11)
 	c.Get(next+"?Nice%0A=> /evil").Is(30, "/page/Comments%20on%20A")
 
 	c.Reconfigure("wiki.comments = 'open'")
-	c.Get("/do/comment/Comments on A").Is(10)
-	c.Get("/do/comment/Comments on A?1+1").Is(30)
+	c.Converse("/do/comment/Comments on A", "1+1").Is(20, "🗨 1+1")
+	c.Converse("/do/comment/A", "1+1").Is(59, "there already")
+	c.Converse("/do/comment/A", " ").Is(59, "is empty")
 	c.Get("/raw/Comments on A").Exactly("🗨 Nice => /evil\n\n🗨 1+1\n")
 	c.Get("/page/A").Is(20, "=> /page/Comments%20on%20A Comments")
 

@@ -9,24 +9,11 @@ import (
 
 // unframe undoes our additions to a page that a client uploads as it was
 // shown, which is what Lagrange's "edit page" does. Without our footer in it,
-// the text is left exactly as it is.
+// or with nothing else, the text is left exactly as it is.
 func (c *call) unframe(name string, text, old []byte) []byte {
-	var first gemtext.Doc
-	first.Link(c.space.url("history", name), "History")
-	first.Link(c.space.url("raw", name), "Raw text")
-	start := bytes.LastIndex(text, first)
-	if start < 0 || start > 0 && text[start-1] != '\n' {
+	start, rest := c.findFooter(name, text)
+	if start < 0 {
 		return text
-	}
-	// The link to the comments may have come or gone since the page was shown.
-	ours := c.pageLinks(name)
-	ours.Link(c.space.url("page", commentsPrefix+name), "Comments")
-	rest := text[start:]
-	for line := range bytes.Lines(rest) {
-		if !bytes.HasPrefix(line, []byte("=> ")) || !bytes.Contains(ours, append(bytes.Clone(bytes.TrimSuffix(line, []byte("\n"))), '\n')) {
-			break
-		}
-		rest = rest[len(line):]
 	}
 	if after, ok := bytes.CutPrefix(rest, []byte("\n"+c.Footer)); ok && c.Footer != "" {
 		rest = bytes.TrimPrefix(after, []byte("\n"))
@@ -35,7 +22,7 @@ func (c *call) unframe(name string, text, old []byte) []byte {
 	if bytes.HasSuffix(body, []byte("\n\n")) {
 		body = body[:len(body)-1]
 	}
-	body = append(bytes.Clone(body), rest...)
+	body = c.unsigned(name, append(bytes.Clone(body), rest...))
 	if _, shown := c.headed(name, old); old != nil && bytes.Equal(body, shown) {
 		return old
 	}
@@ -43,5 +30,41 @@ func (c *call) unframe(name string, text, old []byte) []byte {
 	if _, own := gemtext.Title(clean); !own {
 		body = bytes.TrimPrefix(body, []byte("# "+name+"\n"))
 	}
+	if len(bytes.TrimSpace(body)) == 0 { // only size=0 deletes
+		return text
+	}
 	return body
+}
+
+// findFooter returns where our footer starts and what follows it, or -1. Some of
+// its links come and go, but it always has the one to edit the page by Titan.
+func (c *call) findFooter(name string, text []byte) (start int, rest []byte) {
+	var mark gemtext.Doc
+	c.editLink(&mark, name, "Edit")
+	ours := c.pageLinks(name)
+	ours.Link(c.space.url("page", commentsOn(name)), "Comments")
+	isOurs := func(line []byte) bool {
+		return bytes.HasPrefix(line, []byte("=> ")) && bytes.Contains(ours, append(bytes.Clone(bytes.TrimSuffix(line, []byte("\n"))), '\n'))
+	}
+	if start = bytes.LastIndex(text, mark[:len(mark)-1]); start <= 0 || text[start-1] != '\n' {
+		return -1, nil
+	}
+	for start > 0 {
+		before := bytes.LastIndexByte(text[:start-1], '\n') + 1
+		if !isOurs(text[before:start]) {
+			break
+		}
+		start = before
+	}
+	rest, links := text[start:], 0
+	for line := range bytes.Lines(rest) {
+		if !isOurs(line) {
+			break
+		}
+		rest, links = rest[len(line):], links+1
+	}
+	if links < 2 {
+		return -1, nil
+	}
+	return start, rest
 }

@@ -12,17 +12,21 @@ import (
 	"daphnis/server/config"
 )
 
-const checkHelp = `Usage: daphnis check [DIR]
+const checkHelp = `Usage: daphnis check [--print] [DIR]
 
 Checks the config, the certificates and the wiki of the capsule in DIR (default
-"capsule"), and lists every problem. It exits with 1 if there is any. It changes
-nothing, and is safe while the server runs.
+"capsule"), and lists every problem. It exits with 1 if there is any. It also
+warns of files and settings that the server would pass over. It changes nothing,
+and is safe while the server runs.
+
+  --print  write every setting in force, as TOML and without the tokens
 
 Example:
   daphnis check my-capsule
 `
 
-func check(env *Env, _ *flag.FlagSet) func([]string) error {
+func check(env *Env, flags *flag.FlagSet) func([]string) error {
+	printing := flags.Bool("print", false, "")
 	return func(args []string) error {
 		dir, _, err := capsuleAnd(args, 0)
 		if err != nil {
@@ -34,6 +38,14 @@ func check(env *Env, _ *flag.FlagSet) func([]string) error {
 		} else if err != nil {
 			return err
 		}
+		verdict := env.Stdout
+		if *printing {
+			fmt.Fprint(env.Stdout, c.TOML())
+			verdict = env.Stderr
+		}
+		for _, note := range c.Notes {
+			fmt.Fprintln(env.Stderr, "note:", note)
+		}
 		findings := server.Check(c)
 		for _, warning := range findings.Warnings {
 			fmt.Fprintln(env.Stderr, "warning:", textfile.OneLine(warning))
@@ -44,7 +56,11 @@ func check(env *Env, _ *flag.FlagSet) func([]string) error {
 		if n := len(findings.Problems); n > 0 {
 			return fmt.Errorf("%s has %s", dir, units.Count(n, "problem"))
 		}
-		fmt.Fprintf(env.Stdout, "%s is in order: %s.\n", dir, units.Count(findings.Pages, "page"))
+		if pages := units.Count(findings.Pages, "page"); len(findings.Warnings) > 0 {
+			fmt.Fprintf(verdict, "%s can be served, with %s: %s.\n", dir, units.Count(len(findings.Warnings), "warning"), pages)
+		} else {
+			fmt.Fprintf(verdict, "%s is in order: %s.\n", dir, pages)
+		}
 		return nil
 	}
 }

@@ -42,6 +42,7 @@ func commands() []command {
 		{"serve", "serve a capsule, making it if need be", serveHelp, serve},
 		{"init", "make a capsule", initHelp, initCapsule},
 		{"check", "check a capsule's config, certificates and wiki", checkHelp, check},
+		{"status", "show the running capsule's status page", statusHelp, status},
 		{"get", "fetch a Gemini URL", getHelp, get},
 		{"put", "upload by Titan", putHelp, put},
 		{"cert", "make a client certificate, or print a fingerprint", certHelp, cert},

@@ -14,8 +14,8 @@ import (
 const exportHelp = `Usage: daphnis export [DIR] OUT
 
 Writes the current pages, files and static folders of the capsule in DIR (default
-"capsule") to the new folder OUT, as HTML whose links work from any place. It is
-safe while the server runs.
+"capsule") to the new folder OUT, as HTML whose links work from any place. It
+names each dead link, and is safe while the server runs.
 
 Example:
   daphnis export my-capsule public_html
@@ -40,7 +40,9 @@ func export(env *Env, _ *flag.FlagSet) func([]string) error {
 		if err != nil {
 			return err
 		}
-		written, err := site.Export(out)
+		written, err := site.ExportChecking(out, func(page, link string) {
+			fmt.Fprintf(env.Stderr, "warning: %q has a dead link, to %q\n", page, link)
+		})
 		fmt.Fprintf(env.Stdout, "Wrote %s to %s.\n", units.Count(written, "file"), out)
 		return err
 	}

@@ -29,6 +29,7 @@ each FILE is stored under its own name; text loses its .gmi or .txt. A FILE of
 up to five minutes, put waits.
 
   --token T    the edit token (default: $DAPHNIS_TOKEN, which "ps" does not show)
+  --summary S  why you made the change, for the history
   --mime TYPE  the media type (default: by the file's extension)
 ` + clientFlagsHelp + `
 Example:
@@ -42,12 +43,13 @@ const (
 
 type uploader struct {
 	*client
-	token, mediaType string
+	token, mediaType, summary string
 }
 
 func put(env *Env, flags *flag.FlagSet) func([]string) error {
 	u := &uploader{client: newClient(env, flags)}
 	flags.StringVar(&u.token, "token", os.Getenv("DAPHNIS_TOKEN"), "")
+	flags.StringVar(&u.summary, "summary", "", "")
 	flags.StringVar(&u.mediaType, "mime", "", "")
 	return func(args []string) error {
 		if len(args) < 2 {
@@ -88,7 +90,8 @@ func (u *uploader) upload(url, file string) error {
 		source = f
 	}
 	mediaType := cmp.Or(u.mediaType, wiki.MediaType(file))
-	body, mediaType, err := u.content(file, source, mediaType)
+	toFile := namesAFile(url)
+	body, mediaType, err := u.content(file, source, mediaType, toFile)
 	if err != nil {
 		return err
 	}
@@ -96,16 +99,32 @@ func (u *uploader) upload(url, file string) error {
 		if file == "-" {
 			return usageError("standard input has no name, so the URL must have one")
 		}
-		if ext := filepath.Ext(name); isPageType(mediaType) && isPageType(wiki.MediaType(ext)) {
+		if ext := filepath.Ext(name); isPageType(mediaType) && isPageType(wiki.MediaType(ext)) && !toFile {
 			name = strings.TrimSuffix(name, ext)
 		}
 		url += urlpath.Escape(name)
 	}
+	if last := strings.LastIndex(url, "/"); strings.HasSuffix(url[:last], "/page") && !isPageType(mediaType) {
+		url = strings.TrimSuffix(url[:last], "page") + "file" + url[last:] // so that pages and their pictures can be sent together
+	}
+	target := url
 	url += fmt.Sprintf(";size=%d;mime=%s", body.Size(), urlpath.EscapePath(mediaType))
 	if u.token != "" {
 		url += ";token=" + urlpath.Escape(u.token)
 	}
-	return u.send(url, body)
+	if u.summary != "" {
+		url += ";summary=" + urlpath.Escape(u.summary)
+	}
+	if err = u.send(url, body); err == nil && body.Size() == 0 {
+		fmt.Fprintf(u.env.Stderr, "Deleted %s, since %s is empty. The wiki keeps it, so this can be undone.\n", textfile.OneLine(target), file)
+	}
+	return err
+}
+
+// namesAFile reports whether a URL lies under /file/, or /SPACE/file/.
+func namesAFile(url string) bool {
+	segments := strings.Split(url, "/")
+	return len(segments) > 4 && segments[len(segments)-2] == "file"
 }
 
 func isPageType(mediaType string) bool {
@@ -113,11 +132,11 @@ func isPageType(mediaType string) bool {
 }
 
 // content streams a regular file of a known other type. The rest is read, to
-// learn its size and whether it is text, and text is sent as UTF-8.
-func (u *uploader) content(file string, source io.Reader, mediaType string) (*io.SectionReader, string, error) {
-	unknown := u.mediaType == "" && (mediaType == wiki.MediaType("") || mediaType == "text/markdown")
+// learn its size and whether it is text, and the text of a page is sent as UTF-8.
+func (u *uploader) content(file string, source io.Reader, mediaType string, toFile bool) (*io.SectionReader, string, error) {
+	unknown := !toFile && u.mediaType == "" && (mediaType == wiki.MediaType("") || mediaType == "text/markdown")
 	if f, ok := source.(*os.File); ok {
-		if info, err := f.Stat(); err == nil && info.Mode().IsRegular() && (!unknown && !isPageType(mediaType) || info.Size() > store.MaxPageSize) {
+		if info, err := f.Stat(); err == nil && info.Mode().IsRegular() && (toFile || !unknown && !isPageType(mediaType) || info.Size() > store.MaxPageSize) {
 			return io.NewSectionReader(f, 0, info.Size()), mediaType, nil
 		}
 	}
@@ -127,7 +146,7 @@ func (u *uploader) content(file string, source io.Reader, mediaType string) (*io
 	} else if len(data) > store.MaxPageSize {
 		return nil, "", errors.New("more than 16 MiB must come from a regular file")
 	}
-	if text, encoding := textfile.ToUTF8(data); (unknown || isPageType(mediaType)) && bytes.IndexByte(text, 0) < 0 {
+	if text, encoding := textfile.ToUTF8(data); !toFile && (unknown || isPageType(mediaType)) && bytes.IndexByte(text, 0) < 0 {
 		if encoding != textfile.UTF8 {
 			fmt.Fprintf(u.env.Stderr, "note: %s is not UTF-8, and was read as %s\n", file, encoding)
 		}

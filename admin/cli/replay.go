@@ -21,9 +21,9 @@ import (
 const replayHelp = `Usage: daphnis replay [--config FILE] [--answers] [--decisions] LOG...
 
 Runs the speed bump over logs, on their own clock, and prints who would be asked
-or blocked and why. A log is in Common or Combined Log Format, or has lines of
-"TIME ADDRESS URL"; it may be gzipped, and "-" is standard input. Several logs
-are merged by time.
+or blocked and why. A log is the one that bump.log names, or Caddy's, or in
+Common or Combined Log Format, or has lines of "TIME ADDRESS URL". It may be
+gzipped, and "-" is standard input. All lines are sorted by time.
 
   --config FILE  use the limits in this config.toml (default: the defaults)
   --answers      let every visitor answer when asked, as people would
@@ -64,12 +64,15 @@ func replayLogs(env *Env, flags *flag.FlagSet) func([]string) error {
 		summary, err := run.Run(context.Background(), logs...)
 		meter.clear()
 		for _, l := range logs {
+			if l.Skipped > 0 {
+				fmt.Fprintf(env.Stderr, "note: %s: %s skipped, which tell of no request\n", l.Name, units.Count(l.Skipped, "line"))
+			}
 			if l.Unreadable > 0 {
 				fmt.Fprintf(env.Stderr, "warning: %s: %s skipped, starting with %v\n", l.Name, units.Count(l.Unreadable, "unreadable line"), l.BadLines)
 			}
 		}
 		if summary.All.All() == 0 && err == nil {
-			return hint.With(errors.New("no requests were found"), `lines must be in Common or Combined Log Format, or "TIME ADDRESS URL"`)
+			return hint.With(errors.New("no requests were found"), `"daphnis help replay" lists the formats`)
 		}
 		if !*decisions {
 			fmt.Fprint(out, summary)
@@ -90,7 +93,7 @@ func newReplay(file string, dns bool) (*replay.Replay, error) {
 	if dns {
 		verify = agent.NewDNS(lookup.Resolver(c.Bump.DNSServer)).Wait
 	}
-	run := &replay.Replay{Settings: c.Bump.Settings, Paths: &c.Bump.Paths, Agents: agent.New(c.Web.Agents, verify)}
+	run := &replay.Replay{Settings: c.Bump.Settings, Paths: &c.Bump.Paths, Agents: agent.New(c.Web.Agents, verify), IsProxy: c.Web.TrustedProxies.Contains}
 	if c.Bump.ASNDatabase != "" {
 		run.Locator, err = asn.Open(c.Bump.ASNDatabase)
 	}

@@ -88,9 +88,9 @@ func (env *Env) welcome(s *server.Server) {
 	fmt.Fprintf(&b, "\nIn another terminal, read it, write a page, and look at the speed bump:\n\n")
 	fmt.Fprintf(&b, "  %s get %s\n", me, shellQuote(origin+"/"))
 	fmt.Fprintf(&b, "  echo 'Hello, moons.' | %s put %s %s -\n", me, identity, shellQuote("titan://"+gemini.Authority(host, port)+"/page/Hello"))
-	fmt.Fprintf(&b, "  %s get %s %s\n\n", me, identity, shellQuote(origin+"/do/speed-bump/status"))
+	fmt.Fprintf(&b, "  %s status %s\n\n", me, shellQuote(c.Dir))
 	file := filepath.Join(c.Dir, config.FileName)
-	if len(c.Wiki.Tokens) > 0 {
+	if len(c.Wiki.Tokens)+len(c.Wiki.NamedTokens) > 0 {
 		fmt.Fprintf(&b, "The edit token and the limits are in %s. Ctrl-C stops.\n", file)
 	} else {
 		fmt.Fprintf(&b, "To edit without a certificate, set wiki.tokens in %s. Ctrl-C stops.\n", file)

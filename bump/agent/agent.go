@@ -11,7 +11,7 @@ import (
 	"daphnis/bump"
 )
 
-// Settings switch the rules. capsule-example/config.toml explains each.
+// Settings switch the rules. docs/settings.md explains each.
 type Settings struct {
 	RequireAgent       bool
 	DenyAgents         []string // parts of a User-Agent, in any case

@@ -4,6 +4,7 @@ package asn
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"net/netip"
 	"os"
@@ -19,7 +20,12 @@ import (
 const (
 	maxDatabase = 512 << 20
 	maxOwner    = 80
+	// maxSample is how many networks are looked at for one with an AS number.
+	maxSample = 10_000
 )
+
+// ErrNoNumbers refuses a database of some other kind, such as one of countries.
+var ErrNoNumbers = errors.New("it holds no AS numbers")
 
 // Open reads a database into memory: an mmdb file, or iptoasn's TSV, gzipped
 // or not. It is not mapped, since an update in place would then crash the server.
@@ -45,31 +51,53 @@ func open(path string) (bump.Locator, error) {
 		return parseTSV(data)
 	}
 	reader, err := maxminddb.OpenBytes(data)
-	return mmdb{reader}, err
+	if err != nil {
+		return nil, err
+	}
+	db, looked := mmdb{reader}, 0
+	for result := range reader.Networks() {
+		if ownerIn(result) != "" {
+			return db, nil
+		}
+		if looked++; looked == maxSample {
+			break
+		}
+	}
+	return nil, fmt.Errorf("%w; its type is %q", ErrNoNumbers, reader.Metadata.DatabaseType)
 }
 
 type mmdb struct{ reader *maxminddb.Reader }
 
 func (db mmdb) Locate(addr netip.Addr) (bump.Network, bool) {
-	var record struct {
-		// GeoLite2 and DB-IP.
-		Number       uint32 `maxminddb:"autonomous_system_number"`
-		Organization string `maxminddb:"autonomous_system_organization"`
-		// IPinfo.
-		ASN    string `maxminddb:"asn"`
-		ASName string `maxminddb:"as_name"`
-	}
 	result := db.reader.Lookup(addr)
-	if !result.Found() || result.Decode(&record) != nil {
-		return bump.Network{}, false
+	if owner := ownerIn(result); owner != "" {
+		return bump.Network{Prefix: result.Prefix(), Owner: owner}, false
 	}
-	if record.Number != 0 {
-		record.ASN, record.ASName = fmt.Sprint(record.Number), record.Organization
+	return bump.Network{}, false
+}
+
+// ownerIn returns "" for a record without an AS number.
+func ownerIn(result maxminddb.Result) string {
+	// GeoLite2 and DB-IP have the first of each; IPinfo and others the rest.
+	number, name := field(result, "autonomous_system_number", "asn"), field(result, "autonomous_system_organization", "as_name", "name")
+	if number == "" {
+		return ""
 	}
-	if record.ASN == "" { // some other kind of database, whose ranges are not networks
-		return bump.Network{}, false
+	return owner(number, name)
+}
+
+// field returns the first of some fields that holds text or a number.
+func field(result maxminddb.Result, keys ...string) string {
+	for _, key := range keys {
+		var text string
+		var number uint32
+		if result.DecodePath(&text, key) == nil && text != "" {
+			return text
+		} else if result.DecodePath(&number, key) == nil && number != 0 {
+			return fmt.Sprint(number)
+		}
 	}
-	return bump.Network{Prefix: result.Prefix(), Owner: owner(record.ASN, record.ASName)}, false
+	return ""
 }
 
 func owner(number, name string) string {

@@ -6,8 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"slices"
-	"sort"
 	"time"
 
 	"daphnis/internal/textfile"
@@ -15,23 +15,26 @@ import (
 
 const (
 	maxLine = 64 << 10
-	// Servers log a request when it ends, so logs are slightly out of order.
-	// Entries are sorted within this many lines.
-	sortWindow = 2048
+	// batchSize is how many bytes of lines are sorted in memory. A longer log is
+	// sorted in batches, which wait in a temporary file that has no name.
+	batchSize = 16 << 20
 	// maxBadLines is how many unreadable lines are reported by number.
 	maxBadLines = 5
 )
 
-// Log reads entries from a stream in order of time, in constant memory.
+// Log reads entries from a stream in order of time, whatever order they have there.
 type Log struct {
 	Name       string
 	Unreadable int
 	BadLines   []int // the numbers of the first unreadable lines
+	Skipped    int   // lines that tell of no request to the wiki, such as a silent connection
 
-	reader *bufio.Reader
-	line   int
-	ahead  []Entry // sorted
-	err    error
+	reader  *bufio.Reader
+	line    int
+	limit   int // of a batch
+	batches []*batch
+	spool   *os.File
+	err     error
 }
 
 // NewLog reads r, which may be gzipped.
@@ -40,56 +43,113 @@ func NewLog(name string, r io.Reader) (*Log, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot read %s: %w", name, err)
 	}
-	return &Log{Name: name, reader: bufio.NewReaderSize(text, maxLine)}, nil
+	return &Log{Name: name, reader: bufio.NewReaderSize(text, maxLine), limit: batchSize}, nil
 }
 
-// peek returns the time of the next entry.
-func (l *Log) peek() (time.Time, bool) {
-	for l.err == nil && len(l.ahead) < sortWindow {
-		l.readLine()
-	}
-	if len(l.ahead) == 0 {
-		return time.Time{}, false
-	}
-	return l.ahead[0].Time, true
+type timedLine struct {
+	time time.Time
+	text []byte
 }
 
-func (l *Log) readLine() {
-	line, err := l.reader.ReadSlice('\n')
+// batch is a sorted part of a log.
+type batch struct {
+	lines *bufio.Reader
+	head  Entry
+	done  bool
+}
+
+func (b *batch) advance() {
+	line, err := b.lines.ReadString('\n')
+	b.head, _ = parse(line)
+	b.done = err != nil
+}
+
+// sort reads the whole log.
+func (l *Log) sort() {
+	for l.err == nil {
+		var lines []timedLine
+		for size := 0; l.err == nil && size < l.limit; {
+			if line, ok := l.readLine(); ok {
+				lines, size = append(lines, line), size+len(line.text)
+			}
+		}
+		slices.SortStableFunc(lines, func(a, b timedLine) int { return a.time.Compare(b.time) })
+		var sorted []byte
+		for _, line := range lines {
+			sorted = append(append(sorted, line.text...), '\n')
+		}
+		var source io.Reader = bytes.NewReader(sorted)
+		if l.err == nil {
+			source, l.err = l.setAside(sorted)
+		}
+		b := &batch{lines: bufio.NewReader(source)}
+		b.advance()
+		l.batches = append(l.batches, b)
+	}
+}
+
+func (l *Log) setAside(text []byte) (source io.Reader, err error) {
+	if l.spool == nil {
+		if l.spool, err = os.CreateTemp("", "daphnis-replay"); err != nil {
+			return bytes.NewReader(text), err
+		}
+		_ = os.Remove(l.spool.Name()) // or, on Windows, in close
+	}
+	start, err := l.spool.Seek(0, io.SeekEnd)
+	if err == nil {
+		_, err = l.spool.Write(text)
+	}
+	return io.NewSectionReader(l.spool, start, int64(len(text))), err
+}
+
+func (l *Log) close() {
+	if l.spool != nil {
+		_, _ = l.spool.Close(), os.Remove(l.spool.Name())
+	}
+}
+
+func (l *Log) readLine() (line timedLine, ok bool) {
+	text, err := l.reader.ReadSlice('\n')
 	l.line++
-	blank := len(bytes.TrimSpace(line)) == 0 || line[0] == '#'
-	e, ok := ParseLine(string(line))
+	line.text = bytes.Clone(bytes.TrimSpace(text))
+	e, kind := parse(string(line.text))
 	for errors.Is(err, bufio.ErrBufferFull) {
-		ok = false
+		kind = unreadable
 		_, err = l.reader.ReadSlice('\n')
 	}
-	l.err = err
-	if ok {
-		i := sort.Search(len(l.ahead), func(i int) bool { return l.ahead[i].Time.After(e.Time) })
-		l.ahead = slices.Insert(l.ahead, i, e)
-	} else if !blank {
+	switch l.err = err; {
+	case bytes.HasPrefix(line.text, []byte("\x1f\x8b")):
+		l.err = errors.New("gzipped data follows plain text; name the files one by one, or join them with zcat -f")
+	case len(line.text) == 0 || line.text[0] == '#':
+	case kind == noRequest:
+		l.Skipped++
+	case kind == unreadable:
 		if l.Unreadable++; len(l.BadLines) < maxBadLines {
 			l.BadLines = append(l.BadLines, l.line)
 		}
+	default:
+		line.time, ok = e.Time, true
 	}
+	return line, ok
 }
 
 // next returns the earliest entry of all logs, so that rotated logs and those
 // of several doors may be named in any order.
 func next(logs []*Log) (Entry, bool) {
-	var first *Log
-	var earliest time.Time
+	var first *batch
 	for _, l := range logs {
-		if t, ok := l.peek(); ok && (first == nil || t.Before(earliest)) {
-			first, earliest = l, t
+		l.sort()
+		for _, b := range l.batches {
+			if !b.done && (first == nil || b.head.Time.Before(first.head.Time)) {
+				first = b
+			}
 		}
 	}
 	if first == nil {
 		return Entry{}, false
 	}
-	e := first.ahead[0]
-	first.ahead = first.ahead[1:]
-	return e, true
+	defer first.advance()
+	return first.head, true
 }
 
 func (l *Log) failure() error {

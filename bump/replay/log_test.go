@@ -4,28 +4,95 @@ import (
 	"bytes"
 	"compress/gzip"
 	"fmt"
+	"net/netip"
 	"strings"
 	"testing"
+	"time"
 
 	"daphnis/bump"
+	"daphnis/bump/agent"
 	"daphnis/bump/replay"
 	"daphnis/internal/capsuletest"
 	"daphnis/internal/expect"
 )
 
+func caddy(time, client, headers string) string {
+	return `{"level":"info","ts":` + time + `,"logger":"http.log.access.log0","msg":"handled request","request":{` + client +
+		`,"proto":"HTTP/2.0","method":"GET","host":"h.test","uri":"/a?b","headers":{"User-Agent":["Firefox"]` + headers + `}},"status":200}`
+}
+
+func TestLinesWithoutARequestAreNoVisitors(t *testing.T) {
+	var log string
+	for _, rest := range []string{
+		`"-" 400 0 "-" "-"`, `"" 400 0`, `"-" 408 -`, `"\x16\x03\x01\x02\x00 /" 400 157 "-" "-"`, `"PRI * HTTP/2.0" 400 157 "-" "-"`,
+		`"OPTIONS * HTTP/1.0" 200 126 "-" "Apache (internal dummy connection)"`, `"CONNECT h.test:443 HTTP/1.1" 405 0 "-" "-"`, `"GET /../x HTTP/1.1" 400 157 "-" "-"`,
+	} {
+		log += "192.0.2.1 - - [04/May/2026:12:00:00 +0200] " + rest + "\n"
+	}
+	log += `{"level":"info","ts":1777888800,"logger":"tls","msg":"finished cleaning storage units"}` + "\n"
+	o := run(t, strings.NewReader(log+strings.Replace(caddy("1777888800", `"remote_ip":"192.0.2.1"`, ""), "access", "error", 1)), false)
+	expect.Equal(t, "requests, skipped, unreadable", fmt.Sprint(o.All.All(), o.log.Skipped, o.log.Unreadable), "0 10 0")
+}
+
+func TestDaysJoinedNewestFirst(t *testing.T) {
+	var log strings.Builder
+	for day := 3; day > 0; day-- {
+		for i := range 3000 {
+			fmt.Fprintf(&log, "%d 192.0.2.%d /page/%d\n", 1777888800+day*86400+i*20, day, i)
+		}
+	}
+	for _, batch := range []int{1 << 30, 10_000} { // in memory, and by way of a file
+		l, err := replay.NewLog("joined", strings.NewReader(log.String()))
+		expect.NoError(t, err)
+		l.SetBatchSize(batch)
+		var last time.Time
+		p := replay.Replay{Settings: bump.Defaults(), Paths: new(bump.Paths), Each: func(e replay.Entry, _ bump.Decision) error {
+			expect.Equal(t, "in order", e.Time.After(last), true)
+			last = e.Time
+			return nil
+		}}
+		summary, err := p.Run(t.Context(), l)
+		expect.NoError(t, err)
+		expect.Equal(t, "the totals", summary.All, bump.Totals{Served: 9000})
+	}
+}
+
+func TestPackedDayAfterAPlainOneIsRefused(t *testing.T) {
+	l, err := replay.NewLog("-", strings.NewReader("1777888800 192.0.2.1 /a\n"+string(packed(t, "1777888700 192.0.2.1 /b\n"))))
+	expect.NoError(t, err)
+	_, err = (&replay.Replay{Settings: bump.Defaults(), Paths: new(bump.Paths)}).Run(t.Context(), l)
+	expect.Error(t, err, "line 2", "zcat -f")
+}
+
+func TestVisitorBehindATrustedProxy(t *testing.T) {
+	l, err := replay.NewLog("-", strings.NewReader(`10.0.0.1 - - [04/May/2026:12:00:00 +0200] "GET / HTTP/1.1" 200 5 "-" "Firefox" "198.51.100.1, 192.0.2.1"`))
+	expect.NoError(t, err)
+	s := bump.Defaults()
+	s.Deny = []netip.Prefix{netip.MustParsePrefix("192.0.2.1/32")}
+	summary, err := (&replay.Replay{Settings: s, Paths: new(bump.Paths), Agents: agent.New(agent.Defaults(), nil), IsProxy: netip.Addr.IsPrivate}).Run(t.Context(), l)
+	expect.NoError(t, err)
+	expect.Text(t, summary.String(), "denylist", "192.0.2.1")
+}
+
 func TestLogFormats(t *testing.T) {
 	const served, clf = "2026-05-04T10:00:00.000Z 192.0.2.1 serve 0 - ", `192.0.2.1 - - [04/May/2026:12:00:00 +0200] `
 	for line, want := range map[string]string{
-		"2026-05-04T10:00:00Z 192.0.2.1 gemini://h/page/Two words": served + "gemini://h/page/Two words",
-		"1777888800\t[::ffff:192.0.2.1]:5000\t/a\x1b":              served + "/a\ufffd",
-		clf + `"GET /a?b HTTP/1.1" 200 5`:                          served + "/a?b",
-		"h.test:443 " + clf + `"GET /a HTTP/2.0" 200 5`:            served + "/a",
-		clf + `"gemini://h/a" 20 5`:                                served + "gemini://h/a",
-		clf + `"" 400 0`:                                           served + "-",
-		clf + `"GET / HTTP/1.1" 200 5 "-" "A \"quoted\" agent"`:    served + "/",
-		clf + `"GET / HTTP/1.1" 200 5 "-" "-"`:                     "2026-05-04T10:00:00.000Z 192.0.2.1 deny 0 no-agent /",
-		clf + `"GET / HTTP/1.1" 200 5 "http://semalt.com/" "x"`:    "2026-05-04T10:00:00.000Z 192.0.2.1 deny 0 referrer /",
-		clf + `"GET /do/speed-bump/trap HTTP/1.1" 200 5`:           "2026-05-04T10:00:00.000Z 192.0.2.1 block 60 honeypot /do/speed-bump/trap",
+		"2026-05-04T10:00:00Z 192.0.2.1 gemini://h/page/Two words":                                     served + "gemini://h/page/Two words",
+		"1777888800\t[::ffff:192.0.2.1]:5000\t/a\x1b":                                                  served + "/a\ufffd",
+		clf + `"GET /a?b HTTP/1.1" 200 5`:                                                              served + "/a?b",
+		"h.test:443 " + clf + `"GET /a HTTP/2.0" 200 5`:                                                served + "/a",
+		clf + `"GET /caf\xC3\xA9\x22 HTTP/1.1" 200 5`:                                                  served + `/café"`,
+		`192.0.2.1 - a [b] c [04/May/2026:12:00:00 +0200] "GET /a HTTP/1.1" 200 5`:                     served + "/a",
+		"2026-05-04T10:00:00Z\t192.0.2.1\t20\tgemini://h/a":                                            served + "gemini://h/a",
+		caddy(`1777888800.0001`, `"remote_ip":"10.0.0.1","client_ip":"192.0.2.1"`, ``):                 served + "/a?b",
+		caddy(`1777888800000`, `"remote_addr":"192.0.2.1:5000"`, ``):                                   served + "/a?b",
+		caddy(`"2026-05-04T12:00:00+02:00"`, `"remote_ip":"192.0.2.1"`, `,"Sec-Purpose":["prefetch"]`): "2026-05-04T10:00:00.000Z 192.0.2.1 decline 0 prefetch /a?b",
+		"2026/05/04 10:00:00.000\t\x1b[34mINFO\x1b[0m\thttp.log.access.log1\thandled request\t" + `{"request": {"remote_ip": "192.0.2.1", "method": "GET", "uri": "/a"}}`: served + "/a",
+		clf + `"gemini://h/a" 20 5`:                             served + "gemini://h/a",
+		clf + `"GET / HTTP/1.1" 200 5 "-" "A \"quoted\" agent"`: served + "/",
+		clf + `"GET / HTTP/1.1" 200 5 "-" "-"`:                  "2026-05-04T10:00:00.000Z 192.0.2.1 deny 0 no-agent /",
+		clf + `"GET / HTTP/1.1" 200 5 "http://semalt.com/" "x"`: "2026-05-04T10:00:00.000Z 192.0.2.1 deny 0 referrer /",
+		clf + `"GET /do/speed-bump/trap HTTP/1.1" 200 5`:        "2026-05-04T10:00:00.000Z 192.0.2.1 block 60 honeypot /do/speed-bump/trap",
 	} {
 		expect.Equal(t, line, strings.Join(run(t, strings.NewReader(line), false).lines, "\n"), want)
 	}

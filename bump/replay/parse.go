@@ -6,7 +6,9 @@ import (
 	"strings"
 	"time"
 
+	"daphnis/bump"
 	"daphnis/bump/agent"
+	"daphnis/internal/traffic"
 	"daphnis/internal/urlpath"
 )
 
@@ -16,22 +18,67 @@ type Entry struct {
 	Addr    netip.Addr
 	URL     string
 	Post    bool
+	Ranged  bool
+	Origin  bump.Origin
 	Headers *agent.Headers // nil unless the log has them
+
+	forwarded string        // X-Forwarded-For
+	own       *traffic.Line // the line, if it is from bump.log
 }
 
-// path returns the cleaned path, or "" for a malformed request.
-func (e *Entry) path() string {
-	target := e.URL
-	if _, rest, found := strings.Cut(target, "://"); found && !strings.HasPrefix(target, "/") {
-		_, target, _ = strings.Cut(rest, "/")
+// asked returns the cleaned path ("" for a malformed request), the input and the method.
+func (e *Entry) asked() (path, input string, how bump.Method) {
+	target, how := e.URL, bump.WebGet
+	if scheme, rest, found := strings.Cut(target, "://"); found && !strings.HasPrefix(target, "/") {
+		if _, target, _ = strings.Cut(rest, "/"); scheme == "gemini" {
+			how = bump.GeminiGet
+		} else if scheme == "titan" {
+			var parameters string
+			if target, parameters, _ = strings.Cut(target, ";"); parameters == "edit" {
+				how = bump.TitanEdit
+			} else {
+				how = bump.TitanUpload
+			}
+		}
 	}
-	target, _, _ = strings.Cut(target, "?")
-	path, _ := urlpath.Clean(target)
-	return path
+	target, input, _ = strings.Cut(target, "?")
+	if e.own != nil {
+		how, _ = e.own.Event.Method()
+	} else if e.Post {
+		how = bump.WebPost
+	}
+	path, _ = urlpath.Clean(target)
+	if how == bump.WebGet {
+		return path, urlpath.WebInput(input), how
+	}
+	return path, urlpath.Unescape(input), how
 }
 
-// ParseLine reads "TIME ADDRESS URL", or Common or Combined Log Format.
+// kind is what a line turned out to be.
+type kind int
+
+const (
+	unreadable kind = iota
+	noRequest
+	request
+)
+
+// ParseLine reads a request from a line: "TIME ADDRESS [STATUS] URL", Common or
+// Combined Log Format, Caddy's, or that of bump.log.
 func ParseLine(line string) (Entry, bool) {
+	e, kind := parse(line)
+	return e, kind == request
+}
+
+func parse(line string) (Entry, kind) {
+	if own, ours, err := traffic.Parse(line); ours && err == nil && plausible(own.Time) {
+		return Entry{Time: own.Time, Addr: own.Addr, URL: own.URL, own: &own}, request
+	} else if ours {
+		return Entry{}, unreadable
+	}
+	if strings.HasPrefix(strings.TrimSpace(line), "{") || strings.Contains(line, "\t{\"") {
+		return parseCaddy(line)
+	}
 	first, rest := cutField(line)
 	if addr, ok := parseAddr(first); ok {
 		return parseCommon(addr, rest)
@@ -42,7 +89,17 @@ func ParseLine(line string) (Entry, bool) {
 	if ok && !timely { // a virtual host's name before the address
 		return parseCommon(addr, url)
 	}
-	return Entry{Time: t, Addr: addr, URL: url}, ok && url != ""
+	status, after := cutField(url)
+	if _, err := strconv.Atoi(status); err == nil && len(status) <= 2 { // as Molly Brown has it
+		url = after
+	}
+	switch {
+	case !ok || url == "":
+		return Entry{}, unreadable
+	case url == "-":
+		return Entry{}, noRequest
+	}
+	return Entry{Time: t, Addr: addr, URL: url}, request
 }
 
 func cutField(s string) (field, rest string) {
@@ -61,63 +118,22 @@ func parseAddr(s string) (netip.Addr, bool) {
 	return withPort.Addr().Unmap().WithZone(""), err == nil
 }
 
+// parseTime reads a date, or a Unix time in seconds or in a thousandth, a millionth or a billionth of one.
 func parseTime(s string) (time.Time, bool) {
-	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05Z0700", "2006-01-02T15:04:05"} {
+	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05Z0700", "2006-01-02T15:04:05", "2006/01/02 15:04:05", commonTime} {
 		if t, err := time.Parse(layout, s); err == nil {
 			return t, plausible(t)
 		}
 	}
 	seconds, err := strconv.ParseFloat(s, 64)
+	for range 3 {
+		if seconds > 1e11 {
+			seconds /= 1000
+		}
+	}
 	t := time.UnixMilli(int64(seconds * 1000))
 	return t, err == nil && plausible(t)
 }
 
 // plausible keeps times inside what the engine's clock can hold.
 func plausible(t time.Time) bool { return t.Unix() > 0 && t.Year() < 2100 }
-
-// parseCommon reads `IDENT USER [TIME] "REQUEST" STATUS SIZE "REFERRER" "AGENT"`.
-func parseCommon(addr netip.Addr, s string) (Entry, bool) {
-	_, s, _ = strings.Cut(s, "[")
-	stamp, s, _ := strings.Cut(s, "]")
-	t, err := time.Parse("02/Jan/2006:15:04:05 -0700", stamp)
-	request, s, ok := cutQuoted(s)
-	if err != nil || !ok || !plausible(t) {
-		return Entry{}, false
-	}
-	method, url := cutField(request)
-	if i := strings.LastIndex(url, " HTTP/"); i >= 0 {
-		url = url[:i]
-	}
-	if strings.Contains(method, "://") { // Gemini servers log the bare URL
-		url = request
-	} else if url == "" {
-		url = "-"
-	}
-	e := Entry{Time: t, Addr: addr, URL: url, Post: method == "POST"}
-	referrer, s, _ := cutQuoted(s)
-	if userAgent, _, ok := cutQuoted(s); ok {
-		e.Headers = &agent.Headers{Agent: undash(userAgent), Referrer: undash(referrer)}
-	}
-	return e, true
-}
-
-// cutQuoted returns the next quoted field, in which a backslash escapes.
-func cutQuoted(s string) (field, rest string, ok bool) {
-	_, s, _ = strings.Cut(s, `"`)
-	for i := 0; i < len(s); i++ {
-		switch s[i] {
-		case '\\':
-			i++
-		case '"':
-			return s[:i], s[i+1:], true
-		}
-	}
-	return "", "", false
-}
-
-func undash(s string) string {
-	if s == "-" {
-		return ""
-	}
-	return s
-}

@@ -6,12 +6,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strings"
+	"net/netip"
+	"slices"
 	"time"
 
 	"daphnis/bump"
 	"daphnis/bump/agent"
 	"daphnis/internal/textfile"
+	"daphnis/internal/traffic"
 	"daphnis/internal/units"
 )
 
@@ -24,6 +26,8 @@ type Replay struct {
 	Paths    *bump.Paths
 	Agents   *agent.Rules
 	Locator  bump.Locator // may be nil
+	// IsProxy, if set, says whose X-Forwarded-For is believed, where the log has it.
+	IsProxy func(netip.Addr) bool
 
 	// Answers lets every visitor answer at once when asked.
 	Answers bool
@@ -34,10 +38,13 @@ type Replay struct {
 // Run replays the logs as one. A log that breaks off is an error, but the
 // summary still covers what was read.
 func (p *Replay) Run(ctx context.Context, logs ...*Log) (*Summary, error) {
+	for _, l := range logs {
+		defer l.close()
+	}
 	settings := p.Settings
 	settings.Enabled, settings.DryRun = true, false // the point is to see what the rules do
-	engine := bump.New(settings)
-	engine.SetLocator(p.Locator)
+	settings.Allow, settings.Deny = nil, nil        // request applies these, since a pseudonym is on neither
+	engine := p.newEngine(settings)
 	summary := newSummary()
 	var tidied time.Time
 	for e, ok := next(logs); ok && ctx.Err() == nil; e, ok = next(logs) {
@@ -45,10 +52,16 @@ func (p *Replay) Run(ctx context.Context, logs ...*Log) (*Summary, error) {
 			engine.Tidy(e.Time)
 			tidied = e.Time
 		}
+		if e.own != nil {
+			if _, isRequest := e.own.Event.Method(); !isRequest {
+				engine = p.happen(engine, e.own)
+				continue
+			}
+		}
 		r := p.request(&e)
 		d := engine.Decide(e.Time, r)
 		if d.Verdict == bump.Ask && p.Answers {
-			engine.Answer(e.Time, e.Addr, bump.Pass{}, true)
+			engine.Answer(e.Time, e.Addr, r.Pass, true)
 		}
 		d.Robot = d.Robot && e.Headers != nil && p.Agents.PlainLinks
 		summary.add(&e, r.Target, d)
@@ -65,15 +78,53 @@ func (p *Replay) Run(ctx context.Context, logs ...*Log) (*Summary, error) {
 	return summary, errors.Join(errs...)
 }
 
-func (p *Replay) request(e *Entry) bump.Request {
-	r := bump.Request{Addr: e.Addr, Target: p.Paths.Classify(e.path())}
-	if strings.HasPrefix(e.URL, "titan://") {
-		r.Target = r.Target.Uploaded()
-	} else if e.Post {
-		r.Target = r.Target.Posted()
+func (p *Replay) newEngine(s bump.Settings) *bump.Engine {
+	engine := bump.New(s)
+	engine.SetLocator(p.Locator)
+	return engine
+}
+
+// happen repeats an event of bump.log that is no request, and returns the engine to go on with.
+func (p *Replay) happen(engine *bump.Engine, l *traffic.Line) *bump.Engine {
+	network, _ := l.Addr.Prefix(l.Bits)
+	switch l.Event {
+	case traffic.Right, traffic.Wrong:
+		engine.Answer(l.Time, l.Addr, l.Pass, l.Event == traffic.Right)
+	case traffic.Block:
+		if network.IsValid() {
+			_ = engine.BlockByAdmin(l.Time, network, l.Length) // it is logged only if there was room
+		}
+	case traffic.Unblock:
+		engine.Unblock(l.Time, network)
+	case traffic.Reset, traffic.Fresh:
+		engine.Reset()
+	case traffic.Start:
+		restarted := p.newEngine(*engine.Settings())
+		restarted.Restore(l.Time, engine.Snapshot(l.Time))
+		restarted.Recall(l.Time, engine.Memo(l.Time))
+		return restarted
+	default:
 	}
+	return engine
+}
+
+func (p *Replay) request(e *Entry) bump.Request {
+	target := p.Paths.Describe(e.asked())
+	if e.own != nil {
+		r := e.own.Request
+		r.Target = target
+		return r
+	}
+	if p.IsProxy != nil {
+		e.Addr = agent.Client(e.Addr, e.forwarded, p.IsProxy)
+	}
+	r := bump.Request{Addr: e.Addr, Target: target, Ranged: e.Ranged, Origin: e.Origin}
 	if e.Headers != nil {
 		p.Agents.Apply(&r, *e.Headers)
+	}
+	holds := func(network netip.Prefix) bool { return network.Contains(e.Addr) }
+	if r.Trusted = slices.ContainsFunc(p.Settings.Allow, holds); slices.ContainsFunc(p.Settings.Deny, holds) {
+		r.Refusal = bump.RuleDenyList
 	}
 	return r
 }

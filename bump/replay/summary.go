@@ -53,7 +53,9 @@ func (s *Summary) add(e *Entry, target bump.Target, d bump.Decision) {
 	if d.Verdict == bump.Serve {
 		return
 	}
-	s.ByRule[d.Rule]++
+	if s.ByRule[d.Rule]++; d.Verdict == bump.Decline { // nothing that the visitor chose
+		return
+	}
 	visitor := bump.VisitorOf(e.Addr)
 	if s.Hit[visitor] == nil {
 		if s.Overflow = s.Overflow || len(s.Hit) == maxHit; s.Overflow {
@@ -107,7 +109,7 @@ func (s *Summary) String() string {
 	if s.Overflow {
 		fmt.Fprintf(&b, "              (counting only the first %d)\n", maxHit)
 	}
-	if len(s.Hit) == 0 {
+	if len(s.ByRule) == 0 {
 		return b.String()
 	}
 	w := tabwriter.NewWriter(&b, 0, 0, 2, ' ', 0)

@@ -114,19 +114,55 @@ func TestSimulatedPeopleAreWelcome(t *testing.T) {
 	}
 }
 
-func TestSimulatedReadersAreNotAskedDuringACrawl(t *testing.T) {
-	log := newTraffic(1)
-	log.crawl(4000, time.Second, randomOrder, func(i int) string { return fmt.Sprintf("10.%d.%d.1", i/256, i%256) })
-	for i := range 100 {
-		log.read(fmt.Sprint("192.0.2.", i), 2*time.Hour)
-	}
-	o := run(t, strings.NewReader(log.String()), false)
-	for visitor := range o.Hit {
-		if visitor.Addr().As4()[0] != 10 {
-			t.Error("hit the reader", visitor)
+// sparesReaders checks the visitors at IPv4 addresses, during a crawl from IPv6 ones.
+func (o *outcome) sparesReaders(t *testing.T, readers int, percent int) {
+	t.Helper()
+	asked := 0
+	for visitor, hit := range o.Hit {
+		if visitor.Addr().Is4() {
+			asked++
+			expect.Equal(t, fmt.Sprint("blocks for ", visitor), hit.Blocked, 0)
 		}
 	}
+	if t.Logf("%d of %d readers asked", asked, readers); 100*asked > percent*readers {
+		t.Errorf("the target is %d%%", percent)
+	}
+}
+
+func TestSimulatedReadersAreSeldomAskedDuringACrawl(t *testing.T) {
+	log := newTraffic(1)
+	log.crawl(4000, time.Second, randomOrder, func(i int) string { return fmt.Sprintf("2001:db8:%x::1", i) })
+	for i := range 200 {
+		log.read(fmt.Sprint("192.0.2.", i), 2*time.Hour)
+	}
+	o := run(t, strings.NewReader(log.String()), true)
+	o.sparesReaders(t, 200, 15) // these readers open a history sooner than the reference ones
 	expect.Equal(t, "the crawl was noticed", len(o.Hit) > 1000, true)
+}
+
+func TestReferenceCrawls(t *testing.T) {
+	read := func(t *testing.T, name string) io.Reader {
+		data, err := os.ReadFile(capsuletest.Shared(t, name+".trace"))
+		expect.NoError(t, err)
+		return strings.NewReader(string(data))
+	}
+	for name, percent := range map[string]float64{"spread-thin": 2, "spread-sticky": 2, "spread-searches": 2, "spread-through-changes": 2, "real-2025": 5} {
+		t.Run(name, func(t *testing.T) {
+			o := run(t, read(t, "crawls/"+name), false)
+			for _, line := range o.lines { // the first page of changes is one URL, and aside
+				if strings.HasSuffix(line, "serve 0 - gemini://wiki.example/do/changes") {
+					o.Costly.Served--
+				}
+			}
+			o.servesAtMost(t, percent)
+		})
+	}
+	run(t, read(t, "crawls/linked-deep-links"), false).welcomes(t, false)
+	run(t, read(t, "crawls/hasty-searchers"), true).welcomes(t, true)
+	run(t, read(t, "crawls/hasty-quick-reviewers"), true).welcomes(t, true)
+	for _, answers := range []bool{false, true} {
+		run(t, io.MultiReader(read(t, "traffic/welcome-readers"), read(t, "crawls/spread-sticky")), answers).sparesReaders(t, 150, 12)
+	}
 }
 
 func TestSimulatedOfflineReaderIsForgiven(t *testing.T) {

@@ -30,6 +30,14 @@ func Skip(t testing.TB, reason string) {
 	t.Skip(reason)
 }
 
+// Slow skips a test that takes many seconds, unless DAPHNIS_TEST_ALL is set.
+func Slow(t testing.TB) {
+	t.Helper()
+	if os.Getenv("DAPHNIS_TEST_ALL") == "" {
+		t.Skip("this test is slow; DAPHNIS_TEST_ALL=1 runs it")
+	}
+}
+
 // Shared returns the path of reference data that lives beside the project, and
 // skips the test without it.
 func Shared(t testing.TB, name string) string {
@@ -43,7 +51,7 @@ func Shared(t testing.TB, name string) string {
 	}
 	path := filepath.Join(dir, "..", "shared", filepath.FromSlash(name))
 	if _, err := os.Stat(path); err != nil {
-		t.Skipf("the reference data %s is not beside the project", name)
+		Skip(t, "the reference data "+name+" is not beside the project")
 	}
 	return path
 }

@@ -56,6 +56,19 @@ func Decode(data []byte) ([]byte, Encoding) {
 	return text, encoding
 }
 
+// UTF16Name returns the charset of a text that starts like UTF-16, or "".
+func UTF16Name(start []byte) string {
+	switch order, ok := utf16Order(start); {
+	case !ok:
+		return ""
+	case start[0] >= 0xfe && start[1] >= 0xfe:
+		return "utf-16"
+	case order == unicode.LittleEndian:
+		return "utf-16le"
+	}
+	return "utf-16be"
+}
+
 // utf16Order recognises UTF-16 by its mark, or else by the zero bytes that
 // fill one half of Latin text.
 func utf16Order(data []byte) (unicode.Endianness, bool) {

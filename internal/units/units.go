@@ -82,6 +82,15 @@ func ParseSize(s string) (int64, error) {
 	return int64(n * unit), nil
 }
 
+// Size writes n exactly, in the largest unit that divides it.
+func Size(n int64) string {
+	unit := 0
+	for ; unit < 3 && n > 0 && n%1000 == 0; unit++ {
+		n /= 1000
+	}
+	return strconv.FormatInt(n, 10) + [...]string{"B", "kB", "MB", "GB"}[unit]
+}
+
 // Count writes n with its noun: "1 page", "2 pages".
 func Count[N int | int64 | uint64](n N, noun string) string {
 	if n == 1 {

@@ -31,6 +31,16 @@ func Unescape(s string) string {
 	return string(out)
 }
 
+// WebInput decodes the query of an HTTP request. Forms send "q=a+b"; our links,
+// being Gemini's too, send "a%20b".
+func WebInput(query string) string {
+	if value, ok := strings.CutPrefix(query, "q="); ok {
+		value, _, _ = strings.Cut(value, "&")
+		query = strings.ReplaceAll(value, "+", " ")
+	}
+	return Unescape(query)
+}
+
 // Escape encodes one path segment or a query. Only RFC 3986's unreserved
 // characters stay, so the result means the same in every part of a URL.
 func Escape(s string) string { return escape(s, false) }

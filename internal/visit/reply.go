@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io"
 	"os"
+	"strings"
 	"time"
 
 	"daphnis/server/gemini"
@@ -25,8 +26,10 @@ type Reply struct {
 	Space    string // root-relative prefix of the space's URLs, or ""
 	Modified time.Time
 	Layout   Layout
-	Own      bool // the body is an HTML document that we made
-	Robot    bool // leave out links to costly views
+	Tools    []byte // gemtext links for above the body
+	Contents bool   // a long body gets a table of contents
+	Own      bool   // the body is an HTML document that we made
+	Robot    bool   // leave out links to costly views
 	Form     *Form
 	Fault    Fault
 	Wait     time.Duration // with StatusSlowDown
@@ -42,6 +45,7 @@ const (
 	List    Layout = "list"
 	Changes Layout = "changes"
 	Diff    Layout = "diff" // the body's colour codes are ours
+	Hits    Layout = "hits" // likewise
 )
 
 // Fault refines a refusal where HTTP has a better status than Gemini.
@@ -53,36 +57,15 @@ const (
 	Forbidden
 	Conflict
 	NotAcceptable
-)
-
-// Form asks the web door for a form that posts to the page's own URL.
-type Form struct {
-	Field   Field
-	Label   string
-	Text    string // the field's content
-	Base    string // identifies the text that an edit started from
-	Token   bool   // ask for the token
-	Typed   string // the token as typed before, so that it need not be typed again
-	Button  string
-	Problem string // why the last submission failed
-	Action  string // where to post, if not to the page itself
-	After   []byte // gemtext below the form: a preview or a conflict
-
-	Question bool // the speed bump's: a right answer may earn a cookie
-}
-
-// Field is the kind of text that a Form takes.
-type Field string
-
-// The fields.
-const (
-	NoField Field = ""
-	Line    Field = "line"
-	Editor  Field = "editor"
+	TooLarge
+	WrongType
 )
 
 // Gemtext is the media type of every view, before parameters.
 const Gemtext = "text/gemini"
+
+// IsGemtext reports whether a successful reply has gemtext in its Body.
+func (r *Reply) IsGemtext() bool { return r.File == nil && strings.HasPrefix(r.Meta, Gemtext) }
 
 // Page returns a successful reply of gemtext.
 func Page(title string, body []byte) Reply {
@@ -101,16 +84,26 @@ func Redirect(url string) Reply {
 	return Reply{Status: gemini.StatusRedirect, Meta: url}
 }
 
-// linked is a refusal with a link that helps.
-type linked struct {
+// refined is a *gemini.Error with what the web can add to it.
+type refined struct {
 	error
-	url, label string
+	footer []byte
+	fault  Fault
+	wait   time.Duration
 }
 
-func (l linked) Unwrap() error { return l.error }
+func (r refined) Unwrap() error { return r.error }
 
-// WithLink adds a link to a *gemini.Error, for doors whose refusals have a body.
-func WithLink(err error, url, label string) error { return linked{err, url, label} }
+// WithLinks adds lines of gemtext to a *gemini.Error, for doors whose refusals have a body.
+func WithLinks(err error, links []byte) error { return refined{error: err, footer: links} }
+
+// WithFault adds a Fault to a *gemini.Error.
+func WithFault(err error, fault Fault) error { return refined{error: err, fault: fault} }
+
+// WithWait makes a refusal status 44. Only the web shows its words.
+func WithWait(message string, wait time.Duration) error {
+	return refined{error: &gemini.Error{Status: gemini.StatusSlowDown, Message: message}, wait: wait}
+}
 
 // Refusal returns the reply for err, if err is meant for visitors.
 func Refusal(err error) (Reply, bool) {
@@ -118,9 +111,9 @@ func Refusal(err error) (Reply, bool) {
 	if !ok {
 		return Reply{}, false
 	}
-	reply := Reply{Status: refusal.Status, Meta: refusal.Message}
-	if l, ok := errors.AsType[linked](err); ok {
-		reply.Footer = []byte("=> " + l.url + " " + l.label + "\n")
+	more, _ := errors.AsType[refined](err)
+	if errors.Is(err, ErrBusy) {
+		more.wait = RetryBusy
 	}
-	return reply, true
+	return Reply{Status: refusal.Status, Meta: refusal.Message, Footer: more.footer, Fault: more.fault, Wait: more.wait}, true
 }

@@ -11,6 +11,8 @@ import (
 	"daphnis/bump"
 	"daphnis/bump/agent"
 	"daphnis/certs"
+	"daphnis/internal/route"
+	"daphnis/internal/share"
 	"daphnis/internal/urlpath"
 	"daphnis/server/gemini"
 )
@@ -30,36 +32,66 @@ type Request struct {
 	Edit   bool           // a Titan request for the source
 	Web    *Web           // set at the web door
 
+	Exported bool // made for a static copy: lists are not paged
+
+	// The wiki fills in these two before the speed bump decides.
+	Editor       *Editor // nil unless the request may edit its space
+	TokenRefusal error   // why the token that came with it does not count
+
 	// Scratch is memory that the door lends until it has sent the reply; see Buffer.
-	Scratch []byte
+	Scratch    []byte
+	Memory     share.Claim // see Reserve
+	held       []*share.Claim
+	afterwards []func()
+	// Finish, if set, is the door's work on a view's reply. It runs while the view has its place.
+	Finish func(*Reply)
 }
 
-// Buffer returns room for n bytes that nothing may keep beyond the reply. It
-// comes from Scratch while that lasts, so that a usual page makes no garbage.
-func (r *Request) Buffer(n int) (buf []byte) {
-	if n > len(r.Scratch) {
-		return make([]byte, 0, n)
-	}
-	buf, r.Scratch = r.Scratch[:0:n], r.Scratch[n:]
-	return buf
+// Editor is someone with a right token or an editor's certificate.
+type Editor struct {
+	Name  string // of the token or the certificate; may be empty
+	Token string // "" with a certificate
+	Proof Proof
 }
+
+// Proof is how an editor is known.
+type Proof int
+
+// The proofs.
+const (
+	ByCertificate Proof = iota
+	ByToken             // in this very request
+	ByTicket
+	ByCookie
+)
 
 // Web is what only HTTP requests have.
 type Web struct {
-	Origin  string // such as "https://example.org"
-	Post    bool   // a form was sent; Posted is set once the speed bump has let it in
-	Posted  *Posted
+	Origin  string  // such as "https://example.org"
+	Post    bool    // a form was sent
+	Posted  *Posted // nil if it cannot be read
 	Headers agent.Headers
-	Pass    bump.Pass // from the cookie
-	// Unasked marks a request that a browser made by itself or for another
-	// site: the visitor did not follow a link of ours.
-	Unasked bool
+	Cause   bump.Origin
+	Ranged  bool
+	Pass    bump.Pass // from its cookie
+
+	// Session is the cookie of someone who has signed in. The door sends it anew if it changes.
+	Session string
 }
 
-// Posted is a submitted Form.
-type Posted struct {
-	Token, Text, Base string
-	Preview           bool
+// Method returns how the request was made.
+func (r *Request) Method() bump.Method {
+	switch {
+	case r.Upload != nil:
+		return bump.TitanUpload
+	case r.Edit:
+		return bump.TitanEdit
+	case r.Web == nil:
+		return bump.GeminiGet
+	case r.Web.Post:
+		return bump.WebPost
+	}
+	return bump.WebGet
 }
 
 // Posted returns the submitted form, or nil.
@@ -76,6 +108,11 @@ func (r *Request) Origin() string {
 		return r.Web.Origin
 	}
 	return gemini.Origin(r.Host, r.Port)
+}
+
+// At returns the same visitor's request for another address.
+func (r *Request) At(path, input string) *Request {
+	return &Request{Time: r.Time, Host: r.Host, Port: r.Port, Addr: r.Addr, Client: r.Client, Path: path, Input: input}
 }
 
 // Target returns r's path and input as a root-relative URL.
@@ -104,4 +141,14 @@ func (r *Request) Require(role certs.Role) error {
 // other error is logged.
 type Handler interface {
 	Serve(*Request) (Reply, error)
+}
+
+// A Doorman knows who may edit.
+type Doorman interface {
+	// Identify sets the request's Editor or TokenRefusal, if either applies.
+	Identify(*Request)
+	// NeedsEditor reports whether only editors may use a route.
+	NeedsEditor(route.Route) bool
+	// OpenToAll reports whether anyone may make a route's change.
+	OpenToAll(route.Route) bool
 }

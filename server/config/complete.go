@@ -7,14 +7,25 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"daphnis/internal/route"
+	"daphnis/internal/urlpath"
 )
 
 // complete resolves paths, and checks and settles what depends on several keys.
 func (p *parser) complete() {
-	p.resolvePaths()
+	p.eachPath(func(path string) string {
+		if filepath.IsAbs(path) {
+			return path
+		}
+		return filepath.Join(p.Dir, path)
+	})
 	p.checkHosts()
 	p.checkSpaces()
 	p.checkMounts()
+	p.checkRedirects()
+	p.noteOldDefaults()
+	p.addLaterRoutes()
 	if len(p.Server.Listen) == 0 {
 		p.fail("server.listen", errors.New("needs at least one address"))
 	}
@@ -32,21 +43,53 @@ func (p *parser) complete() {
 	p.warn()
 }
 
-func (p *parser) resolvePaths() {
-	resolve := func(paths ...*string) {
+// eachPath replaces every path to a file that is set.
+func (c *Config) eachPath(replace func(string) string) {
+	each := func(paths ...*string) {
 		for _, path := range paths {
-			if *path != "" && !filepath.IsAbs(*path) {
-				*path = filepath.Join(p.Dir, *path)
+			if *path != "" {
+				*path = replace(*path)
 			}
 		}
 	}
-	resolve(&p.Wiki.Dir, &p.Bump.ASNDatabase, &p.Web.TLS.Cert, &p.Web.TLS.Key, &p.Web.Stylesheet)
-	for host, pair := range p.Server.Certificates {
-		resolve(&pair.Cert, &pair.Key)
-		p.Server.Certificates[host] = pair
+	each(&c.Wiki.Dir, &c.Bump.ASNDatabase, &c.Bump.Log, &c.Web.TLS.Cert, &c.Web.TLS.Key, &c.Web.Stylesheet)
+	for host, pair := range c.Server.Certificates {
+		each(&pair.Cert, &pair.Key)
+		c.Server.Certificates[host] = pair
 	}
-	for i := range p.Wiki.Static {
-		resolve(&p.Wiki.Static[i].Dir)
+	for i := range c.Wiki.Static {
+		each(&c.Wiki.Static[i].Dir)
+	}
+}
+
+// addLaterRoutes keeps a route costly that a config's own list was written too early to name.
+func (p *parser) addLaterRoutes() {
+	for _, pattern := range route.Patterns(true) {
+		if paths := &p.Bump.Paths; !slices.Contains(paths.Suspicious, pattern) {
+			paths.Suspicious = append(paths.Suspicious, pattern)
+		}
+	}
+}
+
+// checkRedirects follows each from an address that fits it.
+func (p *parser) checkRedirects() {
+	const mostFollowed = 5 // by clients (Gemini 0.24, "Redirection")
+	for _, first := range p.Wiki.Redirects {
+		p.requireHost("wiki.redirects", first.Host)
+		path, hops := strings.Replace(first.From, "*", "x", 1), 0
+		for moved := true; moved && hops <= mostFollowed; {
+			moved = false
+			for _, r := range p.Wiki.Redirects {
+				if to, fits := r.Apply(path); fits && (r.Host == "" || r.Host == first.Host) {
+					to, _, _ = strings.Cut(to, "?")
+					path, moved, hops = urlpath.Unescape(to), strings.HasPrefix(to, "/"), hops+1
+					break
+				}
+			}
+		}
+		if hops > mostFollowed {
+			p.fail("wiki.redirects", fmt.Errorf("%q leads in a circle, or through more than five redirects", first.From))
+		}
 	}
 }
 
@@ -92,7 +135,7 @@ func (p *parser) checkSpaces() {
 
 // checkMounts keeps keys, tokens and Phoebe's secrets out of static folders.
 func (p *parser) checkMounts() {
-	private := []string{p.file, p.StateDir(), p.Wiki.Dir, p.Web.TLS.Key}
+	private := []string{p.file, p.StateDir(), p.Wiki.Dir, p.Web.TLS.Key, p.Bump.Log}
 	for _, pair := range p.Server.Certificates {
 		private = append(private, pair.Key)
 	}
@@ -121,21 +164,4 @@ func realPath(path string) string {
 		return resolved
 	}
 	return filepath.Join(realPath(filepath.Dir(path)), filepath.Base(path))
-}
-
-func (p *parser) warn() {
-	b := &p.Bump
-	for _, w := range []struct {
-		applies bool
-		text    string
-	}{
-		{!b.Enabled, "the speed bump is off (bump.enabled)"},
-		{b.Enabled && b.DryRun, "the speed bump refuses nothing (bump.dry_run)"},
-		{b.Enabled && !b.Asks(), "the speed bump asks no questions, so slow and distributed crawlers get through (bump.questions, bump.restrict)"},
-		{slices.Contains(p.Wiki.Tokens, "hello"), "wiki.tokens holds Phoebe's default token, which everyone knows"},
-	} {
-		if w.applies {
-			p.Warnings = append(p.Warnings, w.text)
-		}
-	}
 }

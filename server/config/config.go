@@ -33,7 +33,7 @@ const (
 )
 
 // Config is a capsule's settings, with every path made relative to the working
-// directory. capsule-example/config.toml explains each key.
+// directory. docs/settings.md explains each key.
 type Config struct {
 	Dir     string // the capsule
 	Version int
@@ -41,11 +41,14 @@ type Config struct {
 	Server Server
 	Wiki   wiki.Settings
 	Roster certs.Roster
+	Admin  Admin
 	Bump   Bump
 	Web    Web
 
 	// Warnings are for the operator, about settings that are valid but risky.
 	Warnings []string
+	// Notes are for `daphnis check` alone: about settings that could be better.
+	Notes []string
 }
 
 // Server is the [server] section.
@@ -61,6 +64,9 @@ type Server struct {
 	LogLevel      slog.Level
 }
 
+// Admin is the [admin] section, but for its fingerprints.
+type Admin struct{ Listen []string }
+
 // Bump is the [bump] section.
 type Bump struct {
 	bump.Settings
@@ -71,6 +77,8 @@ type Bump struct {
 	DNSServer    string
 	CostlyAtOnce int
 	CostlyWait   time.Duration
+	Log          string
+	LogSize      int64
 }
 
 // Web is the [web] section.
@@ -81,6 +89,8 @@ type Web struct {
 	TrustedProxies Networks
 	ProxyProtocol  Networks
 	Agents         agent.Settings
+	URL            string // * stands for the host
+	OnGeminiPort   bool
 }
 
 // Networks is a short list of addresses and networks.
@@ -100,8 +110,10 @@ func defaults(dir string) *Config {
 			Limits: conns.Limits{Total: 1024, PerVisitor: 64},
 		},
 		Wiki: wiki.Defaults(),
-		Bump: Bump{Settings: bump.Defaults(), Paths: bump.DefaultPaths(), Persist: true, CostlyAtOnce: 4, CostlyWait: 500 * time.Millisecond},
-		Web:  Web{Agents: agent.Defaults()},
+		Bump: Bump{
+			Settings: bump.Defaults(), Paths: bump.DefaultPaths(), Persist: true, CostlyAtOnce: 4, CostlyWait: 500 * time.Millisecond, LogSize: 100e6,
+		},
+		Web: Web{Agents: agent.Defaults(), OnGeminiPort: true},
 	}
 }
 
@@ -163,6 +175,9 @@ func (c *Config) KeepFixed(running *Config) {
 	}
 	if changed("web.listen", slices.Equal(c.Web.Listen, running.Web.Listen)) {
 		c.Web.Listen = running.Web.Listen
+	}
+	if changed("admin.listen", slices.Equal(c.Admin.Listen, running.Admin.Listen)) {
+		c.Admin.Listen = running.Admin.Listen
 	}
 	if changed("whether web.cert is set", (c.Web.TLS.Cert == "") == (running.Web.TLS.Cert == "")) {
 		c.Web.TLS = running.Web.TLS

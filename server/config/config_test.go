@@ -1,11 +1,10 @@
 package config
 
 import (
-	"maps"
+	"flag"
 	"os"
 	"reflect"
 	"regexp"
-	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -20,7 +19,7 @@ func parse(t *testing.T, text string) *Config {
 	return c
 }
 
-func TestExampleShowsEveryKeyWithItsDefault(t *testing.T) {
+func TestExampleIsShortAndItsCommentsAreValid(t *testing.T) {
 	data, err := os.ReadFile("../../capsule-example/config.toml")
 	expect.NoError(t, err)
 	example, empty := parse(t, string(data)), parse(t, "")
@@ -28,21 +27,94 @@ func TestExampleShowsEveryKeyWithItsDefault(t *testing.T) {
 	if !reflect.DeepEqual(example, empty) {
 		t.Errorf("the example has\n%+v\nbut the defaults are\n%+v", example, empty)
 	}
+	expect.Equal(t, "at most 15 keys are in force", len(regexp.MustCompile(`(?m)^\w+ = `).FindAll(data, -1)) <= 15, true)
+	all := parse(t, regexp.MustCompile(`(?m)^# (\w+ = )`).ReplaceAllString(string(data), "$1"))
+	all.Bump.Questions = empty.Bump.Questions
+	expect.Equal(t, "the limits shown are the defaults", reflect.DeepEqual(all.Bump, empty.Bump), true)
+}
 
-	var section, before string
-	var shown []string
-	for line := range strings.Lines(string(data)) {
-		if m := regexp.MustCompile(`^\[(\w+)]`).FindStringSubmatch(line); m != nil {
-			section = m[1] + "."
-		} else if m := regexp.MustCompile(`^(\w+) = `).FindStringSubmatch(line); m != nil {
-			if shown = append(shown, section+m[1]); !strings.HasPrefix(before, "# ") {
-				t.Errorf("%s has no explanation", m[1])
-			}
+// reference writes docs/settings.md.
+func reference() string {
+	text, current := "# Settings\n\nEvery key of `config.toml`, with its default. All are optional; [Configuration](configuration.md) says how\n"+
+		"values are written. Under `[bump]`, a count of 0 turns its rule off. This page is made from the code, by\n"+
+		"`go test ./server/config -update`.\n", "?"
+	cell := strings.NewReplacer("|", `\|`)
+	for _, k := range defaults(".").table() {
+		section, name, found := strings.Cut(k.name, ".")
+		if !found {
+			section, name = "", k.name
 		}
-		before = line
+		if section != current {
+			if current = section; section != "" {
+				text += "\n## [" + section + "]\n"
+			}
+			text += "\n| Key | Default | Meaning |\n|---|---|---|\n"
+		}
+		doc := regexp.MustCompile(`(\[?\{ .* }]?)$`).ReplaceAllString(strings.ReplaceAll(k.doc, "* is", "`*` is"), "`$1`")
+		text += "| `" + name + "` | `" + cell.Replace(k.show()) + "` | " + doc + " |\n"
 	}
-	slices.Sort(shown)
-	expect.Equal(t, "the keys", strings.Join(shown, " "), strings.Join(slices.Sorted(maps.Keys(empty.keys())), " "))
+	return text
+}
+
+var update = flag.Bool("update", false, "write docs/settings.md anew")
+
+func TestReferenceIsUpToDate(t *testing.T) {
+	const page = "../../docs/settings.md"
+	if *update {
+		expect.NoError(t, os.WriteFile(page, []byte(reference()), 0o666))
+	}
+	data, err := os.ReadFile(page)
+	expect.NoError(t, err)
+	expect.Equal(t, "the page; run with -update", string(data) == reference(), true)
+}
+
+func TestPrintedSettingsReadBackTheSame(t *testing.T) {
+	const tokens = "wiki.tokens = ['hunter']\nwiki.named_tokens = {ada = 'hunter2'}\nwiki.space_tokens = {a = ['hunter3']}\n"
+	settings := `server.certificates = [{host = "localhost", cert = "/etc/a.pem", key = "b.pem"}]
+		server.log_level = "warn"
+		wiki.title = "\"Two\"\nlines \\ \u0007 🪐"
+		wiki.spaces = ["a"]
+		wiki.lang = "en,fr"
+		wiki.max_page_size = "1MiB"
+		wiki.editors = ["` + strings.Repeat("ab", 32) + `"]
+		wiki.static = [{path = "/50%25", dir = "old", listing = true, host = "localhost"}]
+		wiki.redirects = [{from = "/a b/*", to = "/é/*", permanent = false}, {from = "/100%25", gone = true}]
+		bump.allow = ["192.0.2.1", "2001:db8::/32"]
+		bump.exceptions = ['^/raw/\d']
+		bump.log = "state/log"
+		web.trusted_proxies = ["::1"]`
+	for _, text := range []string{"", settings} {
+		want, err := Parse("capsule/config.toml", []byte(text))
+		expect.NoError(t, err)
+		got, err := Parse("capsule/config.toml", []byte(want.TOML()))
+		expect.NoError(t, err)
+		expect.Equal(t, "printed again", got.TOML(), want.TOML())
+		expect.Equal(t, "the wiki's part", reflect.DeepEqual(got.Wiki, want.Wiki), true)
+		expect.Equal(t, "keys", strings.Count(want.TOML(), "\n"), len(want.table())+2*5)
+	}
+	expect.NoText(t, parse(t, tokens+settings).TOML(), "hunter")
+}
+
+func TestListsOfPathsGetTheLaterRoutes(t *testing.T) {
+	paths := parse(t, "bump.suspicious_paths = ['/history/*']\nbump.exceptions = ['^/do/upload']").Bump.Paths
+	for path, costly := range map[string]bool{"/history/A": true, "/do/wanted": true, "/notes/do/rename/A": true, "/raw/A": false, "/do/upload": false} {
+		expect.Equal(t, path, paths.Classify(path).Suspicious(), costly)
+	}
+}
+
+func TestWarningsAndNotes(t *testing.T) {
+	for text, want := range map[string]string{
+		"wiki.mime_types = ['png']":        `"png" is no media type, so it allows nothing; write it like "image/png"`,
+		"wiki.mime_types = ['images/png']": "is no media type",
+		"wiki.mime_types = ['image/jpg']":  `write "image/jpeg"`,
+		"bump.enabled = false":             "rules on headers",
+		"\nbump.crowd = 10":                "line 2: bump.crowd only repeats a default that has since changed",
+	} {
+		c := parse(t, text)
+		expect.Text(t, strings.Join(append(c.Warnings, c.Notes...), "\n"), want)
+	}
+	c := parse(t, "bump.crowd = 11\nwiki.mime_types = ['image', 'audio/ogg']\nbump.suspicious_paths = ['/raw/*']")
+	expect.Equal(t, "remarks on a config that is meant", len(c.Warnings)+len(c.Notes), 0)
 }
 
 func TestNoTwoKeysShareASetting(t *testing.T) {
@@ -90,38 +162,57 @@ func TestOneLimitNeverForcesAnother(t *testing.T) {
 
 func TestMistakes(t *testing.T) {
 	for text, want := range map[string]string{
-		"[bump]\n\nrequets = 3":                   `line 3: unknown key "bump.requets"; did you mean "bump.requests"?`,
-		"[server]\nrequests = 3":                  `line 2: unknown key "server.requests"; did you mean "bump.requests"?`,
-		"[bumps]\nwindow = 3":                     `line 2: unknown key "bumps.window"; did you mean "bump.window"?`,
-		"tokens = []":                             `line 1: unknown key "tokens"; did you mean "wiki.tokens"?`,
-		"bump = 3":                                "write it [bump]",
-		"[bump]\nwindow = 60s":                    "durations need quotes",
-		"[wiki]\ntitle = “Mine”":                  "straight quotes",
-		"[bump]\nrequests = 1\nrequests = 2":      "line 3",
-		"[bump]\nrequests = -1":                   "line 2: bump.requests: -1 is out of range",
-		"[bump]\nrequests = '30'":                 "whole number",
-		"[bump]\nwindow = 'soon'":                 `"soon" is not a duration`,
-		"[bump]\nwindow = nan":                    "is not a duration",
-		"[bump]\nenabled = 'no'":                  "true or false",
-		"[bump]\nallow = ['192.0.2.0/33']":        "is not an address or a network",
-		"[bump]\nexceptions = ['(']":              "missing closing )",
-		"[bump]\nrestrict = 'sometimes'":          `"always", "auto", "never"`,
-		"[bump]\nquestions = [{question = 'x'}]":  "has no answers",
-		"[admin]\nfingerprints = ['abc']":         "has 3 hex digits",
-		"[admin]\nfingerprints = ['0o']":          "not a hex digit",
-		"[server]\nlisten = ['localhost']":        "not an address with a port",
-		"[server]\nhosts = ['gemini://a']":        "not a host name",
-		"[server]\nhosts = []":                    "at least one host",
-		"[wiki]\ntokens = ['']":                   "must not be empty",
-		"[wiki]\nspaces = ['page']":               "the wiki uses that name",
-		"[wiki]\nspaces = ['conf.d']":             "the wiki uses that name",
-		"[wiki]\nspaces = ['..']":                 "no space can be called",
-		"[wiki]\nspace_tokens = {a = 't'}":        "not in wiki.spaces",
-		"[wiki]\nlang = 'en; x'":                  "not a language tag",
-		"wiki.static = {path = '/a', dir = '.'}":  "would give away",
-		"wiki.static = {path = '/do', dir = 'a'}": "uses /do itself",
-		"[web]\ncert = 'a.pem'":                   "needs web.key",
-		"version = 2":                             "version: 2 is out of range",
+		"[bump]\n\nrequets = 3":                                       `line 3: unknown key "bump.requets"; did you mean "bump.requests"?`,
+		"[server]\nrequests = 3":                                      `line 2: unknown key "server.requests"; did you mean "bump.requests"?`,
+		"[bumps]\nwindow = 3":                                         `line 2: unknown key "bumps.window"; did you mean "bump.window"?`,
+		"tokens = []":                                                 `line 1: unknown key "tokens"; did you mean "wiki.tokens"?`,
+		"bump = 3":                                                    "write it [bump]",
+		"[bump]\nwindow = 60s":                                        "durations need quotes",
+		"[wiki]\ntitle = “Mine”":                                      "straight quotes",
+		"[bump]\nrequests = 1\nrequests = 2":                          "line 3",
+		"[bump]\nrequests = -1":                                       "line 2: bump.requests: -1 is out of range",
+		"[bump]\nrequests = '30'":                                     "whole number",
+		"[bump]\nwindow = 'soon'":                                     `"soon" is not a duration`,
+		"[bump]\nwindow = nan":                                        "is not a duration",
+		"[bump]\nenabled = 'no'":                                      "true or false",
+		"[bump]\nallow = ['192.0.2.0/33']":                            "is not an address or a network",
+		"[bump]\nexceptions = ['(']":                                  "missing closing )",
+		"[bump]\nrestrict = 'sometimes'":                              `"always", "auto", "never"`,
+		"[bump]\nquestions = [{question = 'x'}]":                      "has no answers",
+		"[admin]\nfingerprints = ['abc']":                             "has 3 hex digits",
+		"[admin]\nfingerprints = ['0o']":                              "not a hex digit",
+		"[server]\nlisten = ['localhost']":                            "not an address with a port",
+		"[server]\nhosts = ['gemini://a']":                            "not a host name",
+		"[server]\nhosts = []":                                        "at least one host",
+		"[wiki]\ntokens = ['']":                                       "must not be empty",
+		"[wiki]\nspaces = ['page']":                                   "the wiki uses that name",
+		"[wiki]\nspaces = ['conf.d']":                                 "the wiki uses that name",
+		"[wiki]\nspaces = ['..']":                                     "no space can be called",
+		"[wiki]\nspace_tokens = {a = 't'}":                            "not in wiki.spaces",
+		"[wiki]\nlang = 'en; x'":                                      "not a language tag",
+		"wiki.static = {path = '/a', dir = '.'}":                      "would give away",
+		"wiki.static = {path = '/do', dir = 'a'}":                     "uses /do itself",
+		"[web]\ncert = 'a.pem'":                                       "needs web.key",
+		"[bump]\ndry_run = True":                                      "line 2: write true or false, in lower case",
+		"[bump]\ndry_run = yes # please":                              "write true or false",
+		"[bump]\nrequests = 1\n[web]\n[bump]":                         "line 4: [bump] is there twice; move the keys below it to the first one, on line 1",
+		"[bump]\nrequests\u00a0= 1":                                   "line 2: this line holds a no-break space (U+00A0)",
+		"[bump]\nrequests =\u200b1":                                   "an invisible character (U+200B)",
+		"[wiki]\ntokens =\u00a0['a']":                                 "no-break space",
+		"[bump]\nrequests: 1":                                         "with an equals sign",
+		"// settings":                                                 "starts with #",
+		"[wiki]\nspaces = ['a' 'b']":                                  "put a comma",
+		`wiki.dir = "C:\wiki"`:                                        "use single quotes",
+		"wiki.named_tokens = {1234 = 'a'}":                            "pass for an author's code",
+		"wiki.named_tokens = {a = 'x', b = 'x '}":                     `the same token as "a"`,
+		"wiki.redirects = [{from = '/a'}]":                            "either a to, or gone",
+		"wiki.redirects = [{from = '/a', to = 'b'}]":                  "neither a path",
+		"wiki.redirects = [{from = '/a', to = '/b/*'}]":               "one *",
+		"wiki.redirects = [{from = '/*', to = '/page/*'}]":            "in a circle",
+		"wiki.redirects = [{from = '/do/speed-bump/x', gone = true}]": "cannot be moved",
+		"web.url = 'example.org'":                                     "is not like",
+		"wiki.static = {path = '/a', dir = 'a'}\nbump.log = 'a/log'":  "would give away",
+		"version = 2":                                                 "version: 2 is out of range",
 	} {
 		_, err := Parse(FileName, []byte(text))
 		expect.Error(t, err, want)
@@ -134,7 +225,7 @@ func TestAllMistakesAreListedInOrder(t *testing.T) {
 }
 
 func TestNoMessageQuotesAToken(t *testing.T) {
-	for _, text := range []string{"tokens = [hunter]", "tokens = hunter", `tokens = ["hunter]`, `tokens = [["hunter"]]`, "space_tokens = { a = hunter }", `tokens = ["a" hunter]`, "tokens = [\n'a',\nhunter\n]"} {
+	for _, text := range []string{"tokens = [hunter]", "tokens = hunter", "named_tokens = { a = hunter }", "named_tokens = ['hunter']", "named_tokens = { a = ['hunter'] }", `tokens = ["hunter]`, `tokens = [["hunter"]]`, "space_tokens = { a = hunter }", `tokens = ["a" hunter]`, "tokens = [\n'a',\nhunter\n]"} {
 		_, err := Parse(FileName, []byte("[wiki]\n"+text))
 		expect.Error(t, err, "line")
 		expect.NoText(t, err.Error(), "hunter")

@@ -1,11 +1,14 @@
 package config
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"net"
 	"net/netip"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -13,9 +16,11 @@ import (
 
 	"daphnis/bump"
 	"daphnis/certs"
+	"daphnis/internal/route"
 	"daphnis/internal/urlpath"
 	"daphnis/server/gemini"
 	"daphnis/wiki"
+	"daphnis/wiki/gemtext"
 	"daphnis/wiki/store"
 )
 
@@ -83,6 +88,60 @@ func spaceTokens(v value) (tokens map[string][]string, err error) {
 	return tokens, err
 }
 
+func namedTokens(v value) (tokens map[string]string, err error) {
+	given, ok := v.(map[string]value)
+	if !ok {
+		return nil, errors.New(`expected a table such as { ada = "TOKEN" }`)
+	}
+	owners := map[string]string{}
+	for _, name := range slices.Sorted(maps.Keys(given)) {
+		token, tokenErr := filled(given[name])
+		if other, taken := owners[strings.TrimSpace(token)]; taken && tokenErr == nil {
+			tokenErr = fmt.Errorf("it has the same token as %q", other)
+		}
+		if problem := cmp.Or(wiki.CheckEditorName(name), tokenErr); problem != nil {
+			err = errors.Join(err, fmt.Errorf("%q: %w", name, problem))
+		}
+		if tokens == nil {
+			tokens = map[string]string{}
+		}
+		tokens[norm.NFC.String(name)], owners[strings.TrimSpace(token)] = token, name
+	}
+	return tokens, err
+}
+
+func origin(s string) (string, error) {
+	if s = strings.TrimSuffix(s, "/"); s != "" && !regexp.MustCompile(`^https?://[^/\s?#@]+$`).MatchString(s) {
+		return "", fmt.Errorf(`%q is not like "https://example.org", without a path`, s)
+	}
+	return s, nil
+}
+
+func redirect(v value) (r wiki.Redirect, err error) {
+	permanent, gone := true, false
+	err = table(v, map[string]setter{
+		"from": set(&r.From, parsed(pathPattern)), "to": set(&r.To, filled), "host": set(&r.Host, parsed(gemini.CanonicalHost)),
+		"permanent": set(&permanent, boolean), "gone": set(&gone, boolean),
+	}, "to", "host", "permanent", "gone")
+	to, valid := gemtext.ParseURL(r.To)
+	_, ours := urlpath.Under(r.From, route.BumpPath)
+	switch {
+	case err != nil:
+	case gone == (r.To != ""):
+		err = fmt.Errorf("%q needs either a to, or gone = true", r.From)
+	case !gone && (!valid || to.Scheme == "" && !strings.HasPrefix(r.To, "/") || len(r.To) > gemini.MaxMeta):
+		err = fmt.Errorf("%q is neither a path that starts with a slash nor a URL", r.To)
+	case strings.Count(r.From, "*") > 1 || strings.Count(r.To, "*") > strings.Count(r.From, "*"):
+		err = fmt.Errorf("%q can have one *, and its to can have one only then", r.From)
+	case ours || r.From == "/robots.txt":
+		err = fmt.Errorf("%q is the speed bump's, and cannot be moved", r.From)
+	case !gone:
+		r.To = strings.ReplaceAll(to.String(), "%2A", "*")
+	}
+	r.Temporary = !permanent
+	return r, err
+}
+
 // languages reads "en", "en,fr" or ["en", "fr"].
 func languages(v value) (tags []string, err error) {
 	entries, err := list(text)(v)
@@ -98,7 +157,7 @@ func languages(v value) (tags []string, err error) {
 func mediaType(s string) (string, error) {
 	name := strings.TrimSuffix(strings.ToLower(s), "/*")
 	if !regexp.MustCompile(`^[a-z]+(/[a-z0-9][a-z0-9!#$&^_.+-]*)?$`).MatchString(name) {
-		return "", fmt.Errorf(`%q is not a type such as "image/png", or "image" for all images`, s)
+		return "", fmt.Errorf(`%q is not a media type such as "image/png", or "image" for all images`, s)
 	}
 	return name, nil
 }
@@ -143,8 +202,8 @@ func mount(v value) (m wiki.Mount, err error) {
 
 func mountPath(s string) (string, error) {
 	path, err := urlpath.Clean(strings.TrimSuffix(s, "/"))
-	if first, _, _ := strings.Cut(strings.TrimPrefix(path, "/"), "/"); wiki.IsRoute(first) {
-		return "", fmt.Errorf("the wiki uses /%s itself", first)
+	if first, _, _ := strings.Cut(strings.TrimPrefix(path, "/"), "/"); !route.Mountable(path) {
+		return "", fmt.Errorf("the wiki uses /%s itself; choose another path, or one under %s/", first, route.StaticPath)
 	}
 	return path, err
 }

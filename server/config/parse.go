@@ -74,26 +74,6 @@ func Parse(path string, data []byte) (*Config, error) {
 	return c, nil
 }
 
-func syntaxProblem(path string, source []byte, err error) Problem {
-	syntax, ok := errors.AsType[toml.ParseError](err)
-	if !ok {
-		return Problem{path, 0, err.Error()}
-	}
-	p := Problem{path, syntax.Position.Line, syntax.Message}
-	lines := strings.Split(string(source), "\n")
-	line := lines[min(max(p.Line, 1), len(lines))-1]
-	if strings.Contains(syntax.LastKey, "token") { // the message may quote it, and goes to the log
-		p.Message = `this is not valid TOML; tokens are written ["like", "this"]`
-	}
-	switch {
-	case strings.ContainsAny(line, "“”‘’"):
-		p.Message += "; use straight quotes, not curly ones"
-	case strings.Contains(line, "=") && !strings.ContainsAny(line, `"'[`):
-		p.Message += `; text and durations need quotes, like "60s"`
-	}
-	return p
-}
-
 func (p *parser) read(section string, entries map[string]toml.Primitive) {
 	known := slices.Sorted(maps.Keys(p.setters))
 	for _, name := range slices.Sorted(maps.Keys(entries)) {

@@ -3,14 +3,12 @@ package conns
 import (
 	"bufio"
 	"container/list"
-	"crypto/tls"
+	"errors"
 	"net"
 	"net/netip"
 	"sync"
 	"sync/atomic"
 	"time"
-
-	"github.com/pires/go-proxyproto"
 )
 
 // proxyTimeout is how long a proxy may take to send its header.
@@ -25,6 +23,7 @@ type Conn struct {
 
 	// Guarded by pool.mu.
 	stage   stage
+	since   time.Time // when it reached that stage
 	place   *list.Element
 	visitor netip.Prefix
 	closed  bool
@@ -42,12 +41,12 @@ func (c *Conn) readHeader() {
 	p := c.proxy
 	p.reader, p.remote = bufio.NewReaderSize(c.Conn, 512), c.Conn.RemoteAddr()
 	_ = c.SetReadDeadline(time.Now().Add(proxyTimeout))
-	header, err := proxyproto.Read(p.reader)
+	source, err := readProxyHeader(p.reader)
 	_ = c.SetReadDeadline(time.Time{})
-	if err == nil && !header.Command.IsLocal() { // LOCAL is the proxy's own health check
-		if source, _, ok := header.TCPAddrs(); ok {
-			p.remote = source
-		}
+	if source != nil {
+		p.remote = source
+	} else if err != nil && !errors.Is(err, errSilent) {
+		c.pool.refusedHeader()
 	}
 	if err != nil || !c.pool.screen(c, addrOf(p.remote)) {
 		p.reader = nil
@@ -95,10 +94,12 @@ func (c *Conn) Close() error {
 	return c.Conn.Close()
 }
 
-// SetBusy tells c's pool whether c is serving a request. It looks through TLS.
+// SetBusy tells c's pool whether c is serving a request. It looks through TLS,
+// and through whatever else has a NetConn method.
 func SetBusy(c net.Conn, serving bool) {
-	if secure, ok := c.(*tls.Conn); ok {
-		c = secure.NetConn()
+	type wrapper interface{ NetConn() net.Conn }
+	for outer, ok := c.(wrapper); ok; outer, ok = c.(wrapper) {
+		c = outer.NetConn()
 	}
 	if c, ok := c.(*Conn); ok && serving {
 		c.answered.Store(true)

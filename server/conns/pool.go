@@ -39,7 +39,8 @@ const (
 // that has stood longest at the earliest stage, so that idle and trickling
 // connections cannot keep readers out. It is safe for concurrent use.
 type Pool struct {
-	policy Policy
+	policy        Policy
+	refusedHeader func()
 
 	mu         sync.Mutex
 	limits     Limits
@@ -51,7 +52,7 @@ type Pool struct {
 
 // NewPool returns an empty pool.
 func NewPool(limits Limits, policy Policy) *Pool {
-	p := &Pool{policy: policy, perVisitor: map[netip.Prefix]int{}}
+	p := &Pool{policy: policy, refusedHeader: func() {}, perVisitor: map[netip.Prefix]int{}}
 	p.SetLimits(limits)
 	return p
 }
@@ -132,28 +133,44 @@ func (p *Pool) admit(c *Conn) bool {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.openLocked() < p.limitLocked() {
-		c.place = p.stages[unanswered].PushBack(c)
+		c.since, c.place = time.Now(), p.stages[unanswered].PushBack(c)
 	}
 	return c.place != nil
 }
 
-// evict closes one connection and reports whether there was one. A stage with
-// less than a quarter of the pool is passed over; otherwise slow downloads
-// could leave newcomers a single place to push each other out of.
+// evict closes one connection and reports whether there was one.
 func (p *Pool) evict() bool {
 	runtime.Gosched() // those accepted just now get to read what they were sent
 	p.mu.Lock()
-	var victim *list.Element
-	for s := unanswered; s < numStages && victim == nil; s++ {
-		if 4*p.stages[s].Len() >= p.openLocked() {
-			victim = p.stages[s].Front()
-		}
-	}
+	victim := p.victimLocked()
 	p.mu.Unlock()
 	if victim != nil {
-		_ = victim.Value.(*Conn).Close()
+		_ = victim.Close()
 	}
 	return victim != nil
+}
+
+// victimLocked takes one that has no request. A request is cut only where those
+// leave newcomers so few places that they would push each other out, and then
+// one of the visitor that has most.
+func (p *Pool) victimLocked() *Conn {
+	const newcomersShare, newFor = 16, time.Second
+	idle, from := p.stages[unanswered].Len()+p.stages[waiting].Len(), unanswered
+	if 4*p.stages[unanswered].Len() <= idle { // these few may be newcomers too
+		from = waiting
+	}
+	var victim *Conn
+	if oldest := p.stages[from].Front(); oldest != nil {
+		if victim = oldest.Value.(*Conn); idle >= p.openLocked()/newcomersShare || time.Since(victim.since) >= newFor {
+			return victim
+		}
+	}
+	for e, most := p.stages[busy].Front(), -1; e != nil; e = e.Next() {
+		if c := e.Value.(*Conn); p.perVisitor[c.visitor] > most {
+			victim, most = c, p.perVisitor[c.visitor]
+		}
+	}
+	return victim
 }
 
 func (p *Pool) move(c *Conn, to stage) {
@@ -161,7 +178,7 @@ func (p *Pool) move(c *Conn, to stage) {
 	defer p.mu.Unlock()
 	if !c.closed {
 		p.unlistLocked(c)
-		c.stage, c.place = to, p.stages[to].PushBack(c)
+		c.stage, c.since, c.place = to, time.Now(), p.stages[to].PushBack(c)
 	}
 }
 

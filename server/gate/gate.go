@@ -6,12 +6,17 @@ package gate
 import (
 	"encoding/binary"
 	"log/slog"
+	"net/url"
 	"strconv"
 	"time"
 
 	"daphnis/bump"
 	"daphnis/bump/agent"
 	"daphnis/certs"
+	"daphnis/internal/desk"
+	"daphnis/internal/route"
+	"daphnis/internal/share"
+	"daphnis/internal/traffic"
 	"daphnis/internal/units"
 	"daphnis/internal/urlpath"
 	"daphnis/internal/visit"
@@ -27,60 +32,68 @@ type Gate struct {
 	Shedder     *Shedder
 	Admin, Wiki visit.Handler
 	Log         *slog.Logger
+
+	// These may be nil.
+	Doorman visit.Doorman
+	Desk    *desk.Desk
+	Memory  *share.Pool // for forms and replies
+	Traffic *traffic.Log
 }
 
-// Serve answers r. If the speed bump lets it in, the door's prepare runs first:
-// it reads what is costly to read, or returns what is wrong with the request.
-// So malformed requests count like any other.
+// passage is one request on its way through the gate.
+type passage struct {
+	*Gate
+	r       *visit.Request
+	m       route.Match
+	request bump.Request
+
+	pass  time.Time // the certificate or cookie has just earned one
+	wrong bool      // the form came with a wrong answer
+}
+
+// Admit readies a request for the memory that it may ask for. The door calls it
+// before it reads a form, and calls r.Release when it has sent the reply.
+func (g *Gate) Admit(r *visit.Request, cut func()) {
+	r.Memory.Pool, r.Memory.Visitor, r.Memory.Cut = g.Memory, bump.VisitorOf(r.Addr), cut
+}
+
+// Serve answers r. If the speed bump lets it in, the door's prepare runs first,
+// and returns what is wrong with the request. So malformed ones count like any other.
 func (g *Gate) Serve(r *visit.Request, prepare func() error) visit.Reply {
-	request := g.describe(r)
-	d := g.Engine.Decide(r.Time, request)
-	switch d.Verdict {
-	case bump.Deny:
-		return denied(d.Rule)
-	case bump.Block:
-		return g.blocked(r, d.Rule, d.Wait)
-	case bump.Ask, bump.Serve:
+	p := passage{Gate: g, r: r}
+	if r.Upload == nil && !r.Edit {
+		p.m = g.Paths.Route(r.Path)
 	}
-	if err := prepare(); err != nil {
-		return g.failure(err)
+	if g.Doorman != nil {
+		g.Doorman.Identify(r)
 	}
-	if d.Verdict == bump.Ask {
-		return visit.Redirect(askURL(r.Target()))
+	p.takeAnswerInForm()
+	p.describe()
+	d := g.Traffic.Decide(g.Engine, r.Time, p.request, traffic.Asked{Path: r.Path, Input: r.Input, How: r.Method(), Route: p.m})
+	if !d.Pass.IsZero() {
+		p.pass = d.Pass
 	}
-	if request.Target.Suspicious() && !request.Trusted && !g.Engine.Exempt(r.Addr) {
-		leave, ok := g.enterCostly(r)
-		if !ok {
-			return visit.Reply{Status: gemini.StatusUnavailable, Wait: retryShed,
-				Meta: "The server is busy, so it puts off costly views; pages still work. Try again in a moment"}
-		}
-		defer leave()
+	reply := p.obey(d, prepare)
+	if !p.pass.IsZero() {
+		reply.Pass = p.pass
 	}
-	reply, err := g.route(r)
-	if err != nil {
-		return g.failure(err)
-	}
-	if reply.Robot = d.Robot && r.Web != nil && g.Agents.PlainLinks; reply.Robot && request.Target.Class == bump.Plain {
-		g.Engine.Note(bump.RulePlainLinks)
+	if reply.Status == gemini.StatusSlowDown && reply.Wait > 0 && r.Web == nil {
+		reply.Meta = strconv.Itoa(units.Seconds(reply.Wait))
 	}
 	return reply
 }
 
-func (g *Gate) describe(r *visit.Request) bump.Request {
-	request := bump.Request{Addr: r.Addr, Target: g.Paths.Classify(r.Path), Trusted: r.Client.Role >= certs.Editor, Pass: passOf(r)}
-	if r.Upload != nil || r.Edit {
-		request.Target = request.Target.Uploaded()
+func (p *passage) describe() {
+	r := p.r
+	p.request = bump.Request{
+		Addr: r.Addr, Target: p.Paths.Describe(r.Path, r.Input, r.Method()), Pass: passOf(r),
+		Trusted: r.Client.Role >= certs.Editor, Editor: r.Editor != nil,
+		OpenComment: p.m.Who == route.Commenter && r.Editor == nil && p.Doorman != nil && p.Doorman.OpenToAll(p.m.Route),
 	}
 	if r.Web != nil {
-		if r.Web.Post {
-			request.Target = request.Target.Posted()
-		}
-		if request.Target.Class == bump.Honeypot && r.Web.Unasked {
-			request.Target = bump.Target{Class: bump.Asset} // or any site could get our readers blocked
-		}
-		g.Agents.Apply(&request, r.Web.Headers)
+		p.request.Origin, p.request.Ranged = r.Web.Cause, r.Web.Ranged
+		p.Agents.Apply(&p.request, r.Web.Headers)
 	}
-	return request
 }
 
 func passOf(r *visit.Request) bump.Pass {
@@ -90,60 +103,79 @@ func passOf(r *visit.Request) bump.Pass {
 	return bump.Pass{ID: binary.BigEndian.Uint64(r.Client.Fingerprint[:])} // 0 without a certificate
 }
 
-func (g *Gate) route(r *visit.Request) (visit.Reply, error) {
-	if _, ours := urlpath.Under(r.Path, bump.BasePath); !ours || r.Upload != nil || r.Edit {
-		return g.Wiki.Serve(r)
+func (p *passage) obey(d bump.Decision, prepare func() error) visit.Reply {
+	switch d.Verdict {
+	case bump.Deny:
+		return denied(d.Rule)
+	case bump.Decline:
+		return p.declined(d.Rule)
+	case bump.Block:
+		return p.blocked(d.Rule, d.Wait)
+	case bump.Ask, bump.Serve:
 	}
-	if back, asking := urlpath.Under(r.Path, bump.AskPath); asking {
-		return g.question(r, back)
+	if err := prepare(); err != nil {
+		return p.failure(err)
 	}
-	switch {
-	case r.Path == bump.HelpPath:
-		return g.help(), nil
-	case r.Path == bump.HoneypotPath:
-		return visit.Reply{}, gemini.Errorf(gemini.StatusNotFound, "There is nothing here: this link is a trap for crawlers")
-	case r.Web != nil:
+	// The web's form for a comment can hold the question itself.
+	inForm := d.Rule == bump.RuleComment && p.r.Web != nil && !p.r.Web.Post
+	if d.Verdict == bump.Ask && !inForm {
+		return p.asked()
+	}
+	if p.needsPlace() {
+		leave, ok := p.enterCostly(p.r)
+		if !ok {
+			return p.shed()
+		}
+		defer leave()
+	}
+	reply, err := p.route()
+	if err != nil {
+		return p.failure(err)
+	}
+	if inForm && reply.Form != nil {
+		reply.Form.Question = p.questionAt(p.r.Path)
+	}
+	if p.leaveOutLinks(&reply, d); p.r.Finish != nil {
+		p.r.Finish(&reply)
+	}
+	return reply
+}
+
+func (p *passage) route() (visit.Reply, error) {
+	switch p.m.View {
+	case route.Ask:
+		return p.question()
+	case route.Help:
+		return p.help(), nil
+	case route.Trap:
+		return trapped(), nil
+	default:
+	}
+	if _, ours := urlpath.Under(p.r.Path, bump.BasePath); !ours || p.r.Upload != nil || p.r.Edit {
+		return p.Wiki.Serve(p.r)
+	} else if p.r.Web != nil {
 		return visit.Reply{}, gemini.Errorf(gemini.StatusNotFound, "There is nothing at this address")
 	}
-	return g.Admin.Serve(r)
+	return p.Admin.Serve(p.r)
 }
 
-func (g *Gate) failure(err error) visit.Reply {
-	if reply, ok := visit.Refusal(err); ok {
-		return reply
+// leaveOutLinks keeps costly links from robots and from those who follow every link.
+func (p *passage) leaveOutLinks(reply *visit.Reply, d bump.Decision) {
+	if p.r.Web != nil { // the web door renders without them
+		reply.Robot = (d.Robot || d.Follower) && p.Agents.PlainLinks
+	} else if (d.Follower || d.NoTrap) && reply.Status == gemini.StatusSuccess && reply.IsGemtext() && p.r.Method() == bump.GeminiGet {
+		here := &url.URL{Path: p.r.Path}
+		omit := func(u *url.URL) bool {
+			path, err := urlpath.Clean(here.ResolveReference(u).EscapedPath())
+			if err != nil || u.Scheme != "" && u.Scheme != "gemini" || u.Host != "" && u.Hostname() != p.r.Host {
+				return false
+			}
+			t := p.Paths.Describe(path, u.RawQuery, bump.GeminiGet)
+			return t.Class == bump.Honeypot || d.Follower && t.Class != bump.Prompt && t.Suspicious()
+		}
+		reply.Body, reply.Footer, reply.Robot = gemtext.WithoutLinks(reply.Body, omit), gemtext.WithoutLinks(reply.Footer, omit), d.Follower
 	}
-	g.Log.Error("cannot serve a request", "error", err)
-	return visit.Reply{Status: gemini.StatusTemporaryFailure, Meta: "The server failed; its log says why"}
-}
-
-func denied(rule bump.Rule) visit.Reply {
-	reply := visit.Reply{Status: gemini.StatusPermanentFailure, Meta: "Refused: " + rule.Meaning(), Fault: visit.Forbidden}
-	if rule == bump.RuleNoCompression {
-		reply.Fault = visit.NotAcceptable
+	if reply.Robot && p.request.Target.Class == bump.Plain {
+		p.Engine.Note(bump.RulePlainLinks)
 	}
-	return reply
-}
-
-// blocked has only a number for Gemini. The web gets an explanation and the question.
-func (g *Gate) blocked(r *visit.Request, rule bump.Rule, wait time.Duration) visit.Reply {
-	reply := visit.Reply{Status: gemini.StatusSlowDown, Meta: strconv.Itoa(units.Seconds(wait)), Wait: wait}
-	if r.Web == nil {
-		return reply
-	}
-	var doc gemtext.Doc
-	reply.Title = "Please slow down"
-	doc.Heading(1, reply.Title)
-	doc.Textf("This wiki’s speed bump has stopped you for %s (%s).", units.Words(wait), rule.Meaning())
-	doc.Text("Wait that long and you will be served again. Reloading sooner can make the wait longer.")
-	doc.Link(bump.HelpPath, "About the speed bump")
-	if q, ok := g.Engine.Settings().QuestionFor(r.Addr); ok && liftable(rule) {
-		doc.Heading(2, "Or answer a question, and carry on now")
-		reply.Form = questionForm(q, askURL(r.Target()))
-	}
-	reply.Body = doc
-	return reply
-}
-
-func liftable(rule bump.Rule) bool {
-	return rule != bump.RuleManual && rule != bump.RuleGuesses && rule != bump.RuleAssets
 }

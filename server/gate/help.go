@@ -24,7 +24,7 @@ func (g *Gate) help() visit.Reply {
 		doc.Itemf("More than %s in %s.", units.Count(s.Requests, "request"), units.Words(s.Window))
 	}
 	if s.Suspicious > 0 {
-		doc.Itemf("%s in %s: history, differences, raw text, search and whatever else robots.txt lists.", units.Count(s.Suspicious, "costly view"), units.Words(s.Window))
+		doc.Itemf("%s in %s: history, differences, raw text, search and whatever else robots.txt lists. At a person's pace, you are asked a question instead.", units.Count(s.Suspicious, "costly view"), units.Words(s.Window))
 	}
 	if s.Honeypot {
 		doc.Itemf("Following the link that says not to.")
@@ -33,17 +33,20 @@ func (g *Gate) help() visit.Reply {
 		doc.Itemf("Going on after %s.", units.Count(s.Unanswered, "unanswered question"))
 	}
 
+	doc.Text("Prompts, forms, images and what other sites make your browser fetch do not count.")
+
 	doc.Heading(2, "If you are blocked")
+	doc.Text("A Gemini client shows a block as status 44, or “slow down”, with the seconds to wait. This page stays open to you.")
 	doc.Textf("The first block lasts %s. Wait as long as you are told, and you are served again. Trying sooner doubles the wait, and so does a new block soon after the last.", units.Words(s.Block))
 	if len(s.Questions) > 0 {
 		doc.Heading(2, "The question")
-		doc.Textf("When in doubt, the speed bump asks a simple question. A right answer lets you browse for %s, as long as you keep to the request limit. It also lifts a block, once in %s.", units.Words(s.Pass), units.Words(s.LiftEvery))
-		doc.Text("If you share your address with others, answer with a client certificate (any will do) or on the web, and you get an allowance of your own.")
+		doc.Textf("When in doubt, the speed bump asks a simple question. A right answer lets you browse for %s, as long as you keep to the request limit. It also lifts a block, once in %s. An edit token does the same.", units.Words(s.Pass), units.Words(s.LiftEvery))
+		doc.Textf("If you share your address with others, answer with a client certificate (any will do) or on the web, and you get an allowance of your own. You are then spared the question for %s.", units.Words(s.Spare))
 		doc.Link(bump.AskPath, "Answer the question now")
 	}
 
 	doc.Heading(2, "For crawlers and offline readers")
-	doc.Textf("Obey robots.txt and leave %s between requests, and you are never stopped.", units.Count(s.CrawlDelay(), "second"))
+	doc.Textf("Obey robots.txt and leave %s between requests, and you are never stopped. Go faster but wait out each 44, and the waits stay short. A client that follows every link at once gets pages without the costly ones.", units.Count(s.CrawlDelay(), "second"))
 	doc.Link("/robots.txt", "robots.txt")
 
 	doc.Heading(2, "Your address")

@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"daphnis/bump"
+	"daphnis/internal/desk"
+	"daphnis/internal/route"
 	"daphnis/internal/units"
 	"daphnis/internal/urlpath"
 	"daphnis/internal/visit"
@@ -13,13 +15,21 @@ import (
 	"daphnis/wiki/gemtext"
 )
 
-// maxBack is the longest address that still leaves room, once encoded, for a
-// host and an answer within a URL's 1024 bytes.
-const maxBack = 600
+const (
+	// maxBack is the longest address that still leaves room, once encoded, for a
+	// host and an answer within a URL's 1024 bytes.
+	maxBack = 600
 
-// askURL returns the question's address, which carries the way back.
-func askURL(back string) string {
-	if len(back) > maxBack {
+	whyAsk      = "To keep crawlers out, this wiki asks a question now and then."
+	wrongAnswer = "That is not the answer. Please try again."
+)
+
+// askURL returns the question's address, which carries the way back, or a ticket for a long one.
+func (p *passage) askURL() string {
+	back := p.r.Target()
+	if len(back) > maxBack && p.Desk != nil {
+		return bump.AskPath + "/" + p.Desk.Issue(p.r, desk.ForAnswer, "", back)
+	} else if len(back) > maxBack {
 		back = "/"
 	}
 	return bump.AskPath + "/" + base64.RawURLEncoding.EncodeToString([]byte(back))
@@ -27,42 +37,92 @@ func askURL(back string) string {
 
 // wayBack decodes what askURL encoded. Anyone can make such a link, so the
 // result is built anew from a cleaned path: it cannot name another host.
-func wayBack(encoded string) string {
-	decoded, err := base64.RawURLEncoding.DecodeString(strings.Trim(encoded, "/"))
-	if err != nil || !strings.HasPrefix(string(decoded), "/") {
-		return "/"
+func (p *passage) wayBack() string {
+	decoded, _ := base64.RawURLEncoding.DecodeString(p.m.Rest)
+	back := string(decoded)
+	if strings.HasPrefix(p.m.Rest, route.TicketMark) && p.Desk != nil {
+		back = p.Desk.Draft(p.r.Time, desk.ParseTicket(p.m.Rest))
 	}
-	rawPath, query, _ := strings.Cut(string(decoded), "?")
+	rawPath, query, _ := strings.Cut(back, "?")
 	path, err := urlpath.Clean(rawPath)
-	if _, asking := urlpath.Under(path, bump.AskPath); err != nil || asking || strings.TrimSuffix(path, "/") == bump.HoneypotPath {
+	m := p.Paths.Route(path)
+	if err != nil || !strings.HasPrefix(back, "/") || m.View == route.Ask || m.View == route.Trap {
 		return "/"
 	}
-	return (&visit.Request{Path: path, Input: urlpath.Unescape(query)}).Target()
+	r := p.r.At(path, urlpath.Unescape(query))
+	if target := r.Target(); len(p.r.Origin()+target) <= gemini.MaxURL || !m.Changes || p.r.Web != nil || p.Desk == nil {
+		return target
+	}
+	// Clients encode less than we do, so what was typed may not fit again.
+	return p.Desk.Link(&desk.Dialog{Request: r, Ticket: m.Ticket, Input: r.Input, WantsText: true}, desk.ForAnswer, "")
 }
 
-func questionForm(q bump.Question, action string) *visit.Form {
-	return &visit.Form{Field: visit.Line, Label: q.Text, Button: "Answer", Action: action, Question: true}
+func (p *passage) questionAt(path string) string {
+	q, _ := p.Engine.Settings().QuestionAt(path)
+	return q.Text
 }
 
-func (g *Gate) question(r *visit.Request, back string) (visit.Reply, error) {
-	q, ok := g.Engine.Settings().QuestionFor(r.Addr)
+func (p *passage) questionForm(action string) *visit.Form {
+	return &visit.Form{Question: p.questionAt(action), Button: "Answer", Action: action}
+}
+
+func (p *passage) addQuestion(form *visit.Form) {
+	if form.Question = p.questionAt(p.r.Path); p.wrong {
+		form.Problem = wrongAnswer
+	}
+}
+
+// asked sends the visitor to the question, or brings the question to a form that was sent.
+func (p *passage) asked() visit.Reply {
+	form := p.formAgain()
+	if form == nil {
+		return visit.Redirect(p.askURL())
+	}
+	p.addQuestion(form)
+	var doc gemtext.Doc
+	doc.Heading(1, "A quick question")
+	doc.Text(whyAsk + " Your text is not saved yet: answer it, and send again.")
+	return visit.Reply{Status: gemini.StatusBadRequest, Fault: visit.Forbidden, Title: "A quick question", Body: doc, Form: form}
+}
+
+func (p *passage) answer(q bump.Question, text string) bump.Outcome {
+	outcome := p.Traffic.Answer(p.Engine, p.r.Time, p.r.Addr, passOf(p.r), q.Accepts(text))
+	p.pass, p.wrong = outcome.Own, !outcome.Right
+	return outcome
+}
+
+// takeAnswerInForm judges an answer that came with a text, before that is judged.
+func (p *passage) takeAnswerInForm() {
+	if posted := p.r.Posted(); posted != nil && p.m.Changes && strings.TrimSpace(posted.Answer) != "" {
+		if q, ok := p.Engine.Settings().QuestionAt(p.r.Path); ok {
+			p.answer(q, posted.Answer)
+		}
+	}
+}
+
+func (p *passage) question() (visit.Reply, error) {
+	r := p.r
+	q, ok := p.Engine.Settings().QuestionAt(r.Path)
 	if !ok {
 		return visit.Reply{}, gemini.Errorf(gemini.StatusNotFound, "This wiki asks no questions")
 	}
 	answer := r.Input
 	if r.Web != nil {
 		if answer = ""; r.Posted() != nil {
-			answer = r.Posted().Text
+			answer = cmp.Or(r.Posted().Text, r.Posted().Answer)
 		}
 	}
 	if strings.TrimSpace(answer) == "" {
-		return prompt(r, q, ""), nil
+		if p.m.Rest != "" && p.Engine.Passes(r.Time, r.Addr, passOf(r)) { // it was answered in another tab
+			return visit.Redirect(p.wayBack()), nil
+		}
+		return p.prompt(q, ""), nil
 	}
-	switch outcome := g.Engine.Answer(r.Time, r.Addr, passOf(r), q.Accepts(answer)); {
+	switch outcome := p.answer(q, answer); {
 	case outcome.Wait > 0 && !outcome.Right:
-		return g.blocked(r, bump.RuleGuesses, outcome.Wait), nil
+		return p.blocked(bump.RuleGuesses, outcome.Wait), nil
 	case outcome.Wait > 0:
-		reply := g.blocked(r, bump.RuleManual, outcome.Wait)
+		reply := p.blocked(bump.RuleManual, outcome.Wait)
 		if r.Web != nil {
 			var doc gemtext.Doc
 			doc.Heading(1, reply.Title)
@@ -72,25 +132,21 @@ func (g *Gate) question(r *visit.Request, back string) (visit.Reply, error) {
 		}
 		return reply, nil
 	case outcome.Right:
-		reply := visit.Redirect(wayBack(back))
-		reply.Pass = outcome.Own
-		return reply, nil
+		return visit.Redirect(p.wayBack()), nil
 	}
-	return prompt(r, q, "That is not the answer. Please try again."), nil
+	return p.prompt(q, wrongAnswer), nil
 }
 
-func prompt(r *visit.Request, q bump.Question, problem string) visit.Reply {
-	const why = "To keep crawlers out, this wiki asks a question now and then."
-	if r.Web == nil {
-		return visit.Prompt(cmp.Or(problem, why) + " " + q.Text)
+func (p *passage) prompt(q bump.Question, problem string) visit.Reply {
+	if p.r.Web == nil {
+		return visit.Prompt(cmp.Or(problem, whyAsk) + " " + q.Text)
 	}
 	var doc gemtext.Doc
 	doc.Heading(1, "A quick question")
-	doc.Text(why + " Answer it, and you are taken back to where you were going.")
+	doc.Text(whyAsk + " Answer it, and you are taken back to where you were going.")
 	doc.Link(bump.HelpPath, "About the speed bump")
 	reply := visit.Page("A quick question", doc)
-	reply.Form = questionForm(q, "")
-	if reply.Form.Problem = problem; problem != "" {
+	if reply.Form = (&visit.Form{Question: q.Text, Button: "Answer", Problem: problem}); problem != "" {
 		reply.Status, reply.Fault = gemini.StatusBadRequest, visit.Forbidden
 	}
 	return reply

@@ -4,45 +4,54 @@ import (
 	"time"
 
 	"daphnis/bump"
+	"daphnis/internal/route"
+	"daphnis/internal/share"
 	"daphnis/internal/visit"
 )
 
-// retryShed is how long a shed request is told to wait.
-const retryShed = 5 * time.Second
+// ownPatience is how long a request waits for the same visitor's earlier ones, as tabs and feed readers make them.
+const ownPatience = 5 * time.Second
 
 // Shedder bounds how many costly views are made at once, so that plain pages
-// keep their share of the machine. A place is held while a view is made, not
-// while it is sent, so slow readers take none.
+// keep their share of the machine. One visitor gets half of the places. A place
+// is held while a view is made, not while it is sent, so slow readers take none.
 type Shedder struct {
-	places   chan struct{}
-	patience time.Duration
+	places, turns *share.Pool // nil to shed nothing
+	patience      time.Duration
 }
 
 // NewShedder returns a shedder whose requests wait that long for a place. With
 // no places, it sheds nothing.
 func NewShedder(places int, patience time.Duration) *Shedder {
-	return &Shedder{make(chan struct{}, places), patience}
+	if places == 0 {
+		return &Shedder{}
+	}
+	const anyNumber = 1 << 40
+	return &Shedder{share.NewPool(int64(places), int64(places)), share.NewPool(anyNumber, int64(max(1, places/2))), patience}
+}
+
+// needsPlace holds for all costly work, whatever the config counts as a costly
+// view. An upload is none, and would hold its place for as long as it takes.
+func (p *passage) needsPlace() bool {
+	costly := p.request.Target.Suspicious() || p.m.Cost != route.Cheap
+	return costly && p.m.Form != route.File && p.r.Editor == nil && !p.request.Trusted && !p.Engine.Exempt(p.r.Addr)
 }
 
 func (g *Gate) enterCostly(r *visit.Request) (leave func(), ok bool) {
 	s, settings := g.Shedder, g.Engine.Settings()
-	if cap(s.places) == 0 || !settings.Enabled {
+	if s.places == nil || !settings.Enabled {
 		return func() {}, true
 	}
-	leave = func() { <-s.places }
-	select {
-	case s.places <- struct{}{}:
+	visitor, own, patience := bump.VisitorOf(r.Addr), ownPatience, s.patience
+	if settings.DryRun {
+		own, patience = 0, 0
+	}
+	turn, place := &share.Claim{Pool: s.turns, Visitor: visitor}, &share.Claim{Pool: s.places, Visitor: visitor}
+	leave = func() { place.Release(); turn.Release() }
+	if turn.Grow(r.Context, 1, own) && place.Grow(r.Context, 1, patience) {
 		return leave, true
-	default:
 	}
-	if !settings.DryRun {
-		select {
-		case s.places <- struct{}{}:
-			return leave, true
-		case <-time.After(s.patience):
-		case <-r.Context.Done():
-		}
-	}
+	leave()
 	g.Engine.Note(bump.RuleOverload)
 	return func() {}, settings.DryRun
 }

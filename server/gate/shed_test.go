@@ -27,12 +27,17 @@ func TestCostlyViewsAreShedFirst(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		paths := bump.DefaultPaths()
 		g := gate.Gate{Engine: bump.New(bump.Defaults()), Paths: &paths, Shedder: gate.NewShedder(2, time.Second/2), Wiki: slowSearch{}}
-		get := func(path string) gemini.Status {
-			r := &visit.Request{Context: t.Context(), Time: time.Now(), Path: path, Addr: netip.MustParseAddr("192.0.2.1")}
+		from := func(address, path string) gemini.Status {
+			r := &visit.Request{Context: t.Context(), Time: time.Now(), Path: path, Input: "x", Addr: netip.MustParseAddr(address)}
 			return g.Serve(r, func() error { return nil }).Status
 		}
-		go get("/do/search")
-		go get("/do/search")
+		get := func(path string) gemini.Status { return from("192.0.2.1", path) }
+		for range 3 {
+			go from("192.0.2.2", "/do/search")
+		}
+		synctest.Wait()
+		expect.Equal(t, "beside one greedy visitor", get("/history/A"), gemini.StatusSuccess)
+		go from("192.0.2.3", "/do/search")
 		synctest.Wait()
 
 		start := time.Now()
@@ -40,7 +45,9 @@ func TestCostlyViewsAreShedFirst(t *testing.T) {
 		expect.Equal(t, "waits", time.Since(start), 0)
 		expect.Equal(t, "a costly view", get("/history/A"), gemini.StatusUnavailable)
 		expect.Equal(t, "is counted", g.Engine.Report(time.Now(), 0, netip.Prefix{}).ByRule[bump.RuleOverload], 1)
-		time.Sleep(1200 * time.Millisecond)
+		expect.Equal(t, "a feed", get("/do/atom"), gemini.StatusUnavailable)
+		time.Sleep(700 * time.Millisecond)
 		expect.Equal(t, "one that gets a place in time", get("/history/A"), gemini.StatusSuccess)
+		time.Sleep(time.Minute) // for the searches to end
 	})
 }

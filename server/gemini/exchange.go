@@ -5,6 +5,7 @@ import (
 	"crypto/tls"
 	"errors"
 	"io"
+	"math"
 	"net"
 	"time"
 
@@ -19,6 +20,10 @@ const (
 	lingerBytes = 128 << 20
 	lingerIdle  = 5 * time.Second
 	lingerTotal = time.Minute
+
+	// maxGreeting bounds the handshake and the request together. Package tls
+	// would hold 256 KiB of certificates for each client.
+	maxGreeting = 32 << 10
 )
 
 // ErrShortBody is the error of an upload that ends or stalls before its size.
@@ -28,7 +33,7 @@ var ErrShortBody = errors.New("the upload is shorter than its size")
 // buffers, for one connection after another.
 type exchange struct {
 	line  [MaxURL + len("\r\n")]byte
-	wire  corkedConn
+	wire  *corkedConn
 	reply response
 }
 
@@ -44,9 +49,12 @@ func (x *exchange) serve(s *Server, c net.Conn, config *tls.Config) {
 	if c.SetDeadline(time.Now().Add(timeouts.Request)) != nil {
 		return
 	}
-	x.wire = corkedConn{Conn: c, pending: x.wire.pending[:0]}
-	conn := tls.Server(&x.wire, config)
-	x.reply = response{conn: conn, wire: &x.wire, idle: timeouts.Idle, buf: x.reply.buf[:0]}
+	if x.wire == nil || x.wire.uncorked { // one that was handed off may still be in use
+		x.wire = new(corkedConn)
+	}
+	*x.wire = corkedConn{Conn: c, pending: x.wire.pending[:0], allowance: maxGreeting}
+	conn := tls.Server(x.wire, config)
+	x.reply = response{conn: conn, wire: x.wire, idle: timeouts.Idle, buf: x.reply.buf[:0]}
 
 	line, rest, err := x.readLine(conn)
 	if err != nil {
@@ -54,6 +62,16 @@ func (x *exchange) serve(s *Server, c net.Conn, config *tls.Config) {
 		return
 	}
 	s.setBusy(c, true)
+	if x.wire.allowance = math.MaxInt64; s.HTTP != nil && isHTTP(line) {
+		if len(line) < len(x.line) {
+			line += "\r\n"
+		}
+		if x.wire.flush() == nil {
+			x.wire.uncorked = true
+			s.HTTP.pass(conn, c, line+string(rest))
+		}
+		return
+	}
 	r := ParseRequest(line)
 	r.RemoteAddr = remote.AddrPort().Addr().Unmap()
 	if chain := conn.ConnectionState().PeerCertificates; len(chain) > 0 {

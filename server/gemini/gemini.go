@@ -32,6 +32,7 @@ const (
 	StatusSlowDown            Status = 44
 	StatusPermanentFailure    Status = 50
 	StatusNotFound            Status = 51
+	StatusGone                Status = 52
 	StatusProxyRefused        Status = 53
 	StatusBadRequest          Status = 59
 	StatusCertificateRequired Status = 60
@@ -82,6 +83,8 @@ type Upload struct {
 	// Some clients percent-encode the token and some do not, and the bytes
 	// do not say which. Token is decoded; RawToken is as sent.
 	Token, RawToken string
+
+	Summary string // why the change is made; our own parameter
 
 	// Body yields Size bytes, or fails with ErrShortBody.
 	Body io.Reader

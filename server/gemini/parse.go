@@ -129,6 +129,8 @@ func (r *Request) parseTitan(s string) *Error {
 		case "mime":
 			value, _, _ = strings.Cut(value, ";")
 			upload.MIME = strings.ToLower(strings.TrimSpace(value))
+		case "summary":
+			upload.Summary = value
 		case "token":
 			upload.Token = value
 			_, upload.RawToken, _ = strings.Cut(param, "=")

@@ -65,6 +65,9 @@ func (w *response) Abort() {
 	w.broken = true
 }
 
+// Cut closes the connection. It may be called from any goroutine while the handler runs.
+func (w *response) Cut() { _ = w.wire.Conn.Close() }
+
 // finish sends the rest with close_notify, and reports whether all went out.
 func (w *response) finish() bool {
 	w.send(true)
@@ -90,10 +93,15 @@ func (w *response) send(last bool) {
 // the peer, so that a reply and its close_notify leave in one system call.
 type corkedConn struct {
 	net.Conn
-	pending []byte
+	pending   []byte
+	allowance int64 // how much more may be read
+	uncorked  bool  // it only passes calls on
 }
 
 func (c *corkedConn) Write(p []byte) (int, error) {
+	if c.uncorked {
+		return c.Conn.Write(p)
+	}
 	c.pending = append(c.pending, p...)
 	return len(p), nil
 }
@@ -102,12 +110,22 @@ func (c *corkedConn) Read(p []byte) (int, error) {
 	if err := c.flush(); err != nil {
 		return 0, err
 	}
-	return c.Conn.Read(p)
+	if c.allowance <= 0 {
+		return 0, errors.New("the handshake is too long")
+	}
+	n, err := c.Conn.Read(p)
+	c.allowance -= int64(n)
+	return n, err
 }
 
 // SetWriteDeadline ignores crypto/tls, which expires the deadline as soon as
 // it has written close_notify; here that is before it has been sent.
-func (c *corkedConn) SetWriteDeadline(time.Time) error { return nil }
+func (c *corkedConn) SetWriteDeadline(t time.Time) error {
+	if c.uncorked {
+		return c.Conn.SetWriteDeadline(t)
+	}
+	return nil
+}
 
 func (c *corkedConn) flush() error {
 	if len(c.pending) == 0 {

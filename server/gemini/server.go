@@ -31,6 +31,9 @@ type Server struct {
 	// and when it has been answered but the connection lingers (false).
 	Busy func(c net.Conn, busy bool)
 
+	// HTTP, if set, gets the connections of web browsers.
+	HTTP *Handoff
+
 	mu        sync.Mutex
 	closed    bool
 	listeners []net.Listener

@@ -3,10 +3,11 @@ package web
 import (
 	"os"
 
-	"daphnis/bump"
+	"daphnis/internal/route"
 	"daphnis/internal/visit"
 	"daphnis/server/gemini"
 	"daphnis/wiki"
+	"daphnis/wiki/gemtext"
 )
 
 const (
@@ -23,14 +24,41 @@ type assets struct {
 }
 
 func (a assets) Serve(r *visit.Request) (visit.Reply, error) {
-	switch {
-	case r.Path == bump.IconPath:
-		return visit.Reply{Status: gemini.StatusSuccess, Meta: "image/svg+xml", Body: []byte(icon)}, nil
-	case r.Path != bump.StylePath:
+	m := route.Find(r.Path, false)
+	if m.View != route.Style && m.View != route.Icon {
 		return a.wiki.Serve(r)
+	}
+	if route.Mountable(r.Path) { // a static folder's own file comes first
+		if reply, err := a.wiki.Serve(r); err == nil && (reply.File != nil || reply.Status != gemini.StatusSuccess) {
+			return reply, nil
+		}
+	}
+	switch {
+	case m.View == route.Icon:
+		return visit.Reply{Status: gemini.StatusSuccess, Meta: "image/svg+xml", Body: []byte(icon)}, nil
 	case a.stylesheet == "":
 		return visit.Reply{Status: gemini.StatusSuccess, Meta: cssType, Body: []byte(wiki.Stylesheet())}, nil
 	}
 	css, err := os.ReadFile(a.stylesheet) // each time, so that the operator sees an edit at once
 	return visit.Reply{Status: gemini.StatusSuccess, Meta: cssType, Body: css}, err
+}
+
+// signpost answers browsers on the Gemini port of a wiki that is not on the web there.
+type signpost struct{ site *wiki.Site }
+
+func (s signpost) Serve(r *visit.Request) (visit.Reply, error) {
+	if r.Path == "/robots.txt" {
+		return visit.Reply{Status: gemini.StatusSuccess, Meta: "text/plain; charset=utf-8", Body: []byte("User-agent: *\nDisallow: /\n")}, nil
+	}
+	const title = "This wiki is on Gemini"
+	var doc gemtext.Doc
+	doc.Heading(1, title)
+	doc.Text("Gemini is a small protocol beside the web. To read this address, open it in a Gemini client:")
+	address := gemini.Origin(r.Host, r.Port) + r.Target()
+	doc.Link(address, address)
+	if s.site.WebOrigin != nil {
+		doc.Link(s.site.WebOrigin(r.Host)+r.Target(), "It is on the web too")
+	}
+	doc.Link("https://geminiprotocol.net/software/", "Gemini clients")
+	return visit.Page(title, doc), nil
 }

@@ -48,7 +48,7 @@ func TestPassIsASignedCookie(t *testing.T) {
 	v := c.From("127.0.0.2")
 	ask := v.Browse("/history/Moons").Is(303).Header.Get("Location")
 	answered := v.Post(ask, capsuletest.Form{"text": "Saturn"}, cookieOf(v.Browse(ask).Is(200, "Ringed planet?")))
-	pass := cookieOf(answered.Is(303).With("Location", "/history/Moons").With("Set-Cookie", "Max-Age=3", "HttpOnly", "SameSite=Lax"))
+	pass := cookieOf(answered.Is(303).With("Location", "/history/Moons").With("Set-Cookie", "Max-Age=2592000", "HttpOnly", "SameSite=Lax"))
 
 	v.Browse("/history/Moons", pass).Is(200)
 	v.Browse("/history/Moons").Is(303)

@@ -1,17 +1,13 @@
 package web
 
 import (
-	"bytes"
 	"cmp"
-	_ "embed"
-	"html/template"
+	"hash/maphash"
 	"net/http"
-	"net/url"
 	"slices"
-	"strconv"
 	"strings"
 
-	"daphnis/bump"
+	"daphnis/internal/route"
 	"daphnis/internal/textfile"
 	"daphnis/internal/urlpath"
 	"daphnis/internal/visit"
@@ -19,112 +15,159 @@ import (
 	"daphnis/wiki/gemtext"
 )
 
-//go:embed layout.html
-var layoutSource string
+// frame is all that a page depends on besides its gemtext. It is the cache's key.
+type frame struct {
+	host, path, input  string
+	title, meta, space string
+	layout             visit.Layout
+	status             gemini.Status
+	version            int64 // of the wiki, since links to missing pages are marked
 
-func parseLayout() *template.Template { return template.Must(template.New("").Parse(layoutSource)) }
-
-// maxRescued is the largest form that is read from a blocked visitor.
-const maxRescued = 512 << 10
-
-// page is what layout.html shows.
-type page struct {
-	Lang, Title, Wiki, Space, Path string
-	Layout                         visit.Layout
-	Robot, NoIndex                 bool
-	Main, After, Footer            template.HTML
-	Form                           *visit.Form
-	Prompt                         string // the label of a form that sends a query
-	Query                          string
-	Gemini                         template.URL
+	robot, contents, gzip bool
+	signedIn              bool
+	editor                string
 }
 
-// SpaceName and GeminiLabel are the readable forms of two links.
-func (p page) SpaceName() string { return urlpath.Unescape(strings.TrimPrefix(p.Space, "/")) }
-
-func (p page) GeminiLabel() string { return textfile.OneLine(urlpath.Unescape(string(p.Gemini))) }
-
-func (x *exchange) render(reply visit.Reply) ([]byte, error) {
-	p := page{
-		Lang: x.Site.Language(), Wiki: x.Site.TitleOf(x.r.Host), Space: reply.Space, Path: urlpath.EscapePath(x.r.Path), Layout: reply.Layout,
-		Robot: reply.Robot, Form: reply.Form, NoIndex: reply.Form != nil || x.Gate.Paths.Classify(x.r.Path).Suspicious(),
+// page renders a view or a refusal.
+func (x *exchange) page(reply *visit.Reply) (*content, error) {
+	f := frame{
+		host: x.r.Host, path: x.r.Path, input: x.r.Input, title: reply.Title, meta: reply.Meta, space: reply.Space, layout: reply.Layout,
+		status: reply.Status, robot: reply.Robot, contents: reply.Contents, gzip: x.gzip,
 	}
-	if reply.Body == nil && reply.Status != gemini.StatusSuccess {
-		var doc gemtext.Doc
-		reply.Title = cmp.Or(reply.Title, http.StatusText(x.statusOf(reply)))
-		doc.Heading(1, reply.Title)
-		if reply.Status == gemini.StatusInput {
-			p.Prompt = reply.Meta
-		} else {
-			doc.Text(reply.Meta + ".")
-		}
-		reply.Body, reply.Footer = slices.Concat(doc, reply.Footer), nil
+	if editor := x.r.Editor; editor != nil && x.web.Session != "" {
+		f.signedIn, f.editor = true, editor.Name
 	}
-	if p.Title = reply.Title; p.Title != p.Wiki {
-		p.Title += " · " + p.Wiki
-	}
-	if strings.Contains(x.r.Path, "/do/search") {
-		p.Query = x.r.Input
-	}
-	if reply.Status == gemini.StatusSuccess && reply.Form == nil {
-		p.Gemini = template.URL(gemini.Origin(x.r.Host, x.r.Port) + x.r.Target()) // ours, and encoded
-	}
-	html := x.renderer(reply)
-	p.Main, p.Footer = html.Render(reply.Body), html.Render(reply.Footer)
+	size, least := len(reply.Body), minPackedRefusal
 	if reply.Form != nil {
-		p.After = html.Render(reply.Form.After)
+		size += len(reply.Form.Text) + len(reply.Form.After)
 	}
-	if reply.Status == gemini.StatusSlowDown {
-		p.After = html.Render(x.rescue())
+	var key uint64
+	if reply.Status == gemini.StatusSuccess {
+		least = minPacked
 	}
-	var out bytes.Buffer
-	err := x.layout.Execute(&out, p)
-	return out.Bytes(), err
+	if reply.Status == gemini.StatusSuccess && reply.Form == nil && !x.web.Post {
+		seed := x.pages.seed
+		f.version = x.Site.Modified().UnixNano()
+		key = maphash.Comparable(seed, [...]uint64{
+			maphash.Comparable(seed, f), maphash.Bytes(seed, reply.Body), maphash.Bytes(seed, reply.Footer), maphash.Bytes(seed, reply.Tools),
+		})
+		if page := x.pages.get(key); page != nil {
+			return page, nil
+		}
+	}
+	if err := x.r.ReserveToShow(int64(size)); err != nil {
+		return nil, err
+	}
+	out := markup(x.r.Buffer(min(len(x.r.Scratch), 2*size+4096)))
+	if size > visit.Small/2 {
+		out = make(markup, 0, size+size/4+4096)
+	}
+	x.render(&out, f, reply)
+	page := x.ready(htmlType, out, least)
+	if key != 0 {
+		x.pages.add(key, page)
+	}
+	return page, nil
 }
 
-// rescue shows a blocked visitor the text that was not saved.
-func (x *exchange) rescue() (doc gemtext.Doc) {
-	if !x.r.Web.Post || !x.Site.TakesForm(x.r.Host, x.r.Path) || x.http.ContentLength < 0 || x.http.ContentLength > maxRescued ||
-		x.prepare() != nil || x.r.Posted().Text == "" {
-		return nil
+func (x *exchange) render(out *markup, f frame, reply *visit.Reply) {
+	body, footer := reply.Body, reply.Footer
+	if body == nil && f.status != gemini.StatusSuccess {
+		var doc gemtext.Doc
+		f.title = cmp.Or(f.title, http.StatusText(x.statusOf(reply)))
+		if doc.Heading(1, f.title); f.status.Class() != gemini.StatusInput && f.meta != "" {
+			doc.Text(strings.TrimSuffix(f.meta, ".") + ".")
+		}
+		body, footer = slices.Concat(doc, footer), nil
 	}
-	doc.Heading(2, "Your text was not saved")
-	doc.Text("Copy it before you go on.")
-	doc.Block("your text", strings.Split(strings.ReplaceAll(x.r.Posted().Text, "\r\n", "\n"), "\n"))
-	return doc
+	html := x.links().renderer(f)
+	x.head(out, f, reply.Form != nil)
+	x.header(out, f)
+	if len(reply.Tools) > 0 && !f.robot {
+		out.put("<nav class=\"tools\" aria-label=\"This page\">\n")
+		out.gemtext(html, reply.Tools)
+		out.put("</nav>\n")
+	}
+	out.putIf(f.layout == visit.Prose, "<main>\n")
+	out.putIf(f.layout != visit.Prose, "<main class=\"%s\">\n", string(f.layout))
+	main := html
+	main.Anchors, main.Contents = reply.Form == nil, f.contents
+	out.gemtext(main, body)
+	out.putIf(f.status.Class() == gemini.StatusInput,
+		"<form>\n<label for=\"q\">%s</label>\n<input id=\"q\" name=\"q\" required autofocus>\n<p class=\"buttons\"><button>Go</button></p>\n</form>\n", f.meta)
+	if form := reply.Form; form != nil {
+		if x.form(out, form); len(form.After) > 0 {
+			out.put("<section id=\"after\" class=\"after\">\n")
+			out.gemtext(html, form.After)
+			out.put("</section>\n")
+		}
+	}
+	out.put("</main>\n")
+	if f.status == gemini.StatusSuccess && reply.Form == nil && !x.Signpost {
+		out.put("<footer>\n")
+		out.gemtext(html, footer)
+		x.lastLine(out, f)
+		out.put("</footer>\n")
+	}
+	out.put("</body>\n</html>\n")
 }
 
-func (x *exchange) renderer(reply visit.Reply) gemtext.HTML {
-	here := &url.URL{Path: x.r.Path}
-	ours := func(u *url.URL) bool {
-		host, _ := gemini.CanonicalHost(u.Hostname())
-		port := cmp.Or(u.Port(), strconv.Itoa(gemini.DefaultPort))
-		return u.Scheme == "gemini" && host == x.r.Host && port == strconv.Itoa(x.r.Port)
+func (x *exchange) head(out *markup, f frame, hasForm bool) {
+	lang := x.Site.Language()
+	if f.status == gemini.StatusSuccess && strings.Contains(f.meta, "lang=") { // a static file's own
+		_, after, _ := strings.Cut(f.meta, "lang=")
+		lang = strings.Trim(after[:strings.IndexAny(after+";", ",;")], `" `)
 	}
-	local := func(u *url.URL) (path string, ok bool) {
-		path, err := urlpath.Clean(here.ResolveReference(u).EscapedPath())
-		return path, err == nil && (u.Scheme == "" && u.Host == "" || ours(u))
+	out.putIf(lang == "", "<!DOCTYPE html>\n<html>\n")
+	out.putIf(lang != "", "<!DOCTYPE html>\n<html lang=\"%s\">\n", lang)
+	out.put("<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<title>%s", f.title)
+	wiki := x.Site.TitleOf(f.host)
+	out.putIf(f.title != wiki, " · %s", wiki)
+	out.put("</title>\n")
+	out.putIf(hasForm || x.Signpost || x.Gate.Paths.Classify(f.path).Suspicious(), "<meta name=\"robots\" content=\"noindex, nofollow\">\n")
+	out.put(`<link rel="stylesheet" href="` + route.StylePath + "\">\n" + `<link rel="icon" href="` + route.IconPath + "\" type=\"image/svg+xml\">\n")
+	out.putIf(f.status == gemini.StatusSuccess && !x.Signpost, `<link rel="alternate" href="%s/do/atom" type="application/atom+xml" title="Changes">
+<link rel="alternate" href="%s/do/blog/atom" type="application/atom+xml" title="Blog">
+`, f.space, f.space)
+	out.put("</head>\n<body>\n")
+}
+
+func (x *exchange) header(out *markup, f frame) {
+	if x.Signpost {
+		return
 	}
-	html := gemtext.HTML{Hidden: bump.HoneypotPath, Colour: reply.Layout == visit.Diff}
-	// A browser cannot follow gemini://, but it can stay on the web.
-	html.Href = func(u *url.URL) string {
-		if path, ok := local(u); ok && ours(u) {
-			return (&url.URL{Path: path, RawQuery: u.RawQuery, Fragment: u.Fragment}).String()
-		}
-		return u.String()
+	out.put("<header>\n<a href=\"/\">%s</a>\n", x.Site.TitleOf(f.host))
+	if f.status == gemini.StatusSlowDown { // every link would be a knock
+		out.put("</header>\n")
+		return
 	}
-	if reply.Layout == visit.Prose {
-		// Only what counts as an asset, or a page could get its readers blocked.
-		html.Image = func(u *url.URL) bool {
-			path, ok := local(u)
-			return ok && bump.IsImage(path) && x.Gate.Paths.Classify(path).Class == bump.Asset
-		}
+	out.put("<nav aria-label=\"Wiki\"><ul class=\"links\">\n")
+	out.putIf(f.space != "", "<li><a href=\"%s/\">%s</a></li>\n", f.space, urlpath.Unescape(strings.TrimPrefix(f.space, "/")))
+	out.put("<li><a href=\"%s/do/index\">Pages</a></li>\n", f.space)
+	out.putIf(!f.robot, "<li><a href=\"%s/do/changes\" rel=\"nofollow\">Changes</a></li>\n", f.space)
+	out.putIf(!f.robot && x.Site.Editable(f.host, f.path), "<li><a href=\"%s/do/new\" rel=\"nofollow\">New page</a></li>\n", f.space)
+	out.put("</ul></nav>\n")
+	var term string
+	if x.m.View == route.Search {
+		term = f.input
 	}
-	if reply.Robot {
-		html.Omit = func(u *url.URL) bool {
-			path, ok := local(u)
-			return ok && x.Gate.Paths.Classify(path).Suspicious()
-		}
+	out.putIf(!f.robot, `<form action="%s/do/search" role="search">
+<input type="search" name="q" value="%s" aria-label="Search term" required>
+<button>Search</button>
+</form>
+`, f.space, term)
+	out.put("</header>\n")
+}
+
+func (x *exchange) lastLine(out *markup, f frame) {
+	address := gemini.Origin(f.host, x.r.Port) + x.r.Target()
+	out.put("<p>Also on Gemini: <a href=\"%s\">%s</a></p>\n", address, textfile.OneLine(urlpath.Unescape(address)))
+	switch {
+	case f.signedIn:
+		out.put("<p>Signed in")
+		out.putIf(f.editor != "", " as %s", f.editor)
+		out.put(". <a href=\"%s/do/sign-out\">Sign out</a></p>\n", f.space)
+	case !f.robot && x.Site.Editable(f.host, f.path):
+		out.put("<p><a href=\"%s/do/sign-in\" rel=\"nofollow\">Sign in</a></p>\n", f.space)
 	}
-	return html
 }

@@ -1,15 +1,9 @@
 package web
 
 import (
-	"bytes"
 	"cmp"
-	"compress/gzip"
 	"crypto/sha256"
 	"encoding/base64"
-	"errors"
-	"fmt"
-	"io"
-	"mime"
 	"net/http"
 	"strconv"
 	"strings"
@@ -19,6 +13,7 @@ import (
 	"daphnis/internal/visit"
 	"daphnis/server/gemini"
 	"daphnis/wiki"
+	"daphnis/wiki/gemtext"
 )
 
 const (
@@ -28,9 +23,6 @@ const (
 	filePolicy = basePolicy + "; style-src 'self' 'unsafe-inline'; media-src 'self'; font-src 'self'; form-action 'none'"
 
 	htmlType = "text/html; charset=utf-8"
-	// Between these sizes, text is worth compressing in memory.
-	minPacked = 256
-	maxPacked = 4 << 20
 )
 
 // documentPolicy admits the one inline stylesheet of the /html views.
@@ -39,48 +31,92 @@ func documentPolicy() string {
 	return basePolicy + "; form-action 'none'; style-src 'sha256-" + base64.StdEncoding.EncodeToString(sum[:]) + "'"
 }
 
+// set takes pairs of canonical names and values.
+func (x *exchange) set(pairs ...string) {
+	h := x.w.Header()
+	for i := 0; i < len(pairs); i += 2 {
+		h[pairs[i]] = pairs[i+1 : i+2 : i+2]
+	}
+}
+
+// finish makes the body of a reply, unless that is a file or a stream. Without
+// memory for it, the reply becomes a refusal.
+func (x *exchange) finish(reply *visit.Reply) {
+	var err error
+	switch {
+	case x.made != nil || reply.Status.Class() == gemini.StatusRedirect || reply.Stream != nil:
+		return
+	case reply.File != nil:
+		x.packFile(reply)
+		return
+	case reply.Status == gemini.StatusSuccess && !reply.IsGemtext():
+		x.made = x.ready(reply.Meta, reply.Body, minPacked)
+	default:
+		x.made, err = x.page(reply)
+	}
+	if err == nil {
+		err = x.r.Keep(cap(x.made.body))
+	}
+	if err != nil {
+		*reply, _ = visit.Refusal(err)
+		x.r.Memory.Release()
+		x.made, _ = x.page(reply) // too short to need any
+	}
+	reply.Body, reply.Footer = nil, nil
+	if posted := x.web.Posted; posted != nil {
+		posted.Text = ""
+	}
+	if reply.Form != nil {
+		reply.Form = &visit.Form{Question: reply.Form.Question}
+	}
+}
+
 // respond writes the reply, and reports whether it is whole.
 func (x *exchange) respond(reply visit.Reply) bool {
-	h := x.w.Header()
-	h.Set("X-Content-Type-Options", "nosniff")
-	h.Set("Referrer-Policy", "same-origin")
-	h.Set("Content-Security-Policy", pagePolicy)
-	h.Set("Cache-Control", "private, no-cache")
-	x.setCookie(reply)
-	if reply.Wait > 0 {
-		h.Set("Retry-After", strconv.Itoa(units.Seconds(reply.Wait)))
+	x.upload.drain()
+	x.finish(&reply)
+	x.giveBackScratch()
+	policy, caching := pagePolicy, "private, no-cache"
+	if reply.Own {
+		policy = x.ownPolicy
 	}
-	success := reply.Status == gemini.StatusSuccess
+	if reply.Status != gemini.StatusSuccess || reply.Form != nil || x.web.Post {
+		caching, reply.Modified = "no-store", time.Time{}
+	}
+	x.set("X-Content-Type-Options", "nosniff", "Referrer-Policy", "same-origin", "Content-Security-Policy", policy, "Cache-Control", caching)
+	x.setCookies(&reply)
+	if reply.Wait > 0 {
+		x.set("Retry-After", strconv.Itoa(units.Seconds(reply.Wait)))
+	}
 	switch {
 	case reply.Status.Class() == gemini.StatusRedirect:
-		h.Set("Location", reply.Meta)
-		x.w.WriteHeader(x.statusOf(reply))
+		x.set("Location", x.location(reply.Meta))
+		x.w.WriteHeader(x.statusOf(&reply))
 	case reply.File != nil:
 		defer reply.File.Close()
-		return x.sendFile(reply)
+		return x.sendFile(&reply)
 	case reply.Stream != nil:
-		return x.sendStream(reply)
-	case success && !strings.HasPrefix(reply.Meta, visit.Gemtext):
-		if reply.Own {
-			h.Set("Content-Security-Policy", x.ownPolicy)
-		}
-		x.sendBytes(http.StatusOK, reply.Meta, reply.Body, reply.Modified)
+		return x.sendStream(&reply)
 	default:
-		if !success || reply.Form != nil {
-			h.Set("Cache-Control", "no-store")
-			reply.Modified = time.Time{}
-		}
-		page, err := x.render(reply)
-		if err != nil {
-			x.Log.Error("cannot render a page", "error", err)
-			return false
-		}
-		x.sendBytes(x.statusOf(reply), htmlType, page, reply.Modified)
+		x.send(x.statusOf(&reply), x.made, reply.Modified)
 	}
 	return true
 }
 
-func (x *exchange) statusOf(reply visit.Reply) int {
+// location keeps a browser on the web where a redirect names our own Gemini address.
+func (x *exchange) location(url string) string {
+	if !strings.HasPrefix(url, "/") || strings.HasPrefix(url, "//") {
+		if u, ok := gemtext.ParseURL(url); ok {
+			if u.Scheme == "" && u.Host != "" {
+				u.Scheme = "gemini"
+			}
+			return x.links().href(u)
+		}
+	}
+	return url
+}
+
+func (x *exchange) statusOf(reply *visit.Reply) int {
 	switch reply.Fault {
 	case visit.Forbidden:
 		return http.StatusForbidden
@@ -88,13 +124,13 @@ func (x *exchange) statusOf(reply visit.Reply) int {
 		return http.StatusConflict
 	case visit.NotAcceptable:
 		return http.StatusNotAcceptable
+	case visit.TooLarge:
+		return http.StatusRequestEntityTooLarge
+	case visit.WrongType:
+		return http.StatusUnsupportedMediaType
 	case visit.NoFault:
 	}
 	switch reply.Status {
-	case gemini.StatusSuccess, gemini.StatusInput, gemini.StatusSensitiveInput:
-		return http.StatusOK
-	case gemini.StatusRedirect:
-		return http.StatusSeeOther
 	case gemini.StatusPermanentRedirect:
 		return http.StatusMovedPermanently
 	case gemini.StatusUnavailable:
@@ -103,106 +139,40 @@ func (x *exchange) statusOf(reply visit.Reply) int {
 		return http.StatusTooManyRequests
 	case gemini.StatusNotFound:
 		return http.StatusNotFound
+	case gemini.StatusGone:
+		return http.StatusGone
 	case gemini.StatusBadRequest:
 		return cmp.Or(x.status, http.StatusBadRequest)
-	case gemini.StatusCertificateRequired, gemini.StatusNotAuthorized, gemini.StatusCertificateInvalid:
+	default:
+	}
+	switch reply.Status.Class() {
+	case gemini.StatusSuccess, gemini.StatusInput:
+		return http.StatusOK
+	case gemini.StatusRedirect:
+		return http.StatusSeeOther
+	case gemini.StatusCertificateRequired:
 		return http.StatusForbidden
 	default:
 		return http.StatusInternalServerError
 	}
 }
 
-func (x *exchange) sendBytes(status int, mediaType string, body []byte, modified time.Time) {
-	x.http.Header.Del("Range") // of text that is made anew each time
-	x.sendTagged(status, mediaType, body, modified, fmt.Sprintf("%.12x", sha256.Sum256(body)))
-}
-
-func (x *exchange) sendTagged(status int, mediaType string, body []byte, modified time.Time, tag string) {
-	h := x.w.Header()
-	h.Set("Content-Type", mediaType)
-	h.Set("Vary", "Accept-Encoding")
-	if len(body) >= minPacked && len(body) <= maxPacked && acceptsGzip(x.http.Header) {
-		h.Set("Content-Encoding", "gzip")
-		body, tag = x.pack(body), tag+"-gzip"
-	}
-	h.Set("Content-Length", strconv.Itoa(len(body)))
-	if status != http.StatusOK || x.r.Web.Post {
-		x.w.WriteHeader(status)
-		_, _ = x.w.Write(body) // net/http knows if the client has gone
-		return
-	}
-	h.Set("ETag", `"`+tag+`"`)
-	x.serveContent(modified, bytes.NewReader(body))
-}
-
-func (x *exchange) serveContent(modified time.Time, content io.ReadSeeker) {
-	http.ServeContent(steady{x.w}, x.http, "", modified, content)
-}
-
-func (x *exchange) pack(body []byte) []byte {
-	var packed bytes.Buffer
-	w, ok := x.packers.Get().(*gzip.Writer)
-	if !ok {
-		w, _ = gzip.NewWriterLevel(nil, gzip.BestSpeed) // fails only for an unknown level
-	}
-	w.Reset(&packed)
-	_, _ = w.Write(body) // into memory
-	_ = w.Close()
-	x.packers.Put(w)
-	return packed.Bytes()
-}
-
-func (x *exchange) sendFile(reply visit.Reply) bool {
-	info, err := reply.File.Stat()
-	if err != nil {
-		return false
-	}
-	h, tag := x.w.Header(), fmt.Sprintf("%x-%x", info.ModTime().UnixNano(), info.Size())
-	h.Set("Cache-Control", "max-age=300")
-	h.Set("Content-Security-Policy", filePolicy+"; sandbox")
-	if reply.Meta == "application/pdf" { // browsers show none in a sandbox
-		h.Set("Content-Security-Policy", filePolicy)
-	}
-	mediaType := reply.Meta
-	isText := strings.HasPrefix(mediaType, "text/") || strings.HasSuffix(mediaType, "xml")
-	if strings.HasPrefix(mediaType, "text/") && !strings.Contains(mediaType, ";") {
-		mediaType += "; charset=utf-8" // Gemini's default, but not HTTP's
-	}
-	if isText && info.Size() <= maxPacked && x.http.Header.Get("Range") == "" {
-		body, err := io.ReadAll(io.LimitReader(reply.File, maxPacked))
-		if err == nil {
-			x.sendTagged(http.StatusOK, mediaType, body, info.ModTime(), tag)
+// send ignores Range: what is made anew each time is sent whole.
+func (x *exchange) send(status int, c *content, modified time.Time) {
+	if status == http.StatusOK && !x.web.Post {
+		x.set("Etag", c.tag, "Vary", "Accept-Encoding")
+		if unmet := x.precondition(c.tag, x.dated(c.tag, modified)); unmet != 0 {
+			x.w.WriteHeader(unmet)
+			return
 		}
-		return err == nil
 	}
-	h.Set("Content-Type", mediaType)
-	h.Set("ETag", `"`+tag+`"`)
-	x.serveContent(info.ModTime(), reply.File)
-	return true
-}
-
-func (x *exchange) sendStream(reply visit.Reply) bool {
-	x.w.Header().Set("Content-Type", reply.Meta)
-	x.w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": reply.Title}))
-	if x.http.Method == http.MethodHead {
-		return true
+	if x.set("Content-Type", c.mediaType, "Content-Length", strconv.Itoa(len(c.body))); c.packed {
+		x.set("Content-Encoding", "gzip", "Vary", "Accept-Encoding")
 	}
-	err := reply.Stream(steady{x.w})
-	if err != nil && !errors.Is(err, gemini.ErrClientGone) && x.r.Context.Err() == nil {
-		x.Log.Error("a download broke off", "error", err)
+	x.w.WriteHeader(status)
+	if len(c.body) <= visit.Small {
+		_, _ = x.w.Write(c.body) // net/http knows if the client has gone
+	} else {
+		_, _ = x.r.Paced(steady{x.w}).Write(c.body)
 	}
-	return err == nil
-}
-
-// steady moves the deadline with each write, so that a slow reader gets all of
-// a large file and one that has stopped is let go.
-type steady struct{ http.ResponseWriter }
-
-func (s steady) Write(p []byte) (int, error) {
-	_ = http.NewResponseController(s.ResponseWriter).SetWriteDeadline(time.Now().Add(idleTimeout))
-	n, err := s.ResponseWriter.Write(p)
-	if err != nil {
-		return n, gemini.ErrClientGone
-	}
-	return n, nil
 }

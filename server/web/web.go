@@ -4,23 +4,17 @@
 package web
 
 import (
-	"errors"
-	"fmt"
-	"html/template"
 	"io"
 	"log"
 	"log/slog"
 	"net/http"
 	"net/netip"
-	"strings"
 	"sync"
 	"time"
-	"unicode/utf8"
 
-	"daphnis/bump"
 	"daphnis/certs"
 	"daphnis/internal/crash"
-	"daphnis/internal/urlpath"
+	"daphnis/internal/route"
 	"daphnis/internal/visit"
 	"daphnis/server/gate"
 	"daphnis/server/gemini"
@@ -29,11 +23,10 @@ import (
 
 const (
 	headerTimeout = 10 * time.Second
-	bodyTimeout   = time.Minute // for a whole form
+	bodyTimeout   = time.Minute // for a whole form, and for each step of an upload
 	idleTimeout   = time.Minute // between requests, and for each step of sending a reply
 	maxHeaders    = 16 << 10
 	maxTarget     = 4 << 10
-	maxSmallForm  = 16 << 10 // every form but the editor's
 )
 
 // Options are what a Door needs.
@@ -45,22 +38,39 @@ type Options struct {
 	IsProxy    func(netip.Addr) bool // whose X-Forwarded-For is believed
 	Secret     certs.Secret
 	Log        *slog.Logger
+
+	// Signpost has the door say where the wiki is, instead of serving it.
+	Signpost bool
 }
 
 // Door is the http.Handler for one version of the config.
 type Door struct {
 	Options
-	layout    *template.Template
 	origins   *http.CrossOriginProtection
 	ownPolicy string
-	packers   sync.Pool // of *gzip.Writer
 	proxyHint sync.Once
+
+	pages   *pageCache
+	seconds *seconds
+	packers chan *packer
+	scratch sync.Pool // of *scratch
 }
+
+// scratch is enough for a page of 15 kB, as read and as shown.
+type scratch [visit.Small]byte
 
 // New returns a door.
 func New(o Options) *Door {
+	if o.Signpost {
+		o.Gate.Wiki, o.Gate.Doorman = signpost{o.Site}, nil
+	}
 	o.Gate.Wiki = assets{o.Gate.Wiki, o.Stylesheet}
-	return &Door{Options: o, layout: parseLayout(), origins: http.NewCrossOriginProtection(), ownPolicy: documentPolicy()}
+	d := &Door{
+		Options: o, origins: http.NewCrossOriginProtection(), ownPolicy: documentPolicy(),
+		pages: newPageCache(), seconds: newSeconds(), packers: newPackers(),
+	}
+	d.scratch.New = func() any { return new(scratch) }
+	return d
 }
 
 // NewServer returns an HTTP server with our limits.
@@ -75,10 +85,18 @@ func NewServer(h http.Handler) *http.Server {
 // exchange is one HTTP request on its way through the door.
 type exchange struct {
 	*Door
-	w      http.ResponseWriter
-	http   *http.Request
-	r      *visit.Request
-	status int // set when HTTP itself has the better word for a refusal
+	w    http.ResponseWriter
+	http *http.Request
+	r    visit.Request
+	web  visit.Web
+	m    route.Match
+
+	memory  *scratch
+	upload  *parts
+	session string // the cookie as it came
+	gzip    bool
+	status  int      // set when HTTP itself has the better word for a refusal
+	made    *content // the reply's body, once that is ready
 }
 
 func (d *Door) ServeHTTP(w http.ResponseWriter, req *http.Request) {
@@ -91,54 +109,54 @@ func (d *Door) ServeHTTP(w http.ResponseWriter, req *http.Request) {
 	defer crash.Recover(d.Log, nil)
 
 	x := &exchange{Door: d, w: w, http: req}
+	defer x.r.Release()
+	defer x.giveBackScratch()
 	malformed := x.parse()
-	reply := d.Gate.Serve(x.r, func() error {
-		if malformed != nil {
-			return malformed
-		}
-		return x.prepare()
-	})
-	whole = x.respond(reply)
+	d.Gate.Admit(&x.r, x.cut)
+	if malformed == nil {
+		malformed = x.checkMethod()
+	}
+	x.memory = d.scratch.Get().(*scratch)
+	x.r.Scratch, x.r.Finish = x.memory[:], x.finish
+	whole = x.respond(d.Gate.Serve(&x.r, func() error { return malformed }))
 }
 
-func (x *exchange) prepare() error {
-	switch {
-	case x.r.Web.Post:
-		if x.origins.Check(x.http) != nil {
-			return x.refuse(http.StatusForbidden, "This form was sent from another site")
-		}
-		return x.readForm()
-	case x.http.Method != http.MethodGet && x.http.Method != http.MethodHead:
-		x.w.Header().Set("Allow", "GET, HEAD")
-		return x.refuse(http.StatusMethodNotAllowed, "This address can only be read")
+func (x *exchange) giveBackScratch() {
+	if x.memory != nil {
+		x.scratch.Put(x.memory)
+		x.memory, x.r.Scratch = nil, nil
 	}
-	return nil
+}
+
+// cut breaks off a transfer that has stalled.
+func (x *exchange) cut() {
+	control := http.NewResponseController(x.w)
+	_, _ = control.SetReadDeadline(time.Unix(1, 0)), control.SetWriteDeadline(time.Unix(1, 0))
+}
+
+// checkMethod also reads a form, since the speed bump goes by its token.
+func (x *exchange) checkMethod() error {
+	takesForm := x.m.Form != route.NoForm && !x.Signpost
+	switch method := x.http.Method; {
+	case method == http.MethodGet || method == http.MethodHead:
+		return nil
+	case method != http.MethodPost || !takesForm:
+		if x.w.Header().Set("Allow", "GET, HEAD"); takesForm {
+			x.w.Header().Set("Allow", "GET, HEAD, POST")
+		}
+		return x.refuse(http.StatusMethodNotAllowed, "This address does not take that method")
+	}
+	x.web.Post = true
+	switch {
+	case x.origins.Check(x.http) != nil:
+		return x.refuse(http.StatusForbidden, "This form was sent from another site")
+	case x.precondition("", time.Time{}) != 0:
+		return x.refuse(http.StatusPreconditionFailed, "A form has no entity tag")
+	}
+	return x.readForm()
 }
 
 func (x *exchange) refuse(status int, message string) error {
 	x.status = status
 	return gemini.Errorf(gemini.StatusBadRequest, "%s", message)
-}
-
-func (x *exchange) takesForm() bool {
-	_, asking := urlpath.Under(x.r.Path, bump.AskPath)
-	return asking || x.Site.TakesForm(x.r.Host, x.r.Path)
-}
-
-func (x *exchange) readForm() error {
-	limit := int64(maxSmallForm)
-	if x.Site.TakesForm(x.r.Host, x.r.Path) {
-		limit += 6 * x.Site.MaxPageSize // a newline grows to %0D%0A
-	}
-	x.http.Body = http.MaxBytesReader(x.w, x.http.Body, limit)
-	err := x.http.ParseForm()
-	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
-		return x.refuse(http.StatusRequestEntityTooLarge, fmt.Sprintf("The text is too large: the limit is %d bytes", x.Site.MaxPageSize))
-	}
-	form := x.http.PostForm
-	if err != nil || !form.Has("token") && !form.Has("text") || !utf8.ValidString(form.Get("text")) || strings.Contains(form.Get("text"), "\x00") {
-		return x.refuse(http.StatusBadRequest, "The form cannot be read; it must be URL-encoded UTF-8 text")
-	}
-	x.r.Web.Posted = &visit.Posted{Token: form.Get("token"), Text: form.Get("text"), Base: form.Get("base"), Preview: form.Has("preview")}
-	return nil
 }

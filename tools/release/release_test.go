@@ -33,10 +33,11 @@ func servesAwayFromTheCheckout(t *testing.T, program string) {
 }
 
 func TestArchiveAndPackage(t *testing.T) {
+	capsuletest.Slow(t)
 	capsuletest.Program(t, "dpkg-deb")
 	host := slices.IndexFunc(targets(), func(t target) bool { return t.os == runtime.GOOS && t.arch == runtime.GOARCH && t.debian != "" })
 	if host < 0 {
-		t.Skip("there is no package for this system")
+		capsuletest.Skip(t, "there is no package for this system")
 	}
 	out, target := t.TempDir(), targets()[host]
 	t.Chdir("../..")
@@ -62,10 +63,11 @@ func TestArchiveAndPackage(t *testing.T) {
 }
 
 func TestGoInstallFromAClone(t *testing.T) {
+	capsuletest.Slow(t)
 	checkout, err := filepath.Abs("../..")
 	expect.NoError(t, err)
 	if _, err := run(nil, capsuletest.Program(t, "git"), "ls-remote", checkout); err != nil {
-		t.Skip("this is no git checkout")
+		capsuletest.Skip(t, "this is no git checkout")
 	}
 	clone, bin := t.TempDir(), t.TempDir()
 	output(t, nil, "git", "clone", "file://"+filepath.ToSlash(checkout), clone)

@@ -19,17 +19,41 @@ func TestHTML(t *testing.T) {
 	for text, want := range map[string]string{
 		"#A\n## B\n#### C":           "<h1>A</h1><h2>B</h2><h3># C</h3>",
 		"* a\n* b\n*c":               "<ul><li>a</li><li>b</li></ul><p>*c</p>",
-		">a\n> b\n\n<b>&":            "<blockquote><p>a</p><p>b</p></blockquote><p>&lt;b&gt;&amp;</p>",
+		">a\n> b\n\n<b>&":            "<blockquote><p>a</p><p>b</p></blockquote><br><p>&lt;b&gt;&amp;</p>",
 		"```a\"b\n# <x>":             `<pre tabindex="0" title="a&#34;b"># &lt;x&gt;</pre>`,
 		"=>\t/a?b&c \t the  label":   link(`<a href="/a?b&amp;c">the  label</a>`),
 		"=> /é\"100%":                link(`<a href="/%C3%A9%22100%25">/é&#34;100%</a>`),
+		"a\n\n \nb":                  "<p>a</p><br><br><p>b</p>",
+		"1. שלום\nא b\nb א":          `<p dir="auto">1. שלום</p><p dir="auto">א b</p><p>b א</p>`,
+		"* مرحبا\n* b":               `<ul dir="rtl"><li dir="auto">مرحبا</li></ul><ul><li>b</li></ul>`,
+		"=> hyper://abc/ H":          link("H (hyper://abc/)"),
+		"=> http://[x H":             link("H (http://[x)"),
+		"=> //other.example/x":       link(`<a href="gemini://other.example/x">//other.example/x</a>`),
+		"=> ///other.example x":      link(`<a href="gemini://///other.example">x</a>`),
 		"=>":                         "<p>=&gt;</p>",
-		"=> JavaScript:alert(1) x":   link("x"),
+		"=> JavaScript:alert(1) x":   link("x (JavaScript:alert(1))"),
 		"=> data:text/html,<b>":      link("data:text/html,&lt;b&gt;"),
 		"\x1b[31mred\x1b[0m\x00\x07": "<p>red</p>",
 	} {
 		expect.Equal(t, text, strings.ReplaceAll(string(gemtext.HTML{}.Render([]byte(text))), "\n", ""), want)
 	}
+}
+
+func TestAnchorsAndContents(t *testing.T) {
+	html := gemtext.HTML{Anchors: true, Contents: true}
+	short := "# Title\n## One two\n## One, two!\n### Été\n## ?\n"
+	expect.Equal(t, "a short page", string(html.Render([]byte(short))),
+		"<h1>Title</h1>\n<h2 id=\"one-two\">One two</h2>\n<h2 id=\"one-two-2\">One, two!</h2>\n<h3 id=\"été\">Été</h3>\n<h2 id=\"section\">?</h2>\n")
+	expect.Text(t, string(html.Render([]byte(short+strings.Repeat("Long. ", 200)))),
+		"<h1>Title</h1>\n<nav class=\"contents\"", `href="#one-two"`, `href="#one-two-2"`, `href="#%C3%A9t%C3%A9"`, "</nav>", `<h2 id="one-two">`)
+}
+
+func TestHTMLDoesNotGrowWithoutEnd(t *testing.T) {
+	bomb, list := strings.Repeat(">\n=>a\n", 100_000), strings.Repeat("=> /page/Name Name\n", 30_000)
+	html := gemtext.HTML{}.Render([]byte(bomb))
+	expect.Text(t, string(html[len(html)-200:]), "too long to show")
+	expect.Equal(t, "within its bound", len(html) < 4*len(bomb)+300_000, true)
+	expect.Equal(t, "links in a long list", strings.Count(string(gemtext.HTML{}.Render([]byte(list))), "<a "), 30_000)
 }
 
 func seed(f *testing.F) {
@@ -42,9 +66,9 @@ func seed(f *testing.F) {
 
 func FuzzTextStaysTextInHTML(f *testing.F) {
 	seed(f)
-	allowed := strings.Fields("p h1 h2 h3 ul li blockquote pre a figure figcaption img class href src alt loading title tabindex aria-hidden")
+	allowed := strings.Fields("br dir id nav aria-label p h1 h2 h3 ul li blockquote pre a figure figcaption img class href src alt loading title tabindex aria-hidden")
 	f.Fuzz(func(t *testing.T, text string) {
-		rendered := gemtext.HTML{Image: func(u *url.URL) bool { return strings.HasSuffix(u.Path, ".png") }}.Render([]byte(text))
+		rendered := gemtext.HTML{Anchors: true, Contents: true, Image: func(u *url.URL) bool { return strings.HasSuffix(u.Path, ".png") }}.Render([]byte(text))
 		var open []string
 		for z := html.NewTokenizer(strings.NewReader(string(rendered))); z.Next() != html.ErrorToken || !errors.Is(z.Err(), io.EOF); {
 			token := z.Token()
@@ -54,7 +78,7 @@ func FuzzTextStaysTextInHTML(f *testing.F) {
 				open = open[:len(open)-1]
 			case token.Type != html.StartTagToken || !slices.Contains(allowed, token.Data):
 				t.Fatalf("%v in %s", token, rendered)
-			case token.Data != "img":
+			case token.Data != "img" && token.Data != "br":
 				open = append(open, token.Data)
 			}
 			for _, a := range token.Attr {

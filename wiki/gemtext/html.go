@@ -2,18 +2,23 @@ package gemtext
 
 import (
 	"cmp"
-	"fmt"
-	"html"
 	"html/template"
 	"net/url"
+	"slices"
 	"strings"
-	"unicode"
+	"unicode/utf8"
 
-	"daphnis/internal/urlpath"
+	"golang.org/x/text/unicode/bidi"
 )
 
-// maxImages is how many images one page shows inline; further ones are links.
-const maxImages = 200
+const (
+	// maxImages is how many images one page shows inline; further ones are links.
+	maxImages = 200
+	// HTML may be this many times as long as its text, and a little more. No
+	// prose comes near that; a megabyte of tiny links does.
+	maxGrowth = 4
+	headroom  = 256 << 10
+)
 
 // HTML renders gemtext. Text stays text: nothing in it can become markup, and
 // only links of known harmless schemes become links.
@@ -24,165 +29,228 @@ type HTML struct {
 	Image func(*url.URL) bool
 	// Omit, if set, says which links to leave out, label and all.
 	Omit func(*url.URL) bool
+	// Missing, if set, says which links lead to a page that does not exist.
+	Missing func(*url.URL) bool
 	// Hidden is the URL of a link that people should not meet.
 	Hidden string
-	// Colour says that the colour codes in quotations mark a diff.
+	// Colour says that the colour codes in quotations mark a diff, or a search's matches.
 	Colour bool
+	// Anchors gives an id to each heading but the title, and Contents lists those of a long page.
+	Anchors, Contents bool
 }
 
 // Render returns text as HTML elements.
-func (h HTML) Render(text []byte) template.HTML {
-	r := renderer{HTML: h}
+func (h HTML) Render(text []byte) template.HTML { return template.HTML(h.Append(nil, text)) }
+
+// Append appends what Render returns.
+func (h HTML) Append(to, text []byte) []byte {
+	r := renderer{HTML: h, out: to, start: len(to), top: len(to)}
 	for line := range Lines(string(text)) {
-		r.line(line)
+		if r.line(line); len(r.out)-r.start > maxGrowth*len(text)+headroom {
+			r.enter("")
+			r.write("<p class=\"problem\">The rest is too long to show here. The raw text has all of it.</p>\n")
+			break
+		}
 	}
 	r.enter("")
-	return template.HTML(r.out.String())
+	return slices.Insert(r.out, r.top, r.contents(len(text))...)
 }
 
 type renderer struct {
 	HTML
-	out    strings.Builder
-	open   string // the start tag of the element that holds a run of lines
-	images int
+	out        []byte
+	start, top int    // where the text begins in out, and where its title ends
+	open       string // the start tag of the element that holds a run of lines
+	images     int
+	headings   []heading
+	used       map[string]bool // anchors
 }
+
+func (r *renderer) write(markup ...string) {
+	for _, s := range markup {
+		r.out = append(r.out, s...)
+	}
+}
+
+func (r *renderer) text(s string) { r.out = AppendEscaped(r.out, s) }
 
 func (r *renderer) enter(tag string) {
 	if tag == r.open {
 		return
 	}
 	if name, _, _ := strings.Cut(r.open, " "); name != "" {
-		fmt.Fprintf(&r.out, "</%s>\n", name)
+		r.write("</", name, ">\n")
 	}
 	if r.open = tag; tag != "" {
-		fmt.Fprintf(&r.out, "<%s>\n", tag)
+		r.write("<", tag, ">\n")
 	}
 }
 
-func (r *renderer) element(within, name, content string) {
-	if r.enter(within); strings.TrimSpace(content) != "" {
-		fmt.Fprintf(&r.out, "<%s>%s</%s>\n", name, content, name)
+// direction returns the attribute for a line that is written from right to left,
+// which its first letter decides (Unicode Standard Annex 9, rule P2).
+func direction(text string) string {
+	for _, r := range text {
+		if r < utf8.RuneSelf && (r|0x20 < 'a' || r|0x20 > 'z') {
+			continue
+		}
+		switch p, _ := bidi.LookupRune(r); p.Class() {
+		case bidi.L:
+			return ""
+		case bidi.R, bidi.AL:
+			return ` dir="auto"`
+		default:
+		}
 	}
+	return ""
+}
+
+// begin opens an element for a line, within one that runs in the line's direction.
+func (r *renderer) begin(within, name, text string) {
+	dir := direction(text)
+	if dir != "" && within != "" {
+		within += ` dir="rtl"`
+	}
+	r.enter(within)
+	r.write("<", name, dir, ">")
+}
+
+func (r *renderer) element(within, name, text string) {
+	r.begin(within, name, text)
+	r.text(text)
+	if isBlank(text) {
+		r.write("&nbsp;")
+	}
+	r.write("</", name, ">\n")
+}
+
+func isBlank(text string) bool {
+	text = strings.TrimSpace(text)
+	return text == "" || !isPlain(text[0]) && text[0] < 0x80 && strings.TrimSpace(Escape(text)) == ""
 }
 
 func (r *renderer) line(line Line) {
-	text := Escape(line.Text)
-	switch line.Kind {
-	case Text:
-		r.element("", "p", text)
-	case Heading:
-		r.element("", fmt.Sprint("h", line.Level), text)
-	case Item:
-		r.element("ul", "li", cmp.Or(text, "&nbsp;"))
-	case Quote:
-		r.quote(line.Text)
-	case Link:
-		r.link(line)
-	case Open:
-		// The tab index lets the keyboard scroll a wide block.
-		tag := `pre tabindex="0"`
-		if text != "" {
-			tag += ` title="` + text + `"`
-		}
-		r.enter(tag)
-	case Preformatted:
-		r.out.WriteString(text + "\n")
-	case Close:
+	switch kind := line.Kind; {
+	case (kind == Text || kind == Heading) && isBlank(line.Text): // each is shown, or stanzas would merge
 		r.enter("")
+		r.write("<br>\n")
+	case kind == Text:
+		r.element("", "p", line.Text)
+	case kind == Heading:
+		r.heading(line)
+	case kind == Item:
+		r.element("ul", "li", line.Text)
+	case kind == Quote:
+		r.quote(line.Text)
+	case kind == Link:
+		r.link(line)
+	case kind == Open && line.Text == "":
+		r.enter(`pre tabindex="0"`) // which lets the keyboard scroll a wide block
+	case kind == Open:
+		r.enter(`pre tabindex="0" title="` + Escape(line.Text) + `"`)
+	case kind == Preformatted:
+		r.text(line.Text)
+		r.write("\n")
+	default:
+		r.enter("")
+	}
+}
+
+func (r *renderer) heading(line Line) {
+	name := [...]string{"", "h1", "h2", "h3"}[line.Level]
+	isTitle, tag := line.Level == 1 && len(r.out) == r.start, name
+	if r.Anchors && !isTitle && len(r.headings) < maxAnchors {
+		tag += ` id="` + r.anchor(line) + `"`
+	}
+	r.begin("", tag, line.Text)
+	r.text(line.Text)
+	if r.write("</", name, ">\n"); isTitle {
+		r.top = len(r.out)
 	}
 }
 
 func (r *renderer) quote(text string) {
-	var name string
+	within, name := "blockquote", "mark"
 	switch {
-	case r.Colour && strings.HasPrefix(text, Red):
-		name = "del"
-	case r.Colour && strings.HasPrefix(text, Green):
-		name = "ins"
-	default:
-		r.element("blockquote", "p", cmp.Or(strings.TrimSpace(Escape(text)), "&nbsp;"))
+	case !r.Colour || !strings.Contains(text, "\x1b"):
+		r.element(within, "p", text)
 		return
+	case strings.HasPrefix(text, Red):
+		within, name = `blockquote class="del"`, "del"
+	case strings.HasPrefix(text, Green):
+		within, name = `blockquote class="ins"`, "ins"
 	}
-	content := strings.NewReplacer(Bold, "<"+name+">", Unbold, "</"+name+">").Replace(html.EscapeString(text))
-	r.element(`blockquote class="`+name+`"`, "p", printable(content))
+	r.begin(within, "p", strings.NewReplacer(Red, "", Green, "", Bold, "").Replace(text))
+	for more := true; more; {
+		var plain, marked string
+		plain, text, more = strings.Cut(text, Bold)
+		if r.text(plain); more {
+			marked, text, _ = strings.Cut(text, Unbold)
+			r.write("<", name, ">")
+			r.text(marked)
+			r.write("</", name, ">")
+		}
+	}
+	r.write("</p>\n")
 }
 
 func (r *renderer) link(line Line) {
-	label := cmp.Or(Escape(line.Text), Escape(line.URL))
+	const list = `ul class="links"`
+	label := cmp.Or(line.Text, line.URL)
 	u, ok := ParseURL(line.URL)
-	if ok && r.Omit != nil && r.Omit(u) {
+	if !ok || !harmless(u.Scheme) {
+		if line.Text != "" {
+			label += " (" + line.URL + ")"
+		}
+		r.element(list, "li", label)
 		return
 	}
-	if line.URL == r.Hidden {
-		r.enter("")
-		fmt.Fprintf(&r.out, `<p hidden><a href="%s" rel="nofollow" tabindex="-1">%s</a></p>`+"\n", Escape(line.URL), label)
+	if u.Scheme == "" && strings.HasPrefix(line.URL, "//") { // a browser would take its own scheme
+		u.Scheme = "gemini"
+	}
+	if r.Omit != nil && r.Omit(u) {
 		return
 	}
 	var href string
-	if ok && harmless(u.Scheme) {
-		if href = u.String(); r.Href != nil {
-			href = r.Href(u)
-		}
+	if r.Href == nil {
+		href = u.String()
+	} else {
+		href = r.Href(u)
 	}
-	switch href = Escape(href); {
+	switch {
+	case line.URL == r.Hidden:
+		r.enter("")
+		r.write("<p hidden>")
+		r.anchorTo(line.URL, ` rel="nofollow" tabindex="-1"`, label)
+		r.write("</p>\n")
 	case href == "":
-		r.element(`ul class="links"`, "li", label)
+		r.element(list, "li", label)
 	case r.Image != nil && r.images < maxImages && r.Image(u):
-		r.images++
-		content := fmt.Sprintf(`<a href="%s"><img src="%s" alt="%s" loading="lazy"></a>`, href, href, label)
-		if line.Text != "" {
-			content += `<figcaption aria-hidden="true">` + label + "</figcaption>"
-		}
-		r.element("", "figure", content)
+		r.image(href, label, line.Text != "")
 	default:
-		r.element(`ul class="links"`, "li", `<a href="`+href+`">`+label+"</a>")
+		var attributes string
+		if r.Missing != nil && r.Missing(u) {
+			attributes = ` class="missing" title="This page does not exist yet"`
+		}
+		r.begin(list, "li", label)
+		r.anchorTo(href, attributes, label)
+		r.write("</li>\n")
 	}
 }
 
-// ParseURL reads a link as people write it, with stray percent signs and
-// unencoded letters.
-func ParseURL(s string) (*url.URL, bool) {
-	var b strings.Builder
-	for i := range len(s) {
-		c := s[i]
-		stray := c == '%' && (i+3 > len(s) || urlpath.Unescape(s[i:i+3]) == s[i:i+3])
-		if stray || c <= ' ' || c >= 0x7f || strings.IndexByte("\"<>\\^`{|}", c) >= 0 {
-			fmt.Fprintf(&b, "%%%02X", c)
-		} else {
-			b.WriteByte(c)
-		}
-	}
-	u, err := url.Parse(b.String())
-	return u, err == nil
+func (r *renderer) anchorTo(href, attributes, label string) {
+	r.write(`<a href="`)
+	r.text(href)
+	r.write(`"`, attributes, ">")
+	r.text(label)
+	r.write("</a>")
 }
 
-func harmless(scheme string) bool {
-	switch scheme {
-	case "", "gemini", "titan", "http", "https", "gopher", "gophers", "finger", "spartan", "nex", "misfin",
-		"mailto", "ftp", "irc", "ircs", "xmpp", "matrix", "news", "nntp", "tel", "geo", "magnet", "git", "ssh":
-		return true
+func (r *renderer) image(href, label string, captioned bool) {
+	r.images++
+	r.begin("", "figure", label)
+	href, label = Escape(href), Escape(label)
+	if r.write(`<a href="`, href, `"><img src="`, href, `" alt="`, label, `" loading="lazy"></a>`); captioned {
+		r.write(`<figcaption aria-hidden="true">`, label, "</figcaption>")
 	}
-	return false
-}
-
-// Escape makes text safe in HTML and XML, in content and in attributes.
-func Escape(text string) string { return html.EscapeString(printable(text)) }
-
-// printable drops colour codes, and the characters that HTML and XML forbid.
-func printable(text string) string {
-	if strings.Contains(text, "\x1b[") {
-		parts := strings.Split(text, "\x1b[")
-		for i := 1; i < len(parts); i++ {
-			if rest, ok := strings.CutPrefix(strings.TrimLeft(parts[i], "0123456789;:"), "m"); ok {
-				parts[i] = rest
-			}
-		}
-		text = strings.Join(parts, "")
-	}
-	return strings.Map(func(r rune) rune {
-		if r != '\t' && unicode.IsControl(r) || r&0xfffe == 0xfffe || r >= 0xfdd0 && r <= 0xfdef {
-			return -1
-		}
-		return r
-	}, text)
+	r.write("</figure>\n")
 }

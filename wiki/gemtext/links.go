@@ -2,8 +2,12 @@ package gemtext
 
 import (
 	"bytes"
+	"fmt"
 	"iter"
 	"net/url"
+	"strings"
+
+	"daphnis/internal/urlpath"
 )
 
 // Links yields the links of text that can be read as URLs.
@@ -21,4 +25,46 @@ func Links(text []byte) iter.Seq[*url.URL] {
 			}
 		}
 	}
+}
+
+// WithoutLinks returns text without the link lines for which omit holds.
+func WithoutLinks(text []byte, omit func(*url.URL) bool) []byte {
+	rest, inside := make([]byte, 0, len(text)), false
+	for s := range strings.Lines(string(text)) {
+		line := parseLine(strings.TrimRight(s, "\r\n"), inside)
+		if inside = line.Kind == Open || line.Kind == Preformatted; line.Kind == Link {
+			if u, ok := ParseURL(line.URL); ok && omit(u) {
+				continue
+			}
+		}
+		rest = append(rest, s...)
+	}
+	return rest
+}
+
+// ParseURL reads a link as people write it, with stray percent signs and
+// unencoded letters.
+func ParseURL(s string) (*url.URL, bool) {
+	var b strings.Builder
+	b.Grow(len(s))
+	for i := range len(s) {
+		c := s[i]
+		stray := c == '%' && (i+3 > len(s) || urlpath.Unescape(s[i:i+3]) == s[i:i+3])
+		if stray || c <= ' ' || c >= 0x7f || strings.IndexByte("\"<>\\^`{|}", c) >= 0 {
+			fmt.Fprintf(&b, "%%%02X", c)
+		} else {
+			b.WriteByte(c)
+		}
+	}
+	u, err := url.Parse(b.String())
+	return u, err == nil
+}
+
+func harmless(scheme string) bool {
+	switch scheme {
+	case "", "gemini", "titan", "http", "https", "gopher", "gophers", "finger", "spartan", "nex", "misfin",
+		"mailto", "ftp", "irc", "ircs", "xmpp", "matrix", "news", "nntp", "tel", "geo", "magnet", "git", "ssh":
+		return true
+	}
+	return false
 }

@@ -3,6 +3,7 @@ package gemtext
 
 import (
 	"bytes"
+	"cmp"
 	"iter"
 	"strings"
 )
@@ -75,6 +76,12 @@ func parseLine(s string, inside bool) Line {
 		return Line{Kind: Quote, Text: strings.TrimPrefix(s[1:], " ")}
 	}
 	return Line{Text: s}
+}
+
+// Plain returns a line's text without its markup; for a link without a label, its URL.
+func Plain(line string) string {
+	parsed := parseLine(line, false)
+	return cmp.Or(parsed.Text, parsed.URL)
 }
 
 // Title returns the level-one heading that text starts with, if it does.

@@ -16,9 +16,10 @@ type Page struct {
 
 	file     string // in page/; may be decomposed, or end in .GMI
 	size     int64
-	modified int64         // Unix nanoseconds
-	sum      atomic.Uint64 // of its bytes; 0 until they have been read
-	id       atomic.Uint32 // in the index; 0 until it is there
+	modified int64                  // Unix nanoseconds
+	sum      atomic.Uint64          // of its bytes; 0 until they have been read
+	id       atomic.Uint32          // in the index; 0 until it is there
+	title    atomic.Pointer[string] // nil until it is asked for
 	dated    bool
 }
 

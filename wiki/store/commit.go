@@ -127,6 +127,7 @@ func (s *Space) commit(j journal, c *Change) error {
 			return errors.Join(err, s.refreshLocked(nil, false, nil))
 		}
 	}
+	s.wiki.saves.Add(1)
 	return nil
 }
 

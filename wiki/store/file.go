@@ -169,6 +169,12 @@ func (s *Space) FileVersions(name string) (Revisions, error) {
 	return s.numbered(keepFileDir, name, "")
 }
 
+// IsVersion reports whether an upload has the content of one of its FileVersions.
+func (s *Space) IsVersion(name string, version int) bool {
+	spelling, exists := s.fileSpelling(name)
+	return exists && s.fingerprint(s.path(fileDir, spelling)) == s.fingerprint(s.path(keepFileDir, name, strconv.Itoa(version)))
+}
+
 // RestoreFile brings back the version of an upload that was last replaced or deleted.
 func (s *Space) RestoreFile(name string, by Author) error {
 	versions, err := s.FileVersions(name)

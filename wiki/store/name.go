@@ -26,8 +26,8 @@ const (
 	pageSuffix  = ".gmi"
 )
 
-// maxName is what a file name of 255 bytes leaves beside the suffix.
-const maxName = 255 - len(pageSuffix)
+// MaxName is the longest name: what a file name of 255 bytes leaves beside the suffix.
+const MaxName = 255 - len(pageSuffix)
 
 // Reserved reports whether a space of this name would collide with the layout,
 // or with the files that Phoebe keeps for itself.
@@ -52,7 +52,7 @@ func checkName(name string) error {
 		return NameError("is empty")
 	case name == "." || name == "..":
 		return NameError("cannot be one or two dots")
-	case len(name) > maxName:
+	case len(name) > MaxName:
 		return NameError("is longer than 251 bytes")
 	case !utf8.ValidString(name):
 		return NameError("is not valid UTF-8")
@@ -96,7 +96,7 @@ func pageName(file string) (string, bool) {
 // spellings returns the ways in which a name may be written on disk. A
 // decomposed one can be three times as long, and then no disk holds it.
 func spellings(name string) []string {
-	if decomposed := norm.NFD.String(name); decomposed != name && len(decomposed) <= maxName {
+	if decomposed := norm.NFD.String(name); decomposed != name && len(decomposed) <= MaxName {
 		return []string{name, decomposed}
 	}
 	return []string{name}

@@ -3,6 +3,7 @@ package store
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 )
 
@@ -119,4 +120,16 @@ func (s *Space) MovedTo(name string) string {
 		return to
 	}
 	return ""
+}
+
+// FormerNames returns the names that a page had before, latest first.
+func (s *Space) FormerNames(name string) (names []string) {
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	for c := s.history.last(name); c.Name != ""; c = s.history.at(c.previous) {
+		if c.Note != nil && c.Note.From != "" && c.Note.From != name && !slices.Contains(names, c.Note.From) {
+			names = append(names, c.Note.From)
+		}
+	}
+	return names
 }

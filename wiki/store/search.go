@@ -34,6 +34,23 @@ func (s *Space) learn(p *Page) {
 	p.id.Store(uint32(s.index.Add(p, p.Name, text, links)))
 }
 
+// Title returns the heading that a page starts with, or "".
+func (s *Space) Title(p *Page) string {
+	if title := p.title.Load(); title != nil {
+		return *title
+	}
+	data, err := s.Read(p.Name)
+	text, _ := textfile.Decode(data)
+	title, ok := gemtext.Title(text)
+	if title = strings.Clone(textfile.Truncate(title, MaxName)); !ok {
+		title = ""
+	}
+	if err == nil {
+		p.title.Store(&title)
+	}
+	return title
+}
+
 // linkOf writes a link in one of three ways: "//HOST/PATH", "/PATH", or a path
 // from the top of the space. A link that leaves Gemini is "".
 func linkOf(u *url.URL) string {

@@ -16,6 +16,7 @@ import (
 	"runtime"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/gofrs/flock"
 
@@ -32,6 +33,8 @@ type Wiki struct {
 	// Both are nil in a wiki opened by Inspect.
 	lock    *flock.Flock
 	watcher *watcher
+
+	saves atomic.Int64
 
 	mu     sync.Mutex
 	spaces map[string]*Space
@@ -85,6 +88,15 @@ func (w *Wiki) Close() error {
 		err = w.lock.Close()
 	}
 	return errors.Join(err, w.top.Close(), w.root.Close())
+}
+
+// Saves returns how many changes have been made since the wiki was opened, other than on disk.
+func (w *Wiki) Saves() int64 { return w.saves.Load() }
+
+// Check returns an error if the wiki's folder cannot be read any more.
+func (w *Wiki) Check() error {
+	_, err := os.Stat(w.dir)
+	return err
 }
 
 // Space returns the space in dir, a slash-separated path that is "." for the

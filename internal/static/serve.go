@@ -1,0 +1,189 @@
+package static
+
+import (
+	"errors"
+	"io"
+	"io/fs"
+	"mime"
+	"os"
+	"path"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"golang.org/x/text/encoding/htmlindex"
+
+	"daphnis/internal/textfile"
+	"daphnis/internal/urlpath"
+	"daphnis/internal/visit"
+	"daphnis/server/gemini"
+	"daphnis/wiki/gemtext"
+)
+
+const (
+	// maxText is the largest gemtext that is converted and rendered; a larger one is sent as it is.
+	maxText     = 16 << 20
+	listingSize = 5000
+)
+
+// Folders are the mounts of one host. It is safe for concurrent use.
+type Folders struct {
+	mounts  []Mount // longest path first
+	gemtext string  // the media type of pages
+	library library
+}
+
+// New returns the folders of a host, whose gemtext has the given type unless a .meta file says otherwise.
+func New(mounts []Mount, gemtext string) *Folders {
+	mounts = slices.Clone(mounts)
+	slices.SortStableFunc(mounts, func(a, b Mount) int { return len(b.Path) - len(a.Path) })
+	return &Folders{mounts: mounts, gemtext: gemtext}
+}
+
+// Serve answers from a mounted folder, if one has something to say. A folder at
+// the root does not reach into a space.
+func (s *Folders) Serve(r *visit.Request, inSpace bool) (reply visit.Reply, found bool, err error) {
+	for _, m := range s.mounts {
+		rest, ok := urlpath.Under(r.Path, m.Path)
+		if !ok || isHidden(rest) || inSpace && m.Path == "/" {
+			continue
+		}
+		// Opened anew each time, so that a folder can be replaced while we run.
+		root, err := os.OpenRoot(m.Dir)
+		if err != nil {
+			return reply, true, err
+		}
+		reply, err = s.from(r, root, m, strings.Trim(rest, "/"))
+		if _ = root.Close(); !errors.Is(err, fs.ErrNotExist) {
+			return reply, true, err
+		}
+	}
+	return visit.Reply{}, false, nil
+}
+
+func (s *Folders) from(r *visit.Request, root *os.Root, m Mount, name string) (visit.Reply, error) {
+	slashed, isDir := strings.HasSuffix(r.Path, "/"), false
+	if f, info, err := open(root, name); err == nil {
+		_, isDir = f.Close(), info.IsDir()
+	}
+	switch {
+	case isDir && !slashed: // or relative links would miss
+		return visit.Reply{Status: gemini.StatusPermanentRedirect, Meta: urlpath.EscapePath(r.Path) + "/"}, nil
+	case !slashed:
+		return s.file(r, root, name)
+	}
+	index := indexOf(root, name)
+	if index == "" {
+		index = path.Join(name, "index.gmi") // a .meta file may speak for it
+	}
+	if reply, err := s.file(r, root, index); !errors.Is(err, fs.ErrNotExist) || !isDir || !m.lists(root, name) {
+		return reply, err
+	}
+	return s.listing(r, root, name)
+}
+
+func (s *Folders) file(r *visit.Request, root *os.Root, name string) (visit.Reply, error) {
+	p, preset := presetFor(root, path.Clean(name))
+	if p.status != 0 {
+		return statusReply(p), nil
+	}
+	f, info, err := open(root, name)
+	if err != nil {
+		return visit.Reply{}, err
+	}
+	mediaType := TypeByName(name) + p.value
+	if p.isType() {
+		mediaType = p.value
+	}
+	base, _, _ := strings.Cut(mediaType, ";")
+	if !info.IsDir() && (strings.TrimSpace(base) != visit.Gemtext || info.Size() > maxText) {
+		if !p.isType() || base != Unknown {
+			mediaType = Label(f, mediaType)
+		}
+		return visit.Reply{Status: gemini.StatusSuccess, Meta: mediaType, Title: info.Name(), File: f}, nil
+	}
+	defer f.Close()
+	if info.IsDir() {
+		return visit.Reply{}, fs.ErrNotExist
+	} else if !preset {
+		mediaType = s.gemtext
+	}
+	return page(r, f, info, mediaType)
+}
+
+func statusReply(p preset) visit.Reply {
+	reply := visit.Reply{Status: p.status, Meta: p.value}
+	if seconds, err := strconv.Atoi(p.value); err == nil && p.status == gemini.StatusSlowDown {
+		reply.Wait = time.Duration(seconds) * time.Second
+	}
+	return reply
+}
+
+// page serves gemtext as UTF-8, unless a .meta file names its charset and the door can pass that on.
+func page(r *visit.Request, f *os.File, info fs.FileInfo, mediaType string) (visit.Reply, error) {
+	if err := r.ReserveToShow(info.Size()); err != nil {
+		return visit.Reply{}, err
+	}
+	text := r.Buffer(int(info.Size()))[:info.Size()]
+	n, err := io.ReadFull(f, text)
+	if text = text[:n]; err != nil && !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF) {
+		return visit.Reply{}, err
+	}
+	_, parameters, _ := mime.ParseMediaType(mediaType)
+	charset := strings.ToLower(parameters["charset"])
+	if encoding, err := htmlindex.Get(charset); charset == "" || charset == "utf-8" {
+		text, _ = textfile.Decode(text)
+	} else if err == nil && (r.Web != nil || r.Exported) {
+		text, _ = encoding.NewDecoder().Bytes(text) // what it cannot read, it replaces
+	}
+	title, ok := gemtext.Title(text)
+	if !ok {
+		title = path.Base(r.Path)
+	}
+	return visit.Reply{Status: gemini.StatusSuccess, Meta: mediaType, Title: title, Body: text, Modified: info.ModTime(), Contents: true}, nil
+}
+
+func (s *Folders) listing(r *visit.Request, root *os.Root, dir string) (visit.Reply, error) {
+	names, _, err := list(root, dir)
+	from, _ := strconv.ParseUint(r.Input, 10, 30)
+	start, end := min(int(from), len(names)), min(int(from)+listingSize, len(names))
+	title, here := "Index of "+r.Path, urlpath.EscapePath(r.Path)
+	var doc gemtext.Doc
+	doc.Heading(1, title)
+	for _, name := range names[start:end] {
+		doc.Link(here+urlpath.EscapePath(name), name)
+	}
+	if end < len(names) {
+		doc.Gap()
+		doc.Link(here+"?"+strconv.Itoa(end), "More…")
+	}
+	return visit.Reply{Status: gemini.StatusSuccess, Meta: s.gemtext, Title: title, Body: doc, Layout: visit.List, Modified: r.Time}, err
+}
+
+// Robots returns the robots.txt of each folder that is mounted at the root.
+func (s *Folders) Robots() (texts [][]byte) {
+	for _, m := range s.mounts {
+		if m.Path == "/" {
+			texts = append(texts, m.read("robots.txt", 500<<10)) // what RFC 9309 has crawlers read
+		}
+	}
+	return texts
+}
+
+// read returns the start of a text, or nil.
+func (m Mount) read(name string, most int64) []byte {
+	root, err := os.OpenRoot(m.Dir)
+	if err != nil {
+		return nil
+	}
+	defer root.Close()
+	f, _, err := open(root, name)
+	if err != nil {
+		return nil
+	}
+	defer f.Close()
+	data, _ := io.ReadAll(io.LimitReader(f, most))
+	text, _ := textfile.Decode(data)
+	return text
+}

@@ -1,0 +1,139 @@
+// Package traffic writes and reads bump.log: all that the speed bump was told,
+// without a visitor's address, token or query.
+package traffic
+
+import (
+	"cmp"
+	"fmt"
+	"net/netip"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"daphnis/bump"
+)
+
+// version stands in every line, so that logs can be cut and joined freely.
+const version = "daphnis-1"
+
+// Event is what a line tells of.
+type Event string
+
+// The events. The first five are requests, in the order of bump.Method.
+const (
+	GeminiGet   Event = "gemini"
+	WebGet      Event = "get"
+	WebPost     Event = "post"
+	TitanUpload Event = "titan"
+	TitanEdit   Event = "titan-edit"
+
+	Right   Event = "right" // an answer to the question
+	Wrong   Event = "wrong"
+	Block   Event = "block" // by an admin, as are the next two
+	Unblock Event = "unblock"
+	Reset   Event = "reset"
+	Start   Event = "start" // of the server, with the saved state
+	Fresh   Event = "fresh" // the same, without
+)
+
+func requests() []Event { return []Event{GeminiGet, WebGet, WebPost, TitanUpload, TitanEdit} }
+
+// Method returns how a request was made, if the event is one.
+func (e Event) Method() (bump.Method, bool) {
+	i := slices.Index(requests(), e)
+	return bump.Method(max(i, 0)), i >= 0
+}
+
+// Line is "TIME ADDRESS daphnis-1 EVENT URL FACT...".
+type Line struct {
+	Time  time.Time
+	Event Event
+	URL   string // root-relative, or "-"
+	bump.Request
+
+	Bits   int           // of the network that an admin names
+	Length time.Duration // of an admin's block
+	Result string        // what was decided, for the eye
+}
+
+type flag struct {
+	name string
+	set  *bool
+}
+
+func (l *Line) flags() []flag {
+	return []flag{{"trusted", &l.Trusted}, {"editor", &l.Editor}, {"robot", &l.Robot}, {"open-comment", &l.OpenComment}, {"range", &l.Ranged}}
+}
+
+func origins() []string { return []string{"", "led", "embedded", "prefetched"} }
+
+func (l Line) String() string {
+	words := []string{l.Time.UTC().Format("2006-01-02T15:04:05.000Z"), l.Addr.String(), version, string(l.Event), cmp.Or(l.URL, "-")}
+	for _, flag := range l.flags() {
+		if *flag.set {
+			words = append(words, flag.name)
+		}
+	}
+	fact := func(applies bool, key, value string) {
+		if applies {
+			words = append(words, key+"="+value)
+		}
+	}
+	fact(l.Origin != bump.Chosen, "origin", origins()[l.Origin])
+	fact(l.Refusal != bump.NoRule, "refusal", l.Refusal.String())
+	fact(l.Pass.ID != 0, "pass", strconv.FormatUint(l.Pass.ID, 16))
+	fact(!l.Pass.Until.IsZero(), "until", strconv.FormatInt(l.Pass.Until.Unix(), 10))
+	fact(l.Bits != 0, "bits", strconv.Itoa(l.Bits))
+	fact(l.Length != 0, "for", l.Length.String())
+	fact(l.Result != "", "was", l.Result)
+	return strings.Join(words, " ")
+}
+
+// Parse reads a line. It reports whether the line claims to be one of ours, and what is wrong with it.
+func Parse(text string) (l Line, ours bool, err error) {
+	words := strings.Fields(text)
+	if len(words) < 5 || !strings.HasPrefix(words[2], "daphnis-") {
+		return l, false, nil
+	} else if words[2] != version {
+		return l, true, bump.ErrNewerState
+	}
+	l.Event, l.URL = Event(words[3]), words[4]
+	if l.Time, err = time.Parse(time.RFC3339, words[0]); err == nil {
+		l.Addr, err = netip.ParseAddr(words[1])
+	}
+	for _, word := range words[5:] {
+		err = cmp.Or(err, l.learn(word))
+	}
+	return l, true, err
+}
+
+func (l *Line) learn(word string) (err error) {
+	for _, flag := range l.flags() {
+		if flag.name == word {
+			*flag.set = true
+			return nil
+		}
+	}
+	switch key, value, _ := strings.Cut(word, "="); key {
+	case "origin":
+		l.Origin = bump.Origin(max(0, slices.Index(origins(), value)))
+	case "refusal":
+		err = l.Refusal.UnmarshalText([]byte(value))
+	case "pass":
+		l.Pass.ID, err = strconv.ParseUint(value, 16, 64)
+	case "until":
+		var seconds int64
+		seconds, err = strconv.ParseInt(value, 10, 64)
+		l.Pass.Until = time.Unix(seconds, 0)
+	case "bits":
+		l.Bits, err = strconv.Atoi(value)
+	case "for":
+		l.Length, err = time.ParseDuration(value)
+	case "was":
+		l.Result = value
+	default:
+		err = fmt.Errorf("%q is not known", key)
+	}
+	return err
+}

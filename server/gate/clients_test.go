@@ -1,0 +1,212 @@
+package gate_test
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"daphnis/internal/capsuletest"
+	"daphnis/internal/expect"
+	"daphnis/server/gemini"
+)
+
+// person follows redirects and answers the question, and must never be refused.
+type person struct {
+	*world
+	address string
+	asked   int
+}
+
+func (p *person) open(pause time.Duration, url string) page {
+	p.t.Helper()
+	got := p.get(p.address, pause, url)
+	if got.asks() {
+		p.asked++
+		expect.Equal(p.t, "the question", p.get(p.address, time.Second, got.meta).status, gemini.StatusInput)
+		got = p.get(p.address, 4*time.Second, got.meta+"?saturn")
+	}
+	if got.status == gemini.StatusRedirect {
+		return p.open(time.Second/2, got.meta)
+	} else if got.status >= gemini.StatusTemporaryFailure {
+		p.t.Fatalf("%s got %d %s at %s", p.address, got.status, got.meta, url)
+	}
+	return got
+}
+
+func (p page) linksTo(part string) []string {
+	return slices.DeleteFunc(slices.Clone(p.links), func(link string) bool { return !strings.Contains(link, part) })
+}
+
+func (p *person) read() {
+	here := p.open(0, p.open(time.Minute, "/").linksTo("/page/P")[0])
+	for i := range 3 + p.IntN(20) {
+		here = p.open(p.seconds(8, 60), here.linksTo("/page/P")[p.IntN(2)])
+		if i%9 == 8 {
+			p.open(p.seconds(3, 9), p.open(p.seconds(5, 30), here.linksTo("/history/")[0]).linksTo("/diff/")[0])
+		}
+	}
+}
+
+func TestSimulatedClients(t *testing.T) {
+	wiki := library(t)
+	for name, run := range map[string]func(*testing.T, *world){
+		"readers": readers, "a reviewer": reviewer, "a searcher": searcher, "a commenter": commenter, "offline readers": offlineReaders,
+		"obedient robots": obedientRobots, "crawlers": crawlers,
+	} {
+		t.Run(name, func(t *testing.T) { run(t, newWorld(t, wiki)) })
+	}
+}
+
+func readers(t *testing.T, w *world) {
+	for i := range 40 {
+		p := &person{world: w, address: fmt.Sprint("192.0.2.", i)}
+		p.read()
+		expect.Equal(t, "questions", p.asked, 0)
+	}
+}
+
+func reviewer(t *testing.T, w *world) {
+	p := &person{world: w, address: "192.0.2.1"}
+	diffs := p.open(0, "/do/changes/100").linksTo("/diff/")
+	for _, diff := range diffs {
+		expect.Text(t, p.open(p.seconds(3, 6), diff).text, "/do/speed-bump/help")
+	}
+	expect.Equal(t, "many diffs, one question", fmt.Sprint(len(diffs) > 50, p.asked), "true 1")
+}
+
+func searcher(t *testing.T, w *world) {
+	p := &person{world: w, address: "192.0.2.1"}
+	for i := range 25 {
+		p.open(p.seconds(1, 3), "/do/search")
+		p.open(p.seconds(2, 4), fmt.Sprint("/do/search?P", i))
+		expect.Equal(t, fmt.Sprint("questions after search ", i), p.asked <= min(1, i/9), true)
+	}
+}
+
+// commenter takes two hours over a comment, during which the address is blocked.
+func commenter(t *testing.T, w *world) {
+	p := &person{world: w, address: "192.0.2.1"}
+	prompt := p.open(0, "/do/comment/P7?"+capsuletest.Token)
+	w.get(p.address, 2*time.Hour, "/do/speed-bump/trap")
+	token := p.open(time.Second, prompt.url+"?"+strings.Repeat("Long%20", 100))
+	expect.Equal(t, "what an expired ticket leads to", token.status, gemini.StatusSensitiveInput)
+	again := p.open(time.Second, token.url+"?"+capsuletest.Token)
+	expect.Text(t, again.meta, "type yes to send “Long Long")
+	expect.Text(t, p.open(time.Second, again.url+"?yes").text, "🗨 "+strings.Repeat("Long ", 99)+"Long\n")
+}
+
+// offline fetches as Offpunk's sync does: depth first, each address once, heeding no status.
+type offline struct {
+	*world
+	address string
+	got     map[string]gemini.Status
+}
+
+func (o offline) fetch(url string, depth int) {
+	if o.got[url] != 0 {
+		return
+	}
+	p := o.get(o.address, 200*time.Millisecond, url)
+	if p.status == gemini.StatusRedirect {
+		p = o.get(o.address, 200*time.Millisecond, p.meta)
+	}
+	if o.got[url] = p.status; depth > 0 {
+		for _, link := range p.links {
+			o.fetch(link, depth-1)
+		}
+	}
+}
+
+func offlineReaders(t *testing.T, w *world) {
+	var allPosts []string
+	for i := range posts {
+		allPosts = append(allPosts, fmt.Sprintf("/page/2026-01-%02d_Post", 1+i))
+	}
+	bookmarks := []string{"/page/P10", "/page/P20", "/page/P30", "/page/P40", "/page/P50"}
+	for i, sync := range []struct {
+		start, wanted []string
+		depth         int
+	}{
+		{bookmarks, append([]string{"/page/P11", "/page/P21", "/page/P31", "/page/P41", "/page/P51"}, bookmarks...), 1},
+		{[]string{"/"}, allPosts, 1},
+		{[]string{"/"}, allPosts, 2},
+		{[]string{allPosts[0], allPosts[1], busyPage}, []string{allPosts[1], busyPage, "/page/P1"}, 2},
+		{[]string{busyPage, "/page/P60"}, []string{"/page/P1", "/page/P60", "/page/P61"}, 2},
+	} {
+		o := offline{w, fmt.Sprint("192.0.", i, ".1"), map[string]gemini.Status{}}
+		for _, url := range sync.start {
+			o.fetch(url, sync.depth)
+		}
+		for _, url := range sync.wanted {
+			expect.Equal(t, fmt.Sprint("sync ", i, ", ", url), o.got[url], gemini.StatusSuccess)
+		}
+		expect.Equal(t, "the trap", o.got["/do/speed-bump/trap"], 0)
+	}
+}
+
+func obedientRobots(t *testing.T, w *world) {
+	for i, robot := range []struct {
+		pause, longest time.Duration
+		reads          bool
+	}{{5 * time.Second, 15 * time.Second, true}, {5 * time.Second, 15 * time.Second, false}, {time.Second / 4, time.Minute, true}} {
+		address, url, questions, longest := fmt.Sprint("192.0.", i, ".1"), "/page/P1", 0, time.Duration(0)
+		if robot.reads {
+			w.get(address, 0, "/robots.txt")
+		}
+		for served := 0; served < 1500 && !t.Failed(); {
+			switch p := w.get(address, robot.pause, url); {
+			case p.asks():
+				questions++
+			case p.status == gemini.StatusSlowDown:
+				w.now, longest = w.now.Add(p.wait()-robot.pause), max(longest, p.wait())
+				expect.Equal(t, "a short wait", p.wait() <= robot.longest, true)
+			default:
+				url, served = p.linksTo("/page/P")[0], served+1
+			}
+		}
+		expect.Equal(t, "the longest wait", longest, robot.longest)
+		expect.Equal(t, fmt.Sprint(questions, " questions are few"), questions == 0 || !robot.reads && questions < 50, true)
+	}
+}
+
+// crawlers know every page, and follow the links that they are given. What counts
+// is how much of the wiki's costly views they get.
+func crawlers(t *testing.T, first *world) {
+	const costlyViews = pages * 9 // history, raw, HTML, backlinks, and the revisions and diffs of each
+	one := func(int) string { return "198.18.0.1" }
+	for name, c := range map[string]struct {
+		pause   time.Duration
+		address func(i int) string
+	}{
+		"fast":      {200 * time.Millisecond, one},
+		"slow":      {9 * time.Second, one},
+		"very slow": {2 * time.Minute, one},
+		"cloud":     {2 * time.Second, func(i int) string { return fmt.Sprint("198.19.0.", i/25) }},
+		"thin":      {20 * time.Second, func(i int) string { return fmt.Sprintf("2001:db8:%x::1", i) }},
+		"sticky":    {15 * time.Second, func(i int) string { return fmt.Sprintf("2001:db8:%x::1", i/5) }},
+	} {
+		for order, next := range map[string]func(n int) int{"breadth": func(int) int { return 0 }, "depth": func(n int) int { return n - 1 }, "random": first.IntN} {
+			w := *first
+			w.gate.Engine.Reset()
+			w.now = first.now.Add(time.Hour)
+			queue, seen, served := []string{"/", "/page/P100", "/page/P200", "/page/P300"}, map[string]bool{}, 0
+			for i := 0; i < 2000 && len(queue) > 0; i++ {
+				k := next(len(queue))
+				p := w.get(c.address(i), c.pause, queue[k])
+				if queue = slices.Delete(queue, k, k+1); p.status == gemini.StatusSuccess && w.costly(p.url) {
+					served++
+				}
+				for _, link := range p.links {
+					if !seen[link] && !strings.Contains(link, "/~") {
+						seen[link], queue = true, append(queue, link)
+					}
+				}
+			}
+			first.now = w.now
+			t.Logf("%s, %s first: %d costly views of %d found", name, order, served, len(seen))
+			expect.Equal(t, fmt.Sprint(name, ", ", order, ": ", served, " are at most 5%"), served <= costlyViews/20, true)
+		}
+	}
+}

@@ -1,0 +1,102 @@
+package gate
+
+import (
+	"strconv"
+	"time"
+
+	"daphnis/bump"
+	"daphnis/internal/desk"
+	"daphnis/internal/route"
+	"daphnis/internal/units"
+	"daphnis/internal/visit"
+	"daphnis/server/gemini"
+	"daphnis/wiki/gemtext"
+)
+
+func (p *passage) failure(err error) visit.Reply {
+	reply, ok := visit.Refusal(err)
+	if !ok {
+		p.Log.Error("cannot serve a request", "error", err)
+		reply = visit.Reply{Status: gemini.StatusTemporaryFailure, Meta: "The server failed; its log says why"}
+	}
+	reply.Form = p.formAgain()
+	return reply
+}
+
+func denied(rule bump.Rule) visit.Reply {
+	reply := visit.Reply{Status: gemini.StatusPermanentFailure, Meta: "Refused: " + rule.Meaning(), Fault: visit.Forbidden}
+	if rule == bump.RuleNoCompression {
+		reply.Fault = visit.NotAcceptable
+	}
+	return reply
+}
+
+func trapped() visit.Reply {
+	return visit.Reply{Status: gemini.StatusNotFound, Meta: "There is nothing here: this link is a trap for crawlers"}
+}
+
+// declined offers a link, in case a person is looking. Following it is the visitor's own choice.
+func (p *passage) declined(rule bump.Rule) visit.Reply {
+	if p.m.View == route.Trap {
+		return trapped()
+	}
+	var link gemtext.Doc
+	link.Link(p.r.Target(), "Go on to the page")
+	reply := visit.Reply{Status: gemini.StatusPermanentFailure, Title: "One more click", Meta: "Not served: " + rule.Meaning(), Footer: link, Fault: visit.Forbidden}
+	if rule == bump.RulePrefetch { // browsers then fetch it again if it is wanted
+		reply.Status, reply.Fault = gemini.StatusUnavailable, visit.NoFault
+	}
+	return reply
+}
+
+func (p *passage) shed() visit.Reply {
+	return visit.Reply{
+		Status: gemini.StatusUnavailable, Wait: visit.RetryBusy, Form: p.formAgain(),
+		Meta: "The server is busy, so it puts off costly views; pages still work. Try again in a moment",
+	}
+}
+
+// formAgain returns a posted form as it was filled in, or nil.
+func (p *passage) formAgain() *visit.Form {
+	if p.r.Posted() == nil || !p.m.Changes || p.m.Form == route.File {
+		return nil
+	}
+	form := p.r.Refill(p.m.Form)
+	form.Label, form.Button, form.AskSummary = "Your text", "Send", form.Summary != "" || p.m.Form == route.Page
+	form.AskToken = p.Doorman != nil && p.Doorman.NeedsEditor(p.m.Route)
+	return form
+}
+
+// blocked has only a number for Gemini. The web gets an explanation and the question.
+func (p *passage) blocked(rule bump.Rule, wait time.Duration) visit.Reply {
+	r, lifts := p.r, liftable(rule) && len(p.Engine.Settings().Questions) > 0
+	reply := visit.Reply{Status: gemini.StatusSlowDown, Meta: strconv.Itoa(units.Seconds(wait)), Wait: wait}
+	if r.Web == nil {
+		if lifts && p.m.Form == route.Line && r.Input != "" && desk.ParseTicket(p.m.Ticket).Stage == desk.ForAnswer {
+			return p.asked() // the way back keeps what was typed
+		}
+		return reply
+	}
+	doc := gemtext.Doc(r.Buffer(512))
+	reply.Title = "Please slow down"
+	doc.Heading(1, reply.Title)
+	doc.Text("This wiki’s speed bump has stopped you for " + units.Words(wait) + " (" + rule.Meaning() + ").")
+	doc.Text("Wait that long and you will be served again. Reloading sooner can make the wait longer.")
+	doc.Link(bump.HelpPath, "About the speed bump")
+	if reply.Form = p.formAgain(); reply.Form != nil {
+		doc.Heading(2, "Your text was not saved")
+		doc.Text("It is below, to send again.")
+		if lifts {
+			p.addQuestion(reply.Form)
+		}
+	} else if lifts {
+		doc.Heading(2, "Or answer a question, and carry on now")
+		reply.Form = p.questionForm(p.askURL())
+	}
+	reply.Body = doc
+	return reply
+}
+
+func liftable(rule bump.Rule) bool {
+	return rule != bump.RuleManual && rule != bump.RuleGuesses && rule != bump.RuleAssets && rule != bump.RulePrompts
+}

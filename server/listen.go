@@ -1,0 +1,114 @@
+package server
+
+import (
+	"crypto/tls"
+	"net"
+	"net/http"
+	"net/netip"
+	"strings"
+	"time"
+
+	"golang.org/x/net/netutil"
+
+	"daphnis/bump"
+	"daphnis/server/config"
+	"daphnis/server/conns"
+	"daphnis/server/gemini"
+	"daphnis/server/web"
+)
+
+// listen returns what it has bound even on failure, for the caller to close.
+func (s *Server) listen(addresses []string, key string) (all []net.Listener, err error) {
+	for _, address := range addresses {
+		listeners, err := conns.Listen(s.ctx, address, key)
+		if all = append(all, listeners...); err != nil {
+			return all, err
+		}
+	}
+	return all, nil
+}
+
+// visitorOf exempts proxies from the per-visitor limit: they carry everyone.
+func (s *Server) visitorOf(addr netip.Addr) (netip.Prefix, bool) {
+	return bump.VisitorOf(addr), !s.engine.Exempt(addr) && !s.Config().Web.TrustedProxies.Contains(addr)
+}
+
+func (s *Server) drop(addr netip.Addr) bool {
+	return !s.Config().Web.TrustedProxies.Contains(addr) && s.engine.Drop(time.Now(), addr)
+}
+
+func (s *Server) serve() {
+	s.gemini = &gemini.Server{
+		Handler: s, Log: s.log, Busy: conns.SetBusy, HTTP: gemini.NewHandoff(),
+		GetCertificate: func(hello *tls.ClientHelloInfo) (*tls.Certificate, error) { return s.setup.Load().keyring.Get(hello) },
+		Timeouts:       func() gemini.Timeouts { return s.Config().Server.Timeouts },
+	}
+	// A guarded listener fails only by being closed, so no Serve has an error to tell.
+	for _, l := range s.geminiListeners {
+		l = s.pool.Guard(l, func(addr netip.Addr) bool { return s.Config().Server.ProxyProtocol.Contains(addr) })
+		s.running.Go(func() { _ = s.gemini.Serve(l) })
+	}
+	onGeminiPort := s.newWebServer(func(u *setup) http.Handler { return u.portDoor })
+	onGeminiPort.ConnContext = web.Secure
+	s.running.Go(func() { _ = onGeminiPort.Serve(web.Counted(s.gemini.HTTP)) })
+
+	server := s.newWebServer(func(u *setup) http.Handler { return u.door })
+	secure := s.setup.Load().webCert != nil
+	if secure {
+		server.TLSConfig = &tls.Config{
+			MinVersion:     tls.VersionTLS12,
+			GetCertificate: func(*tls.ClientHelloInfo) (*tls.Certificate, error) { return s.setup.Load().webCert.Current(), nil },
+		}
+	}
+	for _, l := range s.webListeners {
+		l = s.pool.Guard(l, func(addr netip.Addr) bool { return s.Config().Web.ProxyProtocol.Contains(addr) })
+		if secure {
+			s.running.Go(func() { _ = server.ServeTLS(l, "", "") })
+		} else {
+			s.running.Go(func() { _ = server.Serve(web.Counted(l)) })
+		}
+	}
+
+	// The monitor is outside the pool, so that it answers when that is full.
+	monitor := web.NewServer(s.monitor())
+	s.web = append(s.web, monitor)
+	for _, l := range s.adminListeners {
+		s.running.Go(func() { _ = monitor.Serve(netutil.LimitListener(l, maxMonitors)) })
+	}
+}
+
+const maxMonitors = 16
+
+func (s *Server) newWebServer(door func(*setup) http.Handler) *http.Server {
+	server := web.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { door(s.setup.Load()).ServeHTTP(w, r) }))
+	server.ConnState = func(c net.Conn, state http.ConnState) {
+		web.Track(c, state)
+		conns.SetBusy(c, state == http.StateActive)
+	}
+	s.web = append(s.web, server)
+	return server
+}
+
+// webOrigin returns where Gemini's readers are sent for a form, or nil if the web is off.
+func (s *Server) webOrigin(c *config.Config, geminiPort int) func(host string) string {
+	addr, on := s.WebAddr()
+	if !on {
+		return nil
+	}
+	return func(host string) string {
+		scheme, port, usual := "http://", int(addr.Port()), 80
+		local, _ := netip.ParseAddr(host)
+		switch {
+		case c.Web.URL != "":
+			return strings.ReplaceAll(c.Web.URL, "*", gemini.Authority(host, 0))
+		case addr.Addr().IsLoopback() && host != "localhost" && !local.IsLoopback() && c.Web.OnGeminiPort:
+			scheme, port, usual = "https://", geminiPort, 443
+		case c.Web.TLS.Cert != "":
+			scheme, usual = "https://", 443
+		}
+		if port == usual {
+			port = 0
+		}
+		return scheme + gemini.Authority(host, port)
+	}
+}

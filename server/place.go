@@ -1,0 +1,54 @@
+package server
+
+import (
+	"cmp"
+	"encoding/json"
+	"net"
+	"net/netip"
+	"os"
+	"path/filepath"
+
+	"daphnis/certs"
+	"daphnis/internal/durable"
+	"daphnis/server/config"
+)
+
+const (
+	placeFile    = "running.json"
+	placeVersion = 1
+)
+
+// Place says how to reach a capsule's server from its own machine. A server
+// writes it down, since the config may name port 0, or have changed since.
+type Place struct {
+	Version     int             `json:"version"`
+	Address     string          `json:"address"`
+	Host        string          `json:"host"`
+	Certificate string          `json:"certificate"`
+	Proxies     config.Networks `json:"proxies"` // must send a PROXY header
+}
+
+func placeOf(c *config.Config, address string) Place {
+	p := Place{Version: placeVersion, Address: address, Host: c.Server.Hosts[0], Proxies: c.Server.ProxyProtocol}
+	p.Certificate, _ = filepath.Abs(cmp.Or(c.Server.Certificates[p.Host], certs.HostPair(c.StateDir(), p.Host)).Cert)
+	host, port, _ := net.SplitHostPort(address)
+	if addr, err := netip.ParseAddr(host); host == "" || err == nil && addr.IsUnspecified() {
+		p.Address = net.JoinHostPort("localhost", port)
+	}
+	return p
+}
+
+func (s *Server) writePlace(c *config.Config) {
+	if data, err := json.Marshal(placeOf(c, s.GeminiAddr().String())); err == nil {
+		_ = durable.Replace(filepath.Join(c.StateDir(), placeFile), append(data, '\n')) // or Running goes by the config
+	}
+}
+
+// Running returns where the capsule is served, if it is.
+func Running(c *config.Config) (p Place) {
+	data, _ := os.ReadFile(filepath.Join(c.StateDir(), placeFile))
+	if json.Unmarshal(data, &p) != nil || p.Version != placeVersion {
+		return placeOf(c, c.Server.Listen[0])
+	}
+	return p
+}

@@ -1,0 +1,99 @@
+package web
+
+import (
+	"hash/maphash"
+	"net/http"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/hashicorp/golang-lru/v2/simplelru"
+)
+
+// precondition returns the status that a request's conditions call for, or 0
+// (RFC 9110, section 13.2.2). A zero tag or time is one that the reply lacks.
+func (x *exchange) precondition(tag string, modified time.Time) int {
+	h, reading := x.http.Header, x.http.Method != http.MethodPost
+	date := func(name string) (t time.Time, ok bool) {
+		if len(h[name]) != 1 || modified.IsZero() {
+			return t, false
+		}
+		t, err := http.ParseTime(h[name][0])
+		return t, err == nil
+	}
+	if tags := h["If-Match"]; len(tags) > 0 {
+		if !anyTag(tags, tag, false) {
+			return http.StatusPreconditionFailed
+		}
+	} else if t, ok := date("If-Unmodified-Since"); ok && modified.Unix() > t.Unix() {
+		return http.StatusPreconditionFailed
+	}
+	if tags := h["If-None-Match"]; len(tags) > 0 {
+		if matched := anyTag(tags, tag, true); matched && reading {
+			return http.StatusNotModified
+		} else if matched {
+			return http.StatusPreconditionFailed
+		}
+	} else if t, ok := date("If-Modified-Since"); ok && reading && modified.Unix() <= t.Unix() {
+		return http.StatusNotModified
+	}
+	return 0
+}
+
+// anyTag compares a list of entity tags with ours, which holds no comma.
+func anyTag(lists []string, tag string, weak bool) bool {
+	for _, list := range lists {
+		for theirs := range strings.SplitSeq(list, ",") {
+			if theirs = strings.TrimSpace(theirs); theirs == "*" || tag != "" && (theirs == tag || weak && theirs == "W/"+tag) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// seconds makes up for the coarseness of Last-Modified. It remembers what was
+// sent within the very second that it was dated, and so may have had a successor
+// with the same date.
+type seconds struct {
+	seed maphash.Seed
+
+	mu   sync.Mutex
+	sent *simplelru.LRU[uint64, string] // the tag, or "" if there were several
+}
+
+func newSeconds() *seconds {
+	sent, _ := simplelru.NewLRU[uint64, string](4096, nil) // fails only for a size below 1
+	return &seconds{seed: maphash.MakeSeed(), sent: sent}
+}
+
+// dated sets Last-Modified, and returns the time to hold conditions against.
+func (x *exchange) dated(tag string, modified time.Time) time.Time {
+	if modified.IsZero() {
+		return modified
+	}
+	now, h := time.Now(), x.http.Header
+	if modified.After(now) { // RFC 9110, section 8.8.2.1
+		modified = now
+	}
+	x.w.Header()["Last-Modified"] = []string{modified.UTC().Format(http.TimeFormat)}
+	fresh := modified.Unix() >= x.r.Time.Unix()
+	if !fresh && len(h["If-Modified-Since"])+len(h["If-Unmodified-Since"])+len(h["If-Range"]) == 0 {
+		return modified
+	}
+	type moment struct {
+		host, path, input string
+		second            int64
+	}
+	s := x.seconds
+	key, tag := maphash.Comparable(s.seed, moment{x.r.Host, x.r.Path, x.r.Input, modified.Unix()}), strings.TrimSuffix(strings.Trim(tag, `"`), "-gzip")
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if earlier, known := s.sent.Get(key); known && earlier != tag {
+		s.sent.Add(key, "")
+		return modified.Add(time.Second) // as good as later than its date
+	} else if fresh {
+		s.sent.Add(key, tag)
+	}
+	return modified
+}

@@ -1,0 +1,65 @@
+package web
+
+import (
+	"cmp"
+
+	"daphnis/internal/route"
+	"daphnis/internal/urlpath"
+	"daphnis/internal/visit"
+)
+
+const gemtextHelp = `<details>
+<summary>How to write gemtext</summary>
+<pre tabindex="0">Each line is a paragraph.
+# Title, ## Heading, ### Subheading
+* A list item
+&gt; A quotation
+=&gt; /page/Name A link, on a line of its own
+=&gt; /file/photo.jpg A picture
+` + "```" + ` above and below keeps lines as they are</pre>
+</details>
+`
+
+func (x *exchange) form(out *markup, f *visit.Form) {
+	out.putIf(f.Problem != "", "<p class=\"problem\" role=\"alert\">%s</p>\n", f.Problem)
+	out.put(`<form method="post" action="%s"`, cmp.Or(f.Action, urlpath.EscapePath(x.r.Path)))
+	out.putIf(f.Kind == route.File, ` enctype="multipart/form-data"`)
+	out.put(">\n")
+	switch f.Kind {
+	case route.Page:
+		out.putIf(f.HasBase, "<input type=\"hidden\" name=\"base\" value=\"%s\">\n", f.Base)
+		out.put("<label for=\"text\">%s</label>\n<textarea id=\"text\" name=\"text\" rows=\"16\" dir=\"auto\">\n%t</textarea>\n"+gemtextHelp, f.Label, f.Text)
+	case route.Line:
+		out.put("<label for=\"text\">%s</label>\n<input id=\"text\" name=\"text\" value=\"%t\" dir=\"auto\" autocomplete=\"off\" required>\n", f.Label, f.Text)
+	case route.NoForm:
+		out.put("<label for=\"text\">%s</label>\n<input id=\"text\" name=\"text\" autocomplete=\"off\" required>\n", f.Question)
+	case route.Button, route.File:
+	}
+	out.putIf(f.AskSummary, "<label for=\"summary\">Summary <small>(optional)</small></label>\n<input id=\"summary\" name=\"summary\" value=\"%s\" maxlength=\"160\" dir=\"auto\">\n", f.Summary)
+	if f.AskToken {
+		x.tokenFields(out, f)
+	}
+	// The file comes last, so that the server knows the token before it takes it.
+	out.putIf(f.Kind == route.File, "<label for=\"file\">%s</label>\n<input id=\"file\" name=\"file\" type=\"file\" required>\n", f.Label)
+	if f.Question != "" && f.Kind != route.NoForm {
+		out.put("<label for=\"answer\">%s", f.Question)
+		out.putIf(f.AskToken, " <small>(not needed with the token)</small>")
+		out.put("</label>\n<input id=\"answer\" name=\"answer\" autocomplete=\"off\">\n")
+	}
+	out.put("<p class=\"buttons\"><button id=\"send\">%s</button>", f.Button)
+	out.putIf(f.Kind == route.Page, ` <button name="preview" value="1" formaction="#after">Preview</button>`)
+	out.putIf(f.Cancel != "", ` <a href="%s">Cancel</a>`, f.Cancel)
+	out.putIf(f.Kind == route.Page && len(x.Site.MIMETypes) > 0, ` <a href="%s/do/upload" target="_blank">Upload a file</a>`, x.Site.SpaceOf(x.r.Host, x.r.Path))
+	out.put("</p>\n</form>\n")
+}
+
+func (x *exchange) tokenFields(out *markup, f *visit.Form) {
+	out.put(`<label for="token">Token <small>(the password for editing; whoever runs this wiki can give you one)</small></label>
+<input id="token" name="token" type="password" value="%s" autocomplete="current-password">
+`, f.Token)
+	if x.m.View != route.SignIn {
+		out.put(`<label class="choice"><input id="remember" name="remember" type="checkbox" value="1"`)
+		out.putIf(f.Remember, " checked")
+		out.put("> Remember me for 30 days</label>\n")
+	}
+}

@@ -1,0 +1,100 @@
+package web
+
+import (
+	"errors"
+	"fmt"
+	"mime"
+	"net/http"
+	"strings"
+	"time"
+
+	"daphnis/internal/visit"
+	"daphnis/server/gemini"
+)
+
+// maxPackedFile is the largest text file that is read into memory to be compressed.
+const maxPackedFile = 512 << 10
+
+func isText(mediaType string) bool {
+	base, _, _ := strings.Cut(mediaType, ";")
+	return strings.HasPrefix(base, "text/") || strings.HasSuffix(base, "xml")
+}
+
+// packFile compresses a small text. Any other file, and this one if there is no memory, is streamed.
+func (x *exchange) packFile(reply *visit.Reply) {
+	if strings.HasPrefix(reply.Meta, "text/") && !strings.Contains(strings.ToLower(reply.Meta), "charset=") {
+		reply.Meta += "; charset=utf-8" // Gemini's default, but not HTTP's
+	}
+	info, err := reply.File.Stat()
+	if err != nil || !x.gzip || x.web.Ranged || !isText(reply.Meta) || info.Size() > maxPackedFile || x.r.Keep(2*int(info.Size())) != nil {
+		return
+	}
+	body := make([]byte, info.Size())
+	if _, err := reply.File.ReadAt(body, 0); err == nil {
+		x.made = x.ready(reply.Meta, body, minPacked)
+	}
+}
+
+func (x *exchange) sendFile(reply *visit.Reply) bool {
+	info, err := reply.File.Stat()
+	if err != nil {
+		return false
+	}
+	if x.set("Cache-Control", "max-age=300", "Content-Security-Policy", filePolicy+"; sandbox"); reply.Meta == "application/pdf" {
+		x.set("Content-Security-Policy", filePolicy) // browsers show none in a sandbox
+	}
+	tag := fmt.Sprintf(`"%x-%x"`, info.ModTime().UnixNano(), info.Size())
+	if x.made != nil && x.made.packed {
+		x.made.tag = strings.TrimSuffix(tag, `"`) + `-gzip"`
+		x.send(http.StatusOK, x.made, info.ModTime())
+		return true
+	}
+	if x.set("Etag", tag); isText(reply.Meta) {
+		x.set("Vary", "Accept-Encoding")
+	}
+	modified, h := x.dated(tag, info.ModTime()), x.http.Header
+	if unmet := x.precondition(tag, modified); unmet != 0 {
+		x.w.WriteHeader(unmet)
+		return true
+	}
+	// ServeContent is left only the range: one in bytes, of a GET, and of this very version.
+	version := h.Get("If-Range")
+	date, err := http.ParseTime(version)
+	ranged := x.http.Clone(x.r.Context)
+	if ranged.Header = (http.Header{}); x.http.Method == http.MethodGet && strings.HasPrefix(h.Get("Range"), "bytes=") &&
+		(version == "" || version == tag || err == nil && date.Unix() == modified.Unix()) {
+		ranged.Header.Set("Range", h.Get("Range"))
+	}
+	x.set("Content-Type", reply.Meta)
+	http.ServeContent(steady{x.w}, ranged, "", time.Time{}, reply.File)
+	return true
+}
+
+func (x *exchange) sendStream(reply *visit.Reply) bool {
+	if unmet := x.precondition("", time.Time{}); unmet != 0 {
+		x.w.WriteHeader(unmet)
+		return true
+	}
+	x.set("Content-Type", reply.Meta, "Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": reply.Title}))
+	if x.http.Method == http.MethodHead {
+		return true
+	}
+	err := reply.Stream(x.r.Paced(steady{x.w}))
+	if err != nil && !errors.Is(err, gemini.ErrClientGone) && x.r.Context.Err() == nil {
+		x.Log.Error("a download broke off", "error", err)
+	}
+	return err == nil
+}
+
+// steady moves the deadline with each write, so that a slow reader gets all of
+// a large file and one that has stopped is let go.
+type steady struct{ http.ResponseWriter }
+
+func (s steady) Write(p []byte) (int, error) {
+	_ = http.NewResponseController(s.ResponseWriter).SetWriteDeadline(time.Now().Add(idleTimeout))
+	n, err := s.ResponseWriter.Write(p)
+	if err != nil {
+		return n, gemini.ErrClientGone
+	}
+	return n, nil
+}

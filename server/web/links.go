@@ -1,0 +1,65 @@
+package web
+
+import (
+	"cmp"
+	"net/url"
+	"strconv"
+	"strings"
+
+	"daphnis/bump"
+	"daphnis/internal/urlpath"
+	"daphnis/internal/visit"
+	"daphnis/server/gemini"
+	"daphnis/wiki/gemtext"
+)
+
+// links decides how a page's links are shown. It is asked about each several times in a row.
+type links struct {
+	*exchange
+	last    *url.URL
+	path    string // where that leads, if it stays in the wiki; or ""
+	ownHost bool   // it does, by a Gemini URL
+}
+
+func (x *exchange) links() *links { return &links{exchange: x} }
+
+func (l *links) local(u *url.URL) string {
+	if u == l.last {
+		return l.path
+	}
+	l.last, l.path, l.ownHost = u, "", false
+	if u.Scheme == "gemini" && !l.Signpost {
+		host, _ := gemini.CanonicalHost(u.Hostname())
+		l.ownHost = host == l.r.Host && cmp.Or(u.Port(), strconv.Itoa(gemini.DefaultPort)) == strconv.Itoa(l.r.Port)
+	}
+	if l.ownHost || u.Scheme == "" && u.Host == "" {
+		if !strings.HasPrefix(u.Path, "/") {
+			u = (&url.URL{Path: l.r.Path}).ResolveReference(u)
+		}
+		l.path, _ = urlpath.Clean(u.EscapedPath())
+	}
+	return l.path
+}
+
+// href keeps a browser on the web, since it cannot follow gemini://.
+func (l *links) href(u *url.URL) string {
+	if path := l.local(u); path != "" && l.ownHost {
+		return (&url.URL{Path: path, RawQuery: u.RawQuery, Fragment: u.Fragment}).String()
+	}
+	return u.String()
+}
+
+func (l *links) renderer(f frame) gemtext.HTML {
+	html := gemtext.HTML{Href: l.href, Hidden: bump.HoneypotPath, Colour: f.layout == visit.Diff || f.layout == visit.Hits}
+	html.Missing = func(u *url.URL) bool { return strings.Contains(l.local(u), "/page/") && l.Site.Missing(f.host, l.path) }
+	if f.layout == visit.Prose {
+		// Only what counts as an asset, or a page could get its readers blocked.
+		html.Image = func(u *url.URL) bool {
+			return bump.IsImage(l.local(u)) && l.Gate.Paths.Classify(l.path).Class == bump.Asset
+		}
+	}
+	if f.robot {
+		html.Omit = func(u *url.URL) bool { return l.local(u) != "" && l.Gate.Paths.Classify(l.path).Suspicious() }
+	}
+	return html
+}

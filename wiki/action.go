@@ -1,0 +1,141 @@
+package wiki
+
+import (
+	"cmp"
+
+	"daphnis/internal/desk"
+	"daphnis/internal/route"
+	"daphnis/internal/visit"
+	"daphnis/server/gemini"
+	"daphnis/wiki/gemtext"
+)
+
+// action describes a change, for both doors.
+type action struct {
+	title  string      // such as "Rename “A”"
+	about  gemtext.Doc // shown above the form
+	label  string      // of the text, if the route takes one
+	text   string      // what the form starts with
+	button string
+	back   string // where to go without acting
+	do     func(text string) (visit.Reply, error)
+
+	summary bool // the form asks for one
+	// form, if set, has the last word on the form. With shown, the form is the reply and nothing is done.
+	form func(*visit.Form) (shown bool, err error)
+	// overview has Gemini show about, and a link to the prompt.
+	overview bool
+}
+
+// perform holds every change to the same guards: who may make it, a form on the
+// web, and a ticket over Gemini.
+func (c *call) perform(plan func(*call) (action, error)) (visit.Reply, error) {
+	if c.r.Web == nil && (c.m.Form == route.Page || c.m.Form == route.File) { // too much for a prompt
+		return c.howToSend()
+	}
+	if c.NeedsEditor(c.m.Route) {
+		if err := c.requireWayIn(); err != nil {
+			return visit.Reply{}, err
+		}
+	}
+	a, err := plan(c)
+	switch posted := c.r.Posted(); {
+	case err != nil && posted != nil && posted.Text != "": // what was typed comes back
+		return c.withProblem(c.formPage(action{title: "Not saved", label: "Your text", button: "Try again"}), err)
+	case err != nil:
+		return visit.Reply{}, err
+	case c.r.Web != nil:
+		return c.byForm(a)
+	}
+	return c.byPrompt(a)
+}
+
+func (c *call) formPage(a action) visit.Reply {
+	doc := c.titled(a.title)
+	page := c.show(a.title, append(doc, a.about...))
+	page.Layout, page.Form = visit.List, c.r.Refill(c.m.Form)
+	form := page.Form
+	form.Label, form.Button, form.Cancel, form.AskSummary = a.label, a.button, a.back, a.summary
+	form.AskToken = c.NeedsEditor(c.m.Route) && (c.r.Editor == nil || c.r.Editor.Proof != visit.ByCookie)
+	if c.r.Posted() == nil {
+		form.Text = a.text
+	}
+	return page
+}
+
+// byForm shows the form, or acts on it. On any failure the form comes back with
+// what the visitor typed, and the reason.
+func (c *call) byForm(a action) (visit.Reply, error) {
+	page, posted := c.formPage(a), c.r.Posted()
+	shown, err := posted == nil, error(nil)
+	if a.form != nil {
+		shown, err = a.form(page.Form)
+	}
+	if err == nil && shown {
+		return page, nil
+	}
+	if err == nil && c.NeedsEditor(c.m.Route) {
+		err = c.requireEditor()
+	}
+	if err == nil {
+		var done visit.Reply
+		if done, err = a.do(posted.Text); err == nil {
+			return done, nil
+		}
+		page.Layout = cmp.Or(done.Layout, page.Layout)
+	}
+	return c.withProblem(page, err)
+}
+
+func (c *call) withProblem(page visit.Reply, err error) (visit.Reply, error) {
+	refusal, ok := visit.Refusal(err)
+	if !ok || c.r.Posted() == nil {
+		return visit.Reply{}, err
+	}
+	page.Status, page.Meta, page.Fault, page.Wait, page.Form.Problem = refusal.Status, refusal.Meta, refusal.Fault, refusal.Wait, refusal.Meta
+	return page, nil
+}
+
+func (c *call) dialog() *desk.Dialog {
+	g := &desk.Dialog{Request: c.r, Ticket: c.m.Ticket, Input: c.r.Input, WantsText: c.m.Form == route.Line}
+	if c.m.View == route.Comment { // the first release's tickets have no mark
+		g.Ticket = cmp.Or(g.Ticket, c.m.Rest)
+	}
+	return g
+}
+
+// byPrompt asks for the token if need be, and then for the text or a yes. With
+// nothing else to ask, the token is the yes.
+func (c *call) byPrompt(a action) (visit.Reply, error) {
+	g, editor := c.dialog(), c.r.Editor
+	g.Title, g.Act, g.Declined = a.title, a.do, visit.Redirect(a.back)
+	if g.WantsText && a.label != "" {
+		g.Title += ". " + a.label
+	}
+	ticket, stage := desk.ParseTicket(g.Ticket), desk.ForAnswer
+	if editor == nil && c.NeedsEditor(c.m.Route) {
+		stage = desk.ForToken
+	}
+	switch {
+	case a.overview && g.Ticket == "" && c.r.Input == "":
+		doc := append(c.titled(a.title), a.about...)
+		doc.Gap()
+		doc.Link(c.Desk.Link(g, stage, ""), a.button)
+		return c.show(a.title, doc), nil
+	case c.r.TokenRefusal != nil:
+		return visit.Reply{}, c.r.TokenRefusal
+	case stage == desk.ForToken && (ticket.Stage == desk.ForAnswer || ticket.Stage == desk.NoTicket && !g.WantsText):
+		return visit.Redirect(c.Desk.Link(g, stage, "")), nil
+	case stage == desk.ForToken && g.WantsText:
+		return visit.Reply{Status: gemini.StatusSensitiveInput, Meta: a.title + ". First, the token"}, nil
+	case stage == desk.ForToken:
+		return visit.Reply{Status: gemini.StatusSensitiveInput, Meta: a.title + "? Give the token to confirm"}, nil
+	case editor == nil:
+		return c.Desk.Converse(g, "")
+	case editor.Proof == visit.ByToken && !g.WantsText && c.Desk.Good(c.r.Time, ticket, g.Binding("")):
+		return c.Desk.Spend(ticket, func() (visit.Reply, error) { return a.do("") })
+	case editor.Proof == visit.ByToken || ticket.Stage == desk.ForToken:
+		g.Input = "" // a token is no text
+	}
+	return c.Desk.Converse(g, editor.Token)
+}

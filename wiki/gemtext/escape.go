@@ -1,0 +1,53 @@
+package gemtext
+
+import (
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+// Escape makes text safe in HTML and XML, in content and in attributes.
+func Escape(text string) string { return string(AppendEscaped(nil, text)) }
+
+// AppendEscaped appends what Escape returns. It drops colour codes, and the
+// characters that HTML and XML forbid.
+func AppendEscaped(to []byte, text string) []byte {
+	for {
+		i := 0
+		for i < len(text) && isPlain(text[i]) {
+			i++
+		}
+		if to = append(to, text[:i]...); i == len(text) {
+			return to
+		}
+		r, n := utf8.DecodeRuneInString(text[i:])
+		text = text[i+n:]
+		switch r {
+		case '<':
+			to = append(to, "&lt;"...)
+		case '>':
+			to = append(to, "&gt;"...)
+		case '&':
+			to = append(to, "&amp;"...)
+		case '"':
+			to = append(to, "&#34;"...)
+		case '\'':
+			to = append(to, "&#39;"...)
+		case '\x1b':
+			if code, ok := strings.CutPrefix(text, "["); ok {
+				if text, ok = strings.CutPrefix(strings.TrimLeft(code, "0123456789;:"), "m"); !ok {
+					text = code
+				}
+			}
+		default:
+			if r == '\t' || !unicode.IsControl(r) && r&0xfffe != 0xfffe && (r < 0xfdd0 || r > 0xfdef) {
+				to = utf8.AppendRune(to, r)
+			}
+		}
+	}
+}
+
+func isPlain(c byte) bool {
+	const below64 uint64 = 0xffffffff00000000 &^ (1<<'<' | 1<<'>' | 1<<'&' | 1<<'"' | 1<<'\'')
+	return c-64 < 63 || below64>>c&1 != 0
+}

@@ -1,0 +1,125 @@
+package wiki
+
+import (
+	"cmp"
+	"net/url"
+	"strings"
+
+	"daphnis/internal/route"
+	"daphnis/internal/urlpath"
+	"daphnis/internal/visit"
+	"daphnis/server/gemini"
+	"daphnis/wiki/gemtext"
+)
+
+const (
+	listLength  = 500 // entries on one page of a list of names
+	longestList = 5000
+	// entrySize is a generous guess at one entry.
+	entrySize = 100
+)
+
+func (c *call) moreBlog() (visit.Reply, error) {
+	blog := c.space.Blog()
+	return c.list("Blog", nil, len(blog), func(i int) (string, string) {
+		p := blog[len(blog)-1-i]
+		return c.space.url("page", p.Name), c.postLabel(p)
+	})
+}
+
+func (c *call) index() (visit.Reply, error) {
+	pages := c.space.Listing()
+	reply, err := c.list("All pages", nil, pages.Len(), func(i int) (string, string) {
+		return c.space.url("page", pages.At(i).Name), pages.At(i).Name
+	})
+	var links gemtext.Doc
+	links.Link(c.space.prefix+"/do/wanted", "Wanted pages")
+	reply.Footer = c.footer(links)
+	return reply, err
+}
+
+func (c *call) files() (visit.Reply, error) {
+	names, err := c.space.Files()
+	if err != nil {
+		return visit.Reply{}, err
+	}
+	var about gemtext.Doc
+	if c.canEditHere() {
+		about.Link(c.space.prefix+"/do/upload", "Upload a file")
+		about.Gap()
+	}
+	reply, err := c.list("Files", about, len(names), func(i int) (string, string) { return c.space.url("file", names[i]), names[i] })
+	reply.Modified = c.r.Time // file/ is not watched
+	return reply, err
+}
+
+// here returns the address of the view, without its window.
+func (c *call) here() string {
+	if c.m.About == route.Nothing {
+		return c.space.prefix + c.m.Path
+	}
+	return c.space.prefix + c.m.Path + "/" + urlpath.Escape(c.m.Name)
+}
+
+// list shows a window on n links.
+func (c *call) list(title string, about gemtext.Doc, n int, entry func(int) (url, label string)) (visit.Reply, error) {
+	w, ok := parseWindow(c.m.Segments(), listLength, longestList)
+	if !ok {
+		return noRoute()
+	}
+	if c.r.Exported {
+		w.count = n
+	}
+	start, end := w.cut(n)
+	if err := c.r.ReserveToShow(int64(end-start) * entrySize); err != nil {
+		return visit.Reply{}, err
+	}
+	doc := append(c.titled(title), about...)
+	if n == 0 {
+		doc.Text("There are none yet.")
+	}
+	for i := start; i < end; i++ {
+		doc.Link(entry(i))
+	}
+	if end < n {
+		w.linkMore(&doc, c.here())
+	}
+	reply := c.show(title, doc)
+	reply.Layout = visit.List
+	return reply, nil
+}
+
+// originOf returns "" for a space of this host, and else how to reach its host by the same door.
+func (c *call) originOf(sp *space) string {
+	if sp.host == c.host {
+		return ""
+	} else if c.r.Web == nil {
+		return gemini.Origin(sp.host.name, c.r.Port)
+	}
+	origin, err := url.Parse(c.r.Web.Origin)
+	if err != nil {
+		return gemini.Origin(sp.host.name, c.r.Port)
+	}
+	return strings.TrimSuffix(origin.Scheme+"://"+gemini.Authority(sp.host.name, 0)+":"+origin.Port(), ":")
+}
+
+// labelOf names a space as seen from the one that is asked for; "" is that one.
+func (c *call) labelOf(sp *space) string {
+	if sp.host != c.host {
+		return strings.TrimSuffix(sp.host.name+"/"+sp.name, "/")
+	} else if sp == c.space {
+		return ""
+	}
+	return sp.name
+}
+
+func (c *call) spaces() (visit.Reply, error) {
+	doc := c.titled("Spaces")
+	for _, sp := range c.all {
+		doc.Link(c.originOf(sp)+sp.prefix+"/", cmp.Or(c.labelOf(sp), "Main space"))
+	}
+	doc.Gap()
+	doc.Link("/do/all/changes", "Changes in all spaces")
+	doc.Link("/do/all/atom", "Atom feed of all spaces")
+	return c.show("Spaces", doc), nil
+}

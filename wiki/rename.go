@@ -1,0 +1,48 @@
+package wiki
+
+import (
+	"daphnis/internal/visit"
+	"daphnis/wiki/gemtext"
+	"daphnis/wiki/store"
+)
+
+func (c *call) rename() (action, error) {
+	name, sp := c.m.Name, c.space
+	if sp.Page(name) == nil {
+		return action{}, c.missing(name, false, 0)
+	}
+	var about gemtext.Doc
+	about.Text("Its history and comments move along, and the old address leads to the new one.")
+	linking, _ := c.linking(name) // the list is a nicety
+	if len(linking) > 0 {
+		about.Text("These pages link to it:")
+	}
+	for _, p := range linking[:min(len(linking), usualHits)] {
+		about.Link(sp.url("page", p.Name), p.Name)
+	}
+	if len(linking) > usualHits {
+		about.Link(sp.url("do/backlinks", name), "More…")
+	}
+	return action{
+		title: "Rename “" + name + "”", about: about, label: "The new name", text: name, button: "Rename", back: sp.url("page", name), summary: true,
+		do: func(text string) (visit.Reply, error) {
+			to, then := typedName(text), "page"
+			if len(linking) > 0 {
+				then = "do/backlinks"
+			}
+			if to == name {
+				return visit.Reply{}, refuse("That is the name that it has")
+			}
+			return c.change(name, sp.url(then, to), store.Note{}, func(by store.Edit) error { return c.move(name, to, by) })
+		},
+	}, nil
+}
+
+func (c *call) move(from, to string, by store.Edit) error {
+	if err := store.CheckNewName(to); err != nil {
+		return err
+	} else if to == commentsOn(from) {
+		return store.NameError("is that of the page's own comments")
+	}
+	return c.space.Rename(store.Renaming{From: from, To: to}, by, store.Renaming{From: commentsOn(from), To: commentsOn(to)})
+}
