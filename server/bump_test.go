@@ -185,13 +185,21 @@ func TestProxyProtocol(t *testing.T) {
 	proxy.After(v1("192.0.2.1")).Browse("/").Is(429)
 	proxy.After(v1("192.0.2.2")).Get("/").Is(20)
 	proxy.After(string(v2)).Get(trap).Is(44)
-	c.Admin().Get(status).Is(20, "Unblock 2001:db8::/64", "Unblock 192.0.2.1")
+	for _, mixed := range []string{"TCP6 192.0.2.1 ::1", "TCP6 2001:db8::7 127.0.0.1", "TCP4 192.0.2.1 ::1"} { // as chained nginx writes them
+		proxy.After("PROXY " + mixed + " 5000 1965\r\n").Get("/").Is(44)
+	}
+	proxy.After("PROXY UNKNOWN\r\n").Get("/").Is(20)
+	expect.NoText(t, c.Log.String(), "PROXY")
+	c.Admin().Get(status).Is(20, "Unblock 192.0.2.1")
+	c.Admin().Get(status).Is(20, "Unblock 2001:db8::/64")
 
 	for name, v := range map[string]capsuletest.Visitor{"no header": proxy, "a broken header": proxy.After("PROXY TCP4 x\r\n"), "a stranger's header": c.From("127.0.0.3").After(v1("127.0.0.1"))} {
 		if r, err := v.Try(v.Request("/")); err == nil {
 			t.Errorf("%s got %v", name, r)
 		}
 	}
+	expect.Equal(t, "warnings", strings.Count(c.Log.String(), "PROXY header"), 1)
+	expect.NoText(t, c.Log.String(), "127.0.0.2", "192.0.2")
 }
 
 func TestLogHoldsNoAddressTokenOrQuery(t *testing.T) {

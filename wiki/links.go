@@ -50,14 +50,14 @@ func (c *call) linking(names ...string) ([]*store.Page, error) {
 	return c.space.Linking(links...), err
 }
 
+// former returns the earlier names of a page that still lead to it.
+func (c *call) former(name string) []string {
+	return slices.DeleteFunc(c.space.FormerNames(name), func(old string) bool { return c.present(old) != name })
+}
+
 func (c *call) backlinks() (visit.Reply, error) {
 	name := c.m.Name
-	var former []string
-	for _, old := range c.space.FormerNames(name) {
-		if c.present(old) == name {
-			former = append(former, old)
-		}
-	}
+	former := c.former(name)
 	pages, err := c.linking(append(former, name)...)
 	if err != nil {
 		return visit.Reply{}, err

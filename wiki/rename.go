@@ -13,7 +13,7 @@ func (c *call) rename() (action, error) {
 	}
 	var about gemtext.Doc
 	about.Text("Its history and comments move along, and the old address leads to the new one.")
-	linking, _ := c.linking(name) // the list is a nicety
+	linking, _ := c.linking(append(c.former(name), name)...) // the list is a nicety
 	if len(linking) > 0 {
 		about.Text("These pages link to it:")
 	}

@@ -1,10 +1,13 @@
 package wiki_test
 
 import (
+	"fmt"
 	"html"
+	"maps"
 	"net/url"
 	"os"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -81,6 +84,7 @@ func TestExport(t *testing.T) {
 	expect.Text(t, all.String(), `<img src="../file/pan.png"`, "<li>Missing</li>", `href="../notes/page/Todo.html"`, `href="gemini://other.test/"`)
 
 	files = export(t, oldCapsule(t, "wiki.static = [{path = '/old', dir = 'old', listing = true}]"))
+	expect.Equal(t, "files under old/", strings.Count(fmt.Sprint(slices.Collect(maps.Keys(files))), "old/"), 6)
 	expect.Text(t, files["old/index.html"], `href="../old/log/index.html"`, `href="../page/A.html"`)
 	expect.Text(t, files["old/log/one two.html"], `href="../../old/index.html"`, `<img src="../../old/log/cat.jpg"`)
 }

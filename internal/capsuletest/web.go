@@ -64,3 +64,16 @@ func (r Reply) With(name string, parts ...string) Reply {
 	expect.Text(r.t, name+": "+r.Header.Get(name), parts...)
 	return r
 }
+
+// Without checks that an HTTP header is absent.
+func (r Reply) Without(name string) Reply {
+	r.t.Helper()
+	expect.Equal(r.t, name+" for "+r.request, r.Header.Get(name), "")
+	return r
+}
+
+// Cookie returns the header that sends back the cookie which the reply sets.
+func (r Reply) Cookie() string {
+	cookie, _, _ := strings.Cut(r.Header.Get("Set-Cookie"), ";")
+	return "Cookie: " + cookie
+}

@@ -17,11 +17,6 @@ const (
 	googlebot = "User-Agent: Mozilla/5.0 (compatible; Googlebot/2.1; +http://www.google.com/bot.html)"
 )
 
-func cookieOf(r capsuletest.Reply) string {
-	cookie, _, _ := strings.Cut(r.Header.Get("Set-Cookie"), ";")
-	return "Cookie: " + cookie
-}
-
 func actionOf(r capsuletest.Reply) string {
 	return regexp.MustCompile(`method="post" action="([^"]*)"`).FindStringSubmatch(r.Body)[1]
 }
@@ -47,8 +42,8 @@ func TestPassIsASignedCookie(t *testing.T) {
 	c := start(t, quiz+"bump.restrict = 'always'")
 	v := c.From("127.0.0.2")
 	ask := v.Browse("/history/Moons").Is(303).Header.Get("Location")
-	answered := v.Post(ask, capsuletest.Form{"text": "Saturn"}, cookieOf(v.Browse(ask).Is(200, "Ringed planet?")))
-	pass := cookieOf(answered.Is(303).With("Location", "/history/Moons").With("Set-Cookie", "Max-Age=2592000", "HttpOnly", "SameSite=Lax"))
+	answered := v.Post(ask, capsuletest.Form{"text": "Saturn"}, v.Browse(ask).Is(200, "Ringed planet?").Cookie())
+	pass := answered.Is(303).With("Location", "/history/Moons").With("Set-Cookie", "Max-Age=2592000", "HttpOnly", "SameSite=Lax").Cookie()
 
 	v.Browse("/history/Moons", pass).Is(200)
 	v.Browse("/history/Moons").Is(303)
@@ -147,4 +142,18 @@ func TestRobotsGetNoCostlyLinks(t *testing.T) {
 	c.Admin().Get(status).Is(20, "* plain-links: 2 ")
 	c.Reconfigure(capsuletest.WebOn + "web.plain_links = false")
 	v.Browse("/page/Rings").Is(200, "/history/")
+}
+
+func TestWhatABrowserFetchesByItselfCostsNothing(t *testing.T) {
+	c := start(t, "bump.requests = 3\nbump.suspicious = 2")
+	c.Write("wiki/file/song.mp3", "0123456789")
+	v := c.From("127.0.0.2")
+	for range 15 {
+		v.Browse("/history/Rings", "Sec-Purpose: prefetch").Is(503).Lacks("(current)").With("Cache-Control", "no-store")
+		v.Browse("/history/Rings", "Sec-Fetch-Site: cross-site", "Sec-Fetch-Dest: image").Is(403).Lacks("(current)")
+		v.Browse("/history/Rings", "Accept: image/avif,*/*").Is(403)
+		v.Browse(trap, "Accept: */*", "Referer: http://other.test/").Is(404)
+		v.Browse("/file/song.mp3", "Range: bytes=2-").Is(206)
+	}
+	v.Browse("/history/Rings").Is(200)
 }

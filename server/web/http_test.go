@@ -1,14 +1,18 @@
 package web_test
 
 import (
+	"bufio"
+	"cmp"
 	"compress/gzip"
 	"crypto/tls"
+	"errors"
 	"fmt"
 	"io"
 	"net/http"
 	"os"
 	"strings"
 	"testing"
+	"time"
 
 	"daphnis/certs"
 	"daphnis/internal/capsuletest"
@@ -155,4 +159,100 @@ func TestHTTPSFollowsItsFiles(t *testing.T) {
 	expect.NoError(t, os.Rename(c.Path("second.key"), c.Path("first.key")))
 	expect.NoError(t, os.Rename(c.Path("second.crt"), c.Path("first.crt")))
 	expect.Eventually(t, "the renewed certificate is served", func() bool { return servedAs() == "second.test" })
+}
+
+func TestPreconditions(t *testing.T) {
+	c := start(t, "")
+	const long = "Mon, 01 Jan 2001 00:00:00 GMT"
+	for _, path := range []string{"/page/Rings", "/raw/Rings", "/file/ring.png"} {
+		tag := c.Browse(path, "Accept-Encoding: gzip").Header.Get("ETag")
+		for headers, status := range map[[2]string]int{
+			{`If-Match: "x"`}: 412, {"If-Match: W/" + tag}: 412, {`If-Match: "x", ` + tag}: 200, {"If-Match: *"}: 200,
+			{"If-Unmodified-Since: " + long}: 412, {"If-Unmodified-Since: " + long, "If-Match: " + tag}: 200, {"If-Unmodified-Since: soon"}: 200,
+			{`If-None-Match: "x", W/` + tag}: 304, {"If-None-Match: *"}: 304, {`If-None-Match: "x"`, "If-Modified-Since: Fri, 01 Jan 2100 00:00:00 GMT"}: 200,
+		} {
+			r := c.Browse(path, headers[0], cmp.Or(headers[1], "Accept: */*"), "Accept-Encoding: gzip").Is(status)
+			if status != 200 {
+				expect.Equal(t, "the body", r.Without("Content-Encoding").With("ETag", tag).Body, "")
+			}
+		}
+	}
+	c.Browse("/do/data", `If-Match: "x"`).Is(412)
+	c.Browse("/page/Nothing", `If-Match: "x"`).Is(404)
+	c.Browse("/page/Rings", "Range: bytes=0-1").Is(200).Without("Accept-Ranges")
+	tag := c.Browse("/file/ring.png").Header.Get("ETag")
+	c.Browse("/file/ring.png", "Range: bytes=0-1", "If-Range: "+tag).Is(206)
+	c.Browse("/file/ring.png", "Range: bytes=0-1", `If-Range: "x"`).Is(200)
+	c.Browse("/file/ring.png", "Range: pages=1").Is(200)
+
+	expect.NoError(t, os.Chtimes(c.Path("wiki/file/ring.png"), time.Time{}, time.Now().Add(time.Hour)))
+	modified, err := http.ParseTime(c.Browse("/file/ring.png").Header.Get("Last-Modified"))
+	expect.NoError(t, err)
+	expect.Equal(t, "Last-Modified is in the future", modified.After(time.Now()), false)
+}
+
+func TestEditsWithinOneSecondAreNeverStale(t *testing.T) {
+	c := start(t, "wiki.mime_types = ['image']")
+	for i := range 20 {
+		for _, path := range []string{"/raw/Rings", "/file/a.png"} {
+			date := c.Browse(path).Header.Get("Last-Modified")
+			c.Save(path, fmt.Sprint("Take ", i))
+			c.Browse(path, "If-Modified-Since: "+date).Is(200, fmt.Sprint("Take ", i))
+		}
+	}
+}
+
+func TestCachedPagesAreNeverStaleOrAnothers(t *testing.T) {
+	c := start(t, "")
+	v := c.From("127.0.0.2")
+	for _, text := range []string{"one", "two"} {
+		c.Write("wiki/page/Moons.gmi", text) // no time for the watcher
+		v.Browse("/page/Moons").Is(200, "/history/", "<p>"+text+"</p>")
+		v.Browse("/page/Moons", "User-Agent: ExampleBot/1.0").Is(200, "<p>"+text+"</p>").Lacks("/history/")
+	}
+	v.Post("/do/edit/Moons", capsuletest.Form{"text": "Private", "token": capsuletest.Token, "preview": "1"}).Is(200, capsuletest.Token)
+	c.Browse("/do/edit/Moons").Is(200).Lacks("Private", capsuletest.Token)
+}
+
+func TestHeaderLinesAreLimited(t *testing.T) {
+	c := start(t, "")
+	for lines, served := range map[int]int{100: 2, 200: 1} {
+		request := "GET /raw/Moons HTTP/1.1\r\nHost: a\r\nUser-Agent: a\r\n"
+		conn, err := c.After(request + "\r\n").Connect(c.Web)
+		expect.NoError(t, err)
+		in := bufio.NewReader(conn)
+		_, err = in.ReadString('.') // the first reply has come, so the second request is read anew
+		expect.NoError(t, err)
+		_, err = io.WriteString(conn, request+strings.Repeat("A: "+strings.Repeat("b", 40)+"\r\n", lines)+"Connection: close\r\n\r\n")
+		expect.NoError(t, err)
+		rest, _ := io.ReadAll(in)
+		expect.Equal(t, fmt.Sprint("replies with ", lines, " lines"), strings.Count(string(rest), "200 OK"), served)
+		expect.NoError(t, conn.Close())
+	}
+}
+
+func TestHTTPSOnTheGeminiPort(t *testing.T) {
+	get := func(c *capsuletest.Capsule, path string) string {
+		client := http.Client{Transport: &http.Transport{TLSClientConfig: &tls.Config{InsecureSkipVerify: true}, ForceAttemptHTTP2: true}}
+		defer client.CloseIdleConnections()
+		var all string
+		for range 2 { // on one connection
+			response, err := client.Get("https://" + c.Gemini.String() + path)
+			expect.NoError(t, err)
+			body, err := io.ReadAll(response.Body)
+			expect.NoError(t, errors.Join(err, response.Body.Close()))
+			all = response.Status + string(body)
+		}
+		return all
+	}
+	c := start(t, "")
+	expect.Text(t, get(c, "/page/Moons?"+strings.Repeat("x", 2000)), "200 OK", "Daphnis and Pan.")
+	expect.Text(t, get(c, "/do/atom"), `href="https://`+c.Gemini.String()+"/page/")
+	c.Get("/page/Moons").Is(20)
+	c.Reconfigure(capsuletest.WebOn + "web.on_gemini_port = false")
+	for _, c := range []*capsuletest.Capsule{c, capsuletest.Start(t, "", capsuletest.Files{"wiki/page/Moons.gmi": "Pan"})} {
+		page := get(c, "/page/Moons")
+		expect.Text(t, page, "200 OK", `href="gemini://`+c.Host()+`/page/Moons"`)
+		expect.NoText(t, page, "Pan")
+	}
 }
