@@ -9,13 +9,24 @@ import (
 
 const tuneEvery = time.Second
 
-// tuneCollector fits the collector to the live heap, unless the operator has set GOGC.
+// tuneCollector fits the collector to the live heap, unless the operator has set it.
 func tuneCollector() {
+	sample := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	metrics.Read(sample)
+	live := int64(sample[0].Value.Uint64())
 	if os.Getenv("GOGC") == "" {
-		live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
-		metrics.Read(live)
-		debug.SetGCPercent(garbagePercent(int64(live[0].Value.Uint64())))
+		debug.SetGCPercent(garbagePercent(live))
 	}
+	if os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetMemoryLimit(softLimit(live))
+	}
+}
+
+// softLimit makes the collector work harder when a flood fills a small server.
+// For a large wiki it rises out of the way.
+func softLimit(live int64) int64 {
+	const least = 100 << 20
+	return max(least, 3*live-least)
 }
 
 // garbagePercent says how much garbage may gather between collections. Go's

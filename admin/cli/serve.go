@@ -49,6 +49,7 @@ func serve(env *Env, _ *flag.FlagSet) func([]string) error {
 		if err != nil {
 			return err
 		}
+		tuneCollector()
 		env.welcome(s)
 		for tune := time.Tick(tuneEvery); ; {
 			select {

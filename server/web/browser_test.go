@@ -31,10 +31,11 @@ type browser struct {
 type step = chromedp.Action[chromedp.Void]
 
 func openBrowser(t *testing.T, c *capsuletest.Capsule) browser {
+	capsuletest.Slow(t)
 	options := append(chromedp.DefaultExecAllocatorOptions[:],
 		chromedp.ExecPath(capsuletest.Program(t, "chromium", "chromium-browser", "google-chrome")), chromedp.DisableGPU,
 		chromedp.Flag("disable-component-update", true), chromedp.Flag("disable-quic", true),
-		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"))
+		chromedp.Flag("host-resolver-rules", "MAP *.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"))
 	if os.Geteuid() == 0 { // Chromium refuses to run as root otherwise
 		options = append(options, chromedp.NoSandbox)
 	}
@@ -128,10 +129,11 @@ func TestUploadsRunNoScriptInChromium(t *testing.T) {
 
 // TestLookInChromium keeps its screenshots when run with -artifacts.
 func TestLookInChromium(t *testing.T) {
-	c := start(t, "wiki.title = 'Moons of Saturn'")
+	c := start(t, "wiki.title = 'Moons of Saturn'\nwiki.mime_types = ['image']")
 	c.Write("wiki/file/ring.png", picture(t))
 	c.Save("/page/2026-12-18%20Waves", "Daphnis raises waves.", "Daphnis raises tall waves in the Keeler gap.\n## Facts\n* 8 km across\n* found in 2005\n"+
-		"> A wavemaker.\n=> /page/Rings The rings\n=> /file/ring.png A ring\n```\n"+strings.Repeat("wide ", 40)+"\n```\n"+strings.Repeat("long", 40))
+		"> A wavemaker.\n=> /page/Rings The rings\n=> /file/ring.png A ring\n```\n"+strings.Repeat("wide ", 40)+"\n```\n"+strings.Repeat("long", 40)+
+		"\n\n## A poem\nOne line\nand the next\n\nA new stanza\n## Elsewhere\nשלום, עולם!\n* אחת\n=> /page/Pan Pan\n### More\n"+strings.Repeat("Some words. ", 60))
 	b := openBrowser(t, c)
 	for scheme, background := range map[string]string{"light": "rgb(252, 251, 248)", "dark": "rgb(25, 26, 29)"} {
 		for _, width := range []int64{1200, 360} {
@@ -142,6 +144,7 @@ func TestLookInChromium(t *testing.T) {
 			expect.NoError(t, err)
 			for i, path := range []string{
 				"/", "/page/2026-12-18%20Waves", "/diff/2026-12-18%20Waves", "/do/changes", "/do/search?q=daphnis", "/do/edit/Rings", "/do/speed-bump/ask", "/html/Rings",
+				"/history/2026-12-18%20Waves", "/do/upload", "/do/rename/Moons", "/page/2026-12-18%20Waves/1",
 			} {
 				b.arrive(200, "", b.visit(path))
 				what := fmt.Sprint(scheme, "-", width, "-", i)
