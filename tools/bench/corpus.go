@@ -3,44 +3,65 @@
 package main
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
+	"io/fs"
 	"math/rand/v2"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strings"
 	"time"
 )
 
 const (
-	pageSize       = 4096
-	vocabularySize = 50_000
-	revisions      = 5
-	// letters has each about as often as English does.
-	letters = "eeeeeeeeeeeetttttttttaaaaaaaaooooooooiiiiiiinnnnnnnsssssshhhhhhrrrrrrddddllllcccuuummwwffggyyppbvk"
+	pageSize  = 4096
+	revisions = 5
+	// rareWord is put on so many pages, whatever the size of the wiki.
+	rareWord, rarePages = "Saturn", 10
 )
 
-// corpus is a simulated wiki: made-up words whose frequencies follow Zipf's law.
+// corpus is a simulated wiki in real English: the comments of Go's own source,
+// from the start again when they run out.
 type corpus struct {
-	pages int
-	words []string
-	rand  *rand.Rand
+	pages      int
+	paragraphs []string
+	next       int
+	rand       *rand.Rand
 }
 
-func newCorpus(pages int) *corpus {
-	c := &corpus{pages: pages, rand: rand.New(rand.NewPCG(1, 2))}
-	for rank := range vocabularySize {
-		length := 4 + c.rand.IntN(7)
-		if rank < 100 { // common words are short
-			length = 2 + c.rand.IntN(3)
-		}
-		word := make([]byte, length)
-		for i := range word {
-			word[i] = letters[c.rand.IntN(len(letters))]
-		}
-		c.words = append(c.words, string(word))
+func newCorpus(pages int) (*corpus, error) {
+	root, err := exec.Command("go", "env", "GOROOT").Output()
+	if err != nil {
+		return nil, fmt.Errorf("cannot find Go's source: %w", err)
 	}
-	return c
+	c := &corpus{pages: pages, rand: rand.New(rand.NewPCG(1, 2))}
+	source := os.DirFS(filepath.Join(strings.TrimSpace(string(root)), "src"))
+	return c, fs.WalkDir(source, ".", func(path string, _ fs.DirEntry, err error) error {
+		if err != nil || !strings.HasSuffix(path, ".go") {
+			return err
+		}
+		if text, err := fs.ReadFile(source, path); err == nil { // a folder may be named so too
+			c.gather(string(text))
+		}
+		return nil
+	})
+}
+
+// gather keeps each comment that is a sentence or more, but for licences.
+func (c *corpus) gather(source string) {
+	var words []string
+	for line := range strings.Lines(source) {
+		if text, ok := strings.CutPrefix(strings.TrimSpace(line), "// "); ok {
+			words = append(words, strings.Fields(text)...)
+			continue
+		}
+		if len(words) >= 8 && words[0] != "Copyright" && strings.HasSuffix(words[len(words)-1], ".") {
+			c.paragraphs = append(c.paragraphs, strings.Join(words, " ")+"\n")
+		}
+		words = words[:0]
+	}
 }
 
 // name makes every tenth page a blog post.
@@ -51,14 +72,15 @@ func (c *corpus) name(i int) string {
 	return fmt.Sprint("Page", i)
 }
 
-func (c *corpus) text(zipf *rand.Zipf) []byte {
+func (c *corpus) text(i int) []byte {
 	text := fmt.Appendf(nil, "=> /page/%s Elsewhere\n", c.name(c.rand.IntN(c.pages)))
-	for n := 1; len(text) < pageSize; n++ {
-		if text = append(text, c.words[zipf.Uint64()]+" "...); n%60 == 0 {
-			text[len(text)-1] = '\n'
-		}
+	if i < rarePages {
+		text = append(text, rareWord+" has rings.\n"...)
 	}
-	return append(text[:pageSize-1], '\n')
+	for ; len(text) < pageSize; c.next++ {
+		text = append(text, c.paragraphs[c.next%len(c.paragraphs)]...)
+	}
+	return append(bytes.ToValidUTF8(text[:pageSize-1], nil), '\n')
 }
 
 // write makes the wiki. The old revisions are short, since no measured view reads them.
@@ -66,11 +88,10 @@ func (c *corpus) write(dir string) error {
 	if err := os.MkdirAll(filepath.Join(dir, "page"), 0o755); err != nil {
 		return err
 	}
-	zipf := rand.NewZipf(c.rand, 1.05, 2, vocabularySize-1)
-	err := os.WriteFile(filepath.Join(dir, "page", "Welcome.gmi"), c.text(zipf), 0o644)
+	err := os.WriteFile(filepath.Join(dir, "page", "Welcome.gmi"), c.text(c.pages), 0o644)
 	for i := 0; i < c.pages && err == nil; i++ {
 		keep := filepath.Join(dir, "keep", c.name(i))
-		err = errors.Join(os.WriteFile(filepath.Join(dir, "page", c.name(i)+".gmi"), c.text(zipf), 0o644), os.MkdirAll(keep, 0o755))
+		err = errors.Join(os.WriteFile(filepath.Join(dir, "page", c.name(i)+".gmi"), c.text(i), 0o644), os.MkdirAll(keep, 0o755))
 		for n := 1; n < revisions; n++ {
 			err = errors.Join(err, os.WriteFile(filepath.Join(keep, fmt.Sprint(n, ".gmi")), []byte("Old.\n"), 0o644))
 		}

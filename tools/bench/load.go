@@ -3,12 +3,15 @@
 package main
 
 import (
+	"bufio"
 	"bytes"
 	"cmp"
 	"crypto/tls"
+	"errors"
 	"fmt"
 	"io"
 	"net"
+	"net/http"
 	"sync"
 	"time"
 )
@@ -19,15 +22,60 @@ const clients = 8
 // source returns the n-th address of 127.0.0.0/8, from 127.1.0.0.
 func source(n int) net.IP { return net.IPv4(127, byte(1+n>>16), byte(n>>8), byte(n)) }
 
+func dial(from net.IP, port int) (net.Conn, error) {
+	dialer := net.Dialer{LocalAddr: &net.TCPAddr{IP: from}, Timeout: 10 * time.Second, KeepAlive: -1}
+	c, err := dialer.Dial("tcp", fmt.Sprint("127.0.0.1:", port))
+	if err == nil {
+		_ = c.SetDeadline(time.Now().Add(10 * time.Second))
+	}
+	return c, err
+}
+
+// browse asks for paths on one connection, as a browser would, and fails unless
+// each gets the status. If keep is set, it gets each body, uncompressed.
+func browse(from net.IP, port, status int, paths []string, keep func(path string, body []byte) error) error {
+	c, err := dial(from, port)
+	if err != nil {
+		return err
+	}
+	defer c.Close()
+	in, coding := bufio.NewReader(c), "gzip"
+	if keep != nil {
+		coding = "identity"
+	}
+	for _, path := range paths {
+		if _, err := fmt.Fprintf(c, "GET %s HTTP/1.1\r\nHost: localhost\r\nUser-Agent: Mozilla/5.0 (X11; Linux x86_64; rv:140.0) Gecko/20100101 Firefox/140.0\r\n"+
+			"Accept: text/html,*/*;q=0.8\r\nAccept-Language: en\r\nAccept-Encoding: %s\r\n\r\n", path, coding); err != nil {
+			return err
+		}
+		response, err := http.ReadResponse(in, nil)
+		if err != nil {
+			return err
+		}
+		body, err := io.ReadAll(response.Body)
+		switch err = errors.Join(err, response.Body.Close()); {
+		case err != nil:
+		case response.StatusCode != status:
+			err = fmt.Errorf("%s gave %s", path, response.Status)
+		case keep != nil:
+			err = keep(path, body)
+		case status == http.StatusOK && response.Header.Get("Content-Encoding") != coding:
+			err = fmt.Errorf("%s came uncompressed", path)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // fetch makes a full handshake with X25519, and fails unless it gets a page.
 func (p *process) fetch(from net.IP, path string) error {
-	dialer := net.Dialer{LocalAddr: &net.TCPAddr{IP: from}, Timeout: 10 * time.Second, KeepAlive: -1}
-	raw, err := dialer.Dial("tcp", fmt.Sprint("127.0.0.1:", p.port))
+	raw, err := dial(from, p.port)
 	if err != nil {
 		return err
 	}
 	defer raw.Close()
-	_ = raw.SetDeadline(time.Now().Add(10 * time.Second))
 	c := tls.Client(raw, &tls.Config{ServerName: "localhost", InsecureSkipVerify: true, CurvePreferences: []tls.CurveID{tls.X25519}})
 	if _, err := fmt.Fprintf(c, "gemini://localhost:%d%s\r\n", p.port, path); err != nil {
 		return err

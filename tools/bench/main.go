@@ -1,6 +1,6 @@
 //go:build linux
 
-// Bench measures the real binary beside a bare TLS server and Molly Brown:
+// Bench measures the real binary beside a bare TLS server, Molly Brown, nginx and Caddy:
 //
 //	go run ./tools/bench [-pages 10000]
 //
@@ -26,14 +26,16 @@ const timeLimit = 20 * time.Minute
 
 type options struct {
 	pages, rounds, requests int
+	only                    string
 	dir                     string // scratch space; set once inside the namespace
 }
 
 func main() {
 	var o options
 	flag.IntVar(&o.pages, "pages", 10_000, "pages in the wiki, with five changes each")
-	flag.IntVar(&o.rounds, "rounds", 50, "how often to go through all the work")
+	flag.IntVar(&o.rounds, "rounds", 30, "how often to go through all the work")
 	flag.IntVar(&o.requests, "requests", 500, "requests for each kind of work in a round")
+	flag.StringVar(&o.only, "only", "", "measure only the work whose name matches this expression")
 	flag.StringVar(&o.dir, "inside", "", "(internal) run in this scratch folder")
 	bare := flag.Bool("bare", false, "(internal) be the bare server")
 	flag.Parse()

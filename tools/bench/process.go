@@ -3,26 +3,25 @@
 package main
 
 import (
-	"bufio"
 	"bytes"
-	"crypto/tls"
 	"fmt"
+	"net/http"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"strings"
 	"syscall"
 	"time"
 
 	"golang.org/x/sys/unix"
-
-	"daphnis/certs"
 )
 
 const (
 	daphnisPort = 1965
 	barePort    = 1966
 	mollyPort   = 1967
+	webPort     = 8080
+	nginxPort   = 8081
+	caddyPort   = 8082
 )
 
 // process is a server under test.
@@ -35,12 +34,13 @@ type process struct {
 func start(port int, path, program string, args ...string) (*process, error) {
 	p := &process{cmd: exec.Command(program, args...), port: port}
 	var output bytes.Buffer
+	p.cmd.Env = append(os.Environ(), "XDG_CONFIG_HOME=/dev/null", "XDG_DATA_HOME=/dev/null") // or Caddy leaves files behind
 	p.cmd.Stderr, p.cmd.SysProcAttr = &output, &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
 	began := time.Now()
 	if err := p.cmd.Start(); err != nil {
 		return nil, err
 	}
-	for p.fetch(source(0), path) != nil {
+	for p.answers(path) != nil {
 		if time.Since(began) > time.Minute {
 			p.stop()
 			return nil, fmt.Errorf("%s does not serve: %s", program, &output)
@@ -49,6 +49,13 @@ func start(port int, path, program string, args ...string) (*process, error) {
 	}
 	p.startUp = time.Since(began)
 	return p, nil
+}
+
+func (p *process) answers(path string) error {
+	if p.port < webPort {
+		return p.fetch(source(0), path)
+	}
+	return browse(source(0), p.port, http.StatusOK, []string{path}, nil)
 }
 
 func (p *process) stop() {
@@ -78,42 +85,4 @@ func (p *process) memory(field string) float64 {
 	var kibibytes float64
 	_, _ = fmt.Sscan(rest, &kibibytes)
 	return kibibytes * 1024 / 1e6
-}
-
-func serverPair(dir string) certs.Pair {
-	return certs.HostPair(filepath.Join(dir, "big", "state"), "localhost")
-}
-
-// serveBare is the yardstick: crypto/tls as it comes, and a constant reply.
-func serveBare(dir string) error {
-	cert, err := serverPair(dir).Load()
-	if err != nil {
-		return err
-	}
-	l, err := tls.Listen("tcp", fmt.Sprint("127.0.0.1:", barePort), &tls.Config{Certificates: []tls.Certificate{*cert}})
-	reply := append([]byte("20 text/gemini\r\n"), bytes.Repeat([]byte("x"), pageSize)...)
-	for err == nil {
-		c, err := l.Accept()
-		if err != nil {
-			return err
-		}
-		go func() {
-			defer c.Close()
-			if _, err := bufio.NewReader(c).ReadString('\n'); err == nil {
-				_, _ = c.Write(reply)
-			}
-		}()
-	}
-	return err
-}
-
-// startMolly serves the wiki's own page files.
-func startMolly(dir, path string) (*process, error) {
-	pair, conf := serverPair(dir), filepath.Join(dir, "molly.conf")
-	text := fmt.Sprintf("Port = %d\nHostname = \"localhost\"\nCertPath = %q\nKeyPath = %q\nDocBase = %q\nAccessLog = \"/dev/null\"\nErrorLog = \"/dev/null\"\n",
-		mollyPort, pair.Cert, pair.Key, filepath.Join(dir, "big", "wiki"))
-	if err := os.WriteFile(conf, []byte(text), 0o644); err != nil {
-		return nil, err
-	}
-	return start(mollyPort, path, "molly-brown", "-c", conf)
 }

@@ -1,0 +1,96 @@
+//go:build linux
+
+package main
+
+import (
+	"net"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+)
+
+const (
+	stride      = 7919 // spreads consecutive requests over the whole wiki
+	visitLength = 25   // web pages on one connection, which the speed bump allows
+	hotPages    = 1000
+)
+
+// work is one row of the result.
+type work struct {
+	name    string
+	server  *process          // nil if it is not installed
+	request func(n int) error // n is different for each call of the run
+	prepare func(n int) error // if set, comes first and is not measured
+	each    int               // requests for one call
+	against []*work
+	costs   []float64 // µs of CPU a request, for each round
+}
+
+// servers are those that run side by side.
+type servers struct{ daphnis, bare, molly, nginx, caddy *process }
+
+// visit returns the paths that the n-th web visitor reads, from the first so many pages.
+func (c *corpus) visit(n, among int, suffix string) (paths []string) {
+	for i := range visitLength {
+		paths = append(paths, "/page/"+c.name((n*visitLength+i)*stride%among)+suffix)
+	}
+	return paths
+}
+
+// geminiWork has the speed bump at its defaults. Whoever opens a costly view has
+// first read two pages, or the speed bump would rightly ask.
+func geminiWork(c *corpus, s servers) []*work {
+	get := func(name string, p *process, path func(n int) string, against ...*work) *work {
+		return &work{name: name, server: p, each: 1, against: against, request: func(n int) error { return p.fetch(source(1+n), path(n)) }}
+	}
+	costly := func(name string, path func(n int) string, against *work) *work {
+		w := get(name, s.daphnis, path, against)
+		w.prepare = func(n int) error {
+			page := "/page/" + c.name(n*stride)
+			return browse(source(1+n), webPort, http.StatusOK, []string{page, page}, nil)
+		}
+		return w
+	}
+	fixed := func(path string) func(int) string { return func(int) string { return path } }
+	spread := func(prefix, suffix string) func(int) string {
+		return func(n int) string { return prefix + c.name(n*stride) + suffix }
+	}
+	bare := get("Bare crypto/tls", s.bare, fixed("/"))
+	molly := get("Molly Brown", s.molly, spread("/page/", ".gmi"), bare)
+	page := get("A page", s.daphnis, spread("/page/", ""), bare, molly)
+	works := []*work{
+		bare, molly, page,
+		get("Front page", s.daphnis, fixed("/"), bare),
+		costly("History", spread("/history/", ""), bare),
+		costly("Changes", fixed("/do/changes"), bare),
+		costly("Backlinks", spread("/do/backlinks/", ""), page),
+	}
+	for _, term := range []string{strings.ToLower(rareWord), "memory leak", "qz"} {
+		works = append(works, costly("Search for "+term, fixed("/do/search?"+url.PathEscape(term)), page))
+	}
+	return append(works, &work{name: "Flood from a blocked address", server: s.daphnis, each: 1, against: []*work{bare}, request: func(int) error {
+		_ = s.daphnis.fetch(source(0), "/") // refused, one way or the other
+		return nil
+	}})
+}
+
+// visitor gives each row of the web addresses of its own, after those that come by Gemini.
+func visitor(row, n int) net.IP { return source((1+row)<<20 + n) }
+
+func webWork(c *corpus, s servers) (works []*work) {
+	for row, among := range []int{min(hotPages, c.pages), c.pages} {
+		kind := []string{", among 1,000", ", evenly over all"}[row]
+		read := func(name string, p *process, port int, suffix string, against ...*work) *work {
+			return &work{name: name + kind, server: p, each: visitLength, against: against, request: func(n int) error {
+				return browse(visitor(row, n), port, http.StatusOK, c.visit(n, among, suffix), nil)
+			}}
+		}
+		nginx, caddy := read("nginx", s.nginx, nginxPort, ".html"), read("Caddy", s.caddy, caddyPort, ".html")
+		works = append(works, nginx, caddy, read("A web page", s.daphnis, webPort, "", nginx, caddy))
+	}
+	return append(works, &work{name: "A 429", server: s.daphnis, each: visitLength, against: works[:1], request: func(n int) error {
+		paths := slices.Insert(c.visit(n, c.pages, "")[1:], 0, "/do/speed-bump/trap")
+		return browse(visitor(3, n<<8), webPort, http.StatusTooManyRequests, paths, nil)
+	}})
+}
