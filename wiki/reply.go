@@ -28,6 +28,9 @@ func noRoute() (visit.Reply, error) {
 
 // number reads digits. One too large to hold counts as very large.
 func number(s string) (int, bool) {
+	if s == "" { // as for most requests; an error would cost memory
+		return 0, false
+	}
 	n, err := strconv.ParseUint(s, 10, 64)
 	return int(min(n, math.MaxInt32/2)), err == nil || errors.Is(err, strconv.ErrRange)
 }

@@ -9,8 +9,14 @@ import (
 )
 
 func TestGarbagePercent(t *testing.T) {
-	for megabytes, want := range map[int64]int{0: 100, 2: 100, 12: 200, 24: 100, 45: 33, 320: 90} {
+	for megabytes, want := range map[int64]int{0: 100, 2: 100, 12: 200, 23: 100, 45: 33, 320: 90} {
 		expect.Equal(t, fmt.Sprint(megabytes, " MB"), garbagePercent(megabytes<<20), want)
+	}
+}
+
+func TestSoftLimit(t *testing.T) {
+	for megabytes, want := range map[int64]int64{0: 100, 60: 100, 100: 200, 300: 800} {
+		expect.Equal(t, fmt.Sprint(megabytes, " MB"), softLimit(megabytes<<20)>>20, want)
 	}
 }
 

@@ -2,14 +2,13 @@ package cli
 
 import (
 	"os"
+	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
-	"time"
 )
 
-const tuneEvery = time.Second
-
-// tuneCollector fits the collector to the live heap, unless the operator has set it.
+// tuneCollector fits the collector to the live heap, now and after each
+// collection, unless the operator has set it.
 func tuneCollector() {
 	sample := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 	metrics.Read(sample)
@@ -20,6 +19,7 @@ func tuneCollector() {
 	if os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetMemoryLimit(softLimit(live))
 	}
+	runtime.AddCleanup(new(*byte), func(struct{}) { tuneCollector() }, struct{}{})
 }
 
 // softLimit makes the collector work harder when a flood fills a small server.
@@ -35,7 +35,7 @@ func softLimit(live int64) int64 {
 func garbagePercent(live int64) int {
 	const (
 		small        = 8 << 20  // below this, collecting is cheap anyway
-		comfortable  = 48 << 20 // a heap that any machine can spare
+		comfortable  = 46 << 20 // a heap that any machine can spare
 		leastGarbage = 15 << 20
 		visitorTable = 32 << 20 // at its default ceiling
 	)

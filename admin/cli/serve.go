@@ -10,7 +10,6 @@ import (
 	"regexp"
 	"strings"
 	"syscall"
-	"time"
 
 	"daphnis/server"
 	"daphnis/server/config"
@@ -51,10 +50,8 @@ func serve(env *Env, _ *flag.FlagSet) func([]string) error {
 		}
 		tuneCollector()
 		env.welcome(s)
-		for tune := time.Tick(tuneEvery); ; {
+		for {
 			select {
-			case <-tune:
-				tuneCollector()
 			case <-reloads:
 				s.Reload()
 			case <-stops:

@@ -46,8 +46,8 @@ type Verifier func(addr netip.Addr, bot Bot) (fake bool)
 // Rules applies Settings. It is safe for concurrent use.
 type Rules struct {
 	Settings
-	isFake         Verifier
-	robot, library *regexp.Regexp
+	isFake  Verifier
+	library *regexp.Regexp
 }
 
 // New returns the rules. Without a verifier, search engines are taken at their word.
@@ -55,8 +55,6 @@ func New(s Settings, isFake Verifier) *Rules {
 	s.DenyAgents, s.DenyReferrers = lowered(s.DenyAgents), lowered(s.DenyReferrers)
 	return &Rules{
 		Settings: s, isFake: isFake,
-		// "Cubot" is a make of phone, and it is followed by a space or an underscore.
-		robot: regexp.MustCompile(`bot([/;)-]|$)|robot|crawl|spider|slurp|scrap|archiver|nutch|\+https?://`),
 		library: regexp.MustCompile(`^(curl|wget|python-requests|python-urllib|python-httpx|python|aiohttp|go-http-client|java|` +
 			`java-http-client|okhttp|apache-httpclient|libwww-perl|ruby|php|guzzlehttp|axios|node-fetch|node|undici)(/[^;+@]*)?$`),
 	}
@@ -73,7 +71,7 @@ func lowered(list []string) []string {
 // Apply notes on r whether it comes from a robot, and the rule that refuses it.
 func (rules *Rules) Apply(r *bump.Request, h Headers) {
 	agent := strings.ToLower(strings.TrimSpace(h.Agent))
-	r.Robot = rules.robot.MatchString(agent)
+	r.Robot = isRobot(agent)
 	switch {
 	case rules.RequireAgent && agent == "":
 		r.Refusal = bump.RuleNoAgent
@@ -88,6 +86,14 @@ func (rules *Rules) Apply(r *bump.Request, h Headers) {
 	case rules.RequireCompression && r.Robot && h.NoGzip:
 		r.Refusal = bump.RuleNoCompression
 	}
+}
+
+// isRobot does without a regular expression, which would take a tenth of a request's time.
+func isRobot(agent string) bool {
+	// "Cubot" is a make of phone, and it is followed by a space or an underscore.
+	return strings.HasSuffix(agent, "bot") || containsAny(agent, []string{
+		"bot/", "bot;", "bot)", "bot-", "robot", "crawl", "spider", "slurp", "scrap", "archiver", "nutch", "+http://", "+https://",
+	})
 }
 
 func (rules *Rules) impostor(addr netip.Addr, agent string) bool {

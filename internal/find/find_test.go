@@ -2,9 +2,12 @@ package find_test
 
 import (
 	"fmt"
+	"math/rand/v2"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
+	"unicode/utf8"
 
 	"daphnis/internal/expect"
 	"daphnis/internal/find"
@@ -83,4 +86,36 @@ func FuzzIndexNeverHidesAMatch(f *testing.F) {
 			t.Fatalf("%q is in %q", term, text)
 		}
 	})
+}
+
+func TestIndexFindsWhatAScanFinds(t *testing.T) {
+	random, x := rand.New(rand.NewPCG(1, 2)), find.NewIndex[string]()
+	word := func(most int) string {
+		return strconv.FormatInt(random.Int64N(1<<(5*(1+random.IntN(most)))), 36)
+	}
+	texts := []string{""} // by ID
+	for range 5000 {
+		text := strings.ToUpper(word(1) + " " + word(2) + " " + word(5))
+		x.Add(&text, "", []byte(text), nil)
+		texts = append(texts, strings.ToLower(text))
+	}
+	for range 300 {
+		part := word(4)
+		set := x.Candidates(compile(t, part), false)
+		for id, text := range texts {
+			if set != nil && set.Has(find.ID(id)) != strings.Contains(text, part) {
+				t.Fatalf("the index is wrong about %q in %q", part, text)
+			}
+		}
+	}
+}
+
+func TestFoldChangesOnlyCapitalsInASCII(t *testing.T) {
+	var all []byte
+	for c := range byte(utf8.RuneSelf) {
+		all = append(all, c)
+	}
+	for i := range 8 {
+		expect.Equal(t, "folded", string(find.Fold(nil, all[i:])), strings.ToLower(string(all[i:])))
+	}
 }

@@ -1,6 +1,7 @@
 package find
 
 import (
+	"encoding/binary"
 	"iter"
 	"slices"
 	"unicode"
@@ -9,20 +10,29 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
+const everyByte = 0x0101010101010101
+
 // Fold appends text in the form in which it is compared: without letter case
 // and accents. Line ends stay where they are.
 func Fold(to, text []byte) []byte {
 	to = slices.Grow(to, len(text))
 	for len(text) > 0 {
 		plain := 0
-		for plain < len(text) && text[plain] < utf8.RuneSelf {
-			plain++
-		}
-		to = append(to, text[:plain]...)
-		for i, added := 0, to[len(to)-plain:]; i < len(added); i++ {
-			if added[i]-'A' <= 'Z'-'A' {
-				added[i] += 'a' - 'A'
+		for ; plain+8 <= len(text); plain += 8 {
+			eight := binary.LittleEndian.Uint64(text[plain:])
+			if eight&(0x80*everyByte) != 0 {
+				break
 			}
+			// A byte's top bit is set by the first sum from A on, and by the second after Z.
+			capitals := (eight + (0x80-'A')*everyByte) &^ (eight + (0x7f-'Z')*everyByte) & (0x80 * everyByte)
+			to = binary.LittleEndian.AppendUint64(to, eight|capitals>>2)
+		}
+		for ; plain < len(text) && text[plain] < utf8.RuneSelf; plain++ {
+			c := text[plain]
+			if c-'A' <= 'Z'-'A' {
+				c += 'a' - 'A'
+			}
+			to = append(to, c)
 		}
 		r, n := utf8.DecodeRune(text[plain:])
 		if text = text[plain+n:]; n > 0 {

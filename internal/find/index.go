@@ -29,7 +29,7 @@ type Index[Doc any] struct {
 
 // NewIndex returns an empty index.
 func NewIndex[Doc any]() *Index[Doc] {
-	return &Index[Doc]{docs: []*Doc{nil}, names: newTerms(), words: newTerms(), links: newTerms()}
+	return &Index[Doc]{docs: []*Doc{nil}, names: newTerms(true), words: newTerms(true), links: newTerms(false)}
 }
 
 // Add indexes a document.
@@ -88,7 +88,7 @@ func (x *Index[Doc]) Candidates(q *Query, byName bool) (all Set) {
 	if byName {
 		in = x.names
 	}
-	var lists []postings
+	var lists []list
 	for _, need := range q.Needs {
 		for word := range words(need) {
 			lists = lists[:0]
@@ -106,7 +106,7 @@ func (x *Index[Doc]) Candidates(q *Query, byName bool) (all Set) {
 }
 
 // narrowed returns those of s that are in any of the lists.
-func (s Set) narrowed(lists []postings, docs int) Set {
+func (s Set) narrowed(lists []list, docs int) Set {
 	if len(lists) == 0 {
 		return Set{}
 	}

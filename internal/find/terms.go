@@ -2,30 +2,40 @@ package find
 
 import (
 	"bytes"
-	"encoding/binary"
 	"hash/maphash"
 	"iter"
 	"slices"
 )
 
-// terms says which documents hold a term. The terms also stand in one text, so
-// that a part of a word is found by one fast pass over the vocabulary, which
-// grows far more slowly than the documents do.
+// block is how many neighbouring terms share an entry in terms.grams.
+const block = 8
+
+// terms says which documents hold a term. The terms also stand in one text,
+// where a part of a word can be found.
 type terms struct {
 	seed   maphash.Seed
 	number map[uint64]int32 // by the term's hash
 	text   []byte           // each term, and a newline
 	ends   []int32          // in text, of each term with its newline
 	lists  []postings
+	arena  arena
+	grams  map[gram]postings // the blocks, from 1, in which to look; nil if parts are never looked for
 }
 
-// postings are ascending IDs, each as a varint of its distance from the one before.
-type postings struct {
-	gaps []byte
-	last ID
+// gram is a 12-bit hash of three bytes.
+type gram uint16
+
+func gramOf(b []byte) gram {
+	return gram((uint32(b[0])<<16 | uint32(b[1])<<8 | uint32(b[2])) * 0x9e3779b1 >> 20)
 }
 
-func newTerms() *terms { return &terms{seed: maphash.MakeSeed(), number: map[uint64]int32{}} }
+func newTerms(byPart bool) *terms {
+	t := &terms{seed: maphash.MakeSeed(), number: map[uint64]int32{}}
+	if byPart {
+		t.grams = map[gram]postings{}
+	}
+	return t
+}
 
 // add takes IDs in ascending order.
 func (t *terms) add(term []byte, id ID) {
@@ -35,51 +45,66 @@ func (t *terms) add(term []byte, id ID) {
 		n = int32(len(t.lists))
 		t.number[hash], t.text = n, append(append(t.text, term...), '\n')
 		t.ends, t.lists = append(t.ends, int32(len(t.text))), append(t.lists, postings{})
-	}
-	if list := &t.lists[n]; list.last != id {
-		if cap(list.gaps)-len(list.gaps) < 2 { // append would double, and leave a quarter of the index empty
-			list.gaps = append(slices.Grow([]byte(nil), len(list.gaps)*9/8+8), list.gaps...)
-		}
-		list.gaps, list.last = binary.AppendUvarint(list.gaps, uint64(id-list.last)), id
-	}
-}
-
-func (p postings) all(yield func(ID) bool) {
-	for id, gaps := ID(0), p.gaps; len(gaps) > 0; {
-		gap, n := binary.Uvarint(gaps)
-		if id, gaps = id+ID(gap), gaps[n:]; !yield(id) {
-			return
+		for ; t.grams != nil && len(term) >= 3; term = term[1:] {
+			blocks := t.grams[gramOf(term)]
+			t.arena.add(&blocks, ID(1+n/block))
+			t.grams[gramOf(term)] = blocks
 		}
 	}
+	t.arena.add(&t.lists[n], id)
 }
 
-func (t *terms) exactly(term string) postings {
+func (t *terms) exactly(term string) list {
 	if n, known := t.number[maphash.String(t.seed, term)]; known {
-		return t.lists[n]
+		return list{&t.arena, t.lists[n]}
 	}
-	return postings{}
+	return list{}
 }
 
 // containing yields the postings of each term that holds part.
-func (t *terms) containing(part []byte) iter.Seq[postings] {
-	return func(yield func(postings) bool) {
-		for at := 0; ; {
-			i := bytes.Index(t.text[at:], part)
-			if i < 0 {
-				return
+func (t *terms) containing(part []byte) iter.Seq[list] {
+	return func(yield func(list) bool) {
+		if len(part) < 3 {
+			t.scan(part, 0, len(t.ends), yield)
+			return
+		}
+		rarest := t.grams[gramOf(part)]
+		for rest := part[1:]; len(rest) >= 3; rest = rest[1:] {
+			if blocks := t.grams[gramOf(rest)]; blocks.length < rarest.length {
+				rarest = blocks
 			}
-			n, _ := slices.BinarySearch(t.ends, int32(at+i+1))
-			if at = int(t.ends[n]); !yield(t.lists[n]) {
+		}
+		for b := range (list{&t.arena, rarest}).all {
+			if !t.scan(part, int(b-1)*block, min(int(b)*block, len(t.ends)), yield) {
 				return
 			}
 		}
 	}
 }
 
-func (t *terms) all(yield func([]byte, postings) bool) {
+// scan looks through the terms from one number up to another, and reports whether to go on.
+func (t *terms) scan(part []byte, from, to int, yield func(list) bool) bool {
+	for from < to {
+		var start int32
+		if from > 0 {
+			start = t.ends[from-1]
+		}
+		i := bytes.Index(t.text[start:t.ends[to-1]], part)
+		if i < 0 {
+			break
+		}
+		n, _ := slices.BinarySearch(t.ends[from:to], start+int32(i)+1)
+		if from += n + 1; !yield(list{&t.arena, t.lists[from-1]}) {
+			return false
+		}
+	}
+	return true
+}
+
+func (t *terms) all(yield func([]byte, list) bool) {
 	start := int32(0)
 	for n, end := range t.ends {
-		if !yield(t.text[start:end-1], t.lists[n]) {
+		if !yield(t.text[start:end-1], list{&t.arena, t.lists[n]}) {
 			return
 		}
 		start = end
@@ -88,7 +113,7 @@ func (t *terms) all(yield func([]byte, postings) bool) {
 
 // only returns t without the documents that keep rejects.
 func (t *terms) only(keep func(ID) bool) *terms {
-	rest := newTerms()
+	rest := newTerms(t.grams != nil)
 	for term, list := range t.all {
 		for id := range list.all {
 			if keep(id) {

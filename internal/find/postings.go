@@ -1,0 +1,84 @@
+package find
+
+import "encoding/binary"
+
+// postings are ascending IDs, each as a varint of its distance from the one
+// before. The bytes lie in an arena, in a chain of chunks that grow from 4 to 64
+// bytes, each followed by the address of the next. So no list is ever copied,
+// and the collector has no pointers to follow.
+type postings struct {
+	head, tail uint32 // the addresses of the first byte, and of the next to be written
+	length     uint32
+	last       ID
+}
+
+const (
+	firstChunk, fullChunk = 4, 64
+	addressSize           = 4
+	arenaPage             = 16 << 10
+)
+
+// chunkAt returns the size of the chunk that begins after so many bytes, or 0 if none does.
+func chunkAt(length uint32) uint32 {
+	if n := length + firstChunk; n%fullChunk == 0 || n < fullChunk && n&(n-1) == 0 {
+		return min(n, fullChunk)
+	}
+	return 0
+}
+
+type arena struct {
+	pages []*[arenaPage]byte
+	free  uint32
+}
+
+func (a *arena) at(address uint32) []byte { return a.pages[address/arenaPage][address%arenaPage:] }
+
+func (a *arena) allocate(size uint32) (address uint32) {
+	if end := uint32(len(a.pages)) * arenaPage; a.free+size > end {
+		a.pages, a.free = append(a.pages, new([arenaPage]byte)), end
+	}
+	a.free += size
+	return a.free - size
+}
+
+// add appends an ID to a list, unless that ends in it.
+func (a *arena) add(p *postings, id ID) {
+	if p.last == id {
+		return
+	}
+	var gap [binary.MaxVarintLen32]byte
+	for _, b := range binary.AppendUvarint(gap[:0], uint64(id-p.last)) {
+		if size := chunkAt(p.length); size > 0 {
+			next := a.allocate(size + addressSize)
+			if p.length == 0 {
+				p.head = next
+			} else {
+				binary.LittleEndian.PutUint32(a.at(p.tail), next)
+			}
+			p.tail = next
+		}
+		a.at(p.tail)[0], p.tail, p.length = b, p.tail+1, p.length+1
+	}
+	p.last = id
+}
+
+// list is postings together with their arena.
+type list struct {
+	*arena
+	postings
+}
+
+func (l list) all(yield func(ID) bool) {
+	var id ID
+	for address, read, shift := l.head, uint32(0), 0; read < l.length; {
+		size, chunk := chunkAt(read), l.at(address)
+		for _, b := range chunk[:min(size, l.length-read)] {
+			if id, shift = id+ID(b&0x7f)<<shift, shift+7; b < 0x80 {
+				if shift = 0; !yield(id) {
+					return
+				}
+			}
+		}
+		address, read = binary.LittleEndian.Uint32(chunk[size:]), read+size
+	}
+}
