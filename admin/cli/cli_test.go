@@ -9,7 +9,7 @@ import (
 )
 
 func TestGarbagePercent(t *testing.T) {
-	for megabytes, want := range map[int64]int{0: 100, 2: 100, 12: 200, 23: 100, 45: 33, 320: 90} {
+	for megabytes, want := range map[int64]int{0: 100, 2: 100, 12: 200, 25: 100, 45: 17, 320: 87} {
 		expect.Equal(t, fmt.Sprint(megabytes, " MB"), garbagePercent(megabytes<<20), want)
 	}
 }

@@ -35,12 +35,12 @@ func softLimit(live int64) int64 {
 func garbagePercent(live int64) int {
 	const (
 		small        = 8 << 20  // below this, collecting is cheap anyway
-		comfortable  = 46 << 20 // a heap that any machine can spare
-		leastGarbage = 15 << 20
-		visitorTable = 32 << 20 // at its default ceiling
+		comfortable  = 50 << 20 // a heap that any machine can spare
+		leastGarbage = 8 << 20
+		fixed        = 40 << 20 // the visitor table at its default ceiling, and the caches
 	)
 	if live < small {
 		return 100
 	}
-	return int(100 * max(min(2*live, comfortable-live), leastGarbage, live-visitorTable) / live)
+	return int(100 * max(min(2*live, comfortable-live), leastGarbage, live-fixed) / live)
 }

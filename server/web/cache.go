@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	cacheSize = 6 << 20
+	cacheSize = 4 << 20
 	// maxCached keeps one large page from pushing out many.
 	maxCached = cacheSize / 64
 	// entryOverhead is about what an entry takes besides its body.
