@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"crypto/rand"
 	"errors"
 	"flag"
@@ -23,6 +24,7 @@ Makes a capsule in DIR, with a random edit token. It overwrites nothing, and
 if DIR has a wiki folder already, it adds no pages to it.
 
   --host NAME  the public host name; Gemini then listens on every interface
+               (default: $DAPHNIS_HOST)
 
 Example:
   daphnis init --host wiki.example.org my-capsule
@@ -30,14 +32,9 @@ Example:
 
 func initCapsule(env *Env, flags *flag.FlagSet) func([]string) error {
 	host := flags.String("host", "", "")
-	return func(args []string) (err error) {
+	return func(args []string) error {
 		if len(args) != 1 {
 			return usageError("name one folder")
-		}
-		if *host != "" {
-			if *host, err = gemini.CanonicalHost(*host); err != nil {
-				return hint.With(err, "give the bare name, without a scheme or a port")
-			}
 		}
 		if err := makeCapsule(env.Template, args[0], *host); err != nil {
 			return err
@@ -55,7 +52,12 @@ func isVacant(dir string) bool {
 }
 
 // makeCapsule copies the template, and takes back what it made if it fails.
-func makeCapsule(template fs.FS, dir, host string) error {
+func makeCapsule(template fs.FS, dir, host string) (err error) {
+	if host = cmp.Or(host, os.Getenv("DAPHNIS_HOST")); host != "" {
+		if host, err = gemini.CanonicalHost(host); err != nil {
+			return hint.With(err, "give the bare name, without a scheme or a port")
+		}
+	}
 	if _, err := os.Lstat(filepath.Join(dir, config.FileName)); err == nil {
 		return hint.With(fmt.Errorf("%q is a capsule already", dir), "serve it, or name another folder")
 	}
@@ -63,7 +65,7 @@ func makeCapsule(template fs.FS, dir, host string) error {
 		return fmt.Errorf("cannot make the capsule: %w", err)
 	}
 	var made []string
-	err := fs.WalkDir(template, ".", func(name string, entry fs.DirEntry, err error) error {
+	err = fs.WalkDir(template, ".", func(name string, entry fs.DirEntry, err error) error {
 		target := filepath.Join(dir, name)
 		switch _, statErr := os.Stat(target); {
 		case err != nil, statErr == nil && name == ".":

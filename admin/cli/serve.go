@@ -19,7 +19,8 @@ import (
 const serveHelp = `Usage: daphnis serve [DIR]
 
 Serves the capsule in DIR (default "capsule"). If DIR is absent or empty, a new
-capsule is made there first. Saving config.toml applies it, and so does SIGHUP.
+capsule is made there first, as init would make it. Saving config.toml applies
+it, and so does SIGHUP.
 SIGTERM or Ctrl-C lets requests in flight finish; a second one stops at once.
 
 Example:

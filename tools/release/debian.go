@@ -27,7 +27,7 @@ Version: %s
 Architecture: %s
 Maintainer: The Daphnis project <daphnis@localhost>
 Installed-Size: %d
-Depends: passwd
+Depends: passwd, init-system-helpers (>= 1.61)
 Section: net
 Priority: optional
 Description: Gemini wiki server that defends itself against crawlers

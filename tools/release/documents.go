@@ -14,7 +14,7 @@ import (
 
 // documents returns what goes with the program.
 func (t target) documents() (docs files, err error) {
-	manual, _ := filepath.Glob("docs/*.md") // fails only for a bad pattern
+	manual, _ := filepath.Glob("docs/*") // fails only for a bad pattern
 	for _, name := range append(manual, "README.md", "LICENSE", "capsule-example/config.toml") {
 		data, err := os.ReadFile(name)
 		if err != nil {
@@ -82,7 +82,7 @@ daphnis \- a Gemini wiki that defends itself against crawlers
 	return append(page, `.SH FILES
 .TP
 .IB DIR /config.toml
-The settings, each with a line of explanation. Saving the file applies it.
+The settings, which settings.md in the manual explains. Saving the file applies it.
 .TP
 .IB DIR /wiki/
 Pages, revisions, uploads and the change log.
@@ -95,6 +95,6 @@ The capsule that daphnis.service serves.
 .SH EXIT STATUS
 0 on success, 1 on failure, 2 for wrong usage.
 .SH SEE ALSO
-The manual in /usr/share/doc/daphnis/docs; going\-public.md comes first.
+The manual in /usr/share/doc/daphnis/docs; tutorial.md comes first.
 `...)
 }

@@ -32,6 +32,26 @@ func servesAwayFromTheCheckout(t *testing.T, program string) {
 	p.Browse("/do/style.css").Is(200)
 }
 
+// keepsTheServiceEnabled installs the package into a folder, where its scripts start nothing.
+func keepsTheServiceEnabled(t *testing.T, deb string) {
+	capsuletest.Program(t, "deb-systemd-helper")
+	root := t.TempDir()
+	capsuletest.Files{"var/lib/dpkg/status": "", "var/lib/dpkg/updates/.keep": "", "etc/systemd/system/multi-user.target.wants/.keep": ""}.Write(t, root)
+	link := filepath.Join(root, "etc/systemd/system/multi-user.target.wants/daphnis.service")
+	enabledAfter := func(action, argument string) bool {
+		output(t, []string{"PATH=" + os.Getenv("PATH") + ":/usr/sbin:/sbin"}, "dpkg", "--root", root, "--log", filepath.Join(root, "log"),
+			"--force-not-root", "--force-script-chrootless", "--force-depends", action, argument)
+		_, err := os.Lstat(link)
+		return err == nil
+	}
+	expect.Equal(t, "enabled by installing", enabledAfter("--install", deb), false)
+	expect.Equal(t, "enabled by upgrading", enabledAfter("--install", deb), false)
+	expect.NoError(t, os.Symlink("/usr/lib/systemd/system/daphnis.service", link)) // as systemctl enable does
+	expect.Equal(t, "enabled after removal", enabledAfter("--remove", "daphnis"), true)
+	expect.Equal(t, "enabled after a reinstall", enabledAfter("--install", deb), true)
+	expect.Equal(t, "enabled after a purge", enabledAfter("--purge", "daphnis"), false)
+}
+
 func TestArchiveAndPackage(t *testing.T) {
 	capsuletest.Slow(t)
 	capsuletest.Program(t, "dpkg-deb")
@@ -47,6 +67,8 @@ func TestArchiveAndPackage(t *testing.T) {
 	base := "daphnis-" + cli.Version + "-linux-" + target.arch
 	output(t, nil, "tar", "xf", base+".tar.gz")
 	output(t, nil, "dpkg-deb", "--extract", "daphnis_"+cli.Version+"_"+target.debian+".deb", "root")
+
+	keepsTheServiceEnabled(t, "daphnis_"+cli.Version+"_"+target.debian+".deb")
 
 	unpacked := capsuletest.ReadFiles(t, out)
 	expect.Text(t, unpacked[base+"/daphnis.1"], ".SS serve", `daphnis init \-\-host`, ".SS version")
