@@ -15,6 +15,13 @@ func IsControl(r rune) bool {
 // OneLine makes s safe inside a line of gemtext, a header or a terminal: line
 // breaks become spaces, and other controls and invalid bytes become U+FFFD.
 func OneLine(s string) string {
+	plain := 0
+	for plain < len(s) && s[plain]-' ' <= '~'-' ' {
+		plain++
+	}
+	if plain == len(s) {
+		return s
+	}
 	return strings.Map(func(r rune) rune {
 		switch {
 		case r == '\t' || !IsControl(r):

@@ -1,6 +1,7 @@
 package gemtext
 
 import (
+	"encoding/binary"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -14,6 +15,9 @@ func Escape(text string) string { return string(AppendEscaped(nil, text)) }
 func AppendEscaped(to []byte, text string) []byte {
 	for {
 		i := 0
+		for len(text)-i >= 8 && arePlain(text[i:i+8]) {
+			i += 8
+		}
 		for i < len(text) && isPlain(text[i]) {
 			i++
 		}
@@ -50,4 +54,14 @@ func AppendEscaped(to []byte, text string) []byte {
 func isPlain(c byte) bool {
 	const below64 uint64 = 0xffffffff00000000 &^ (1<<'<' | 1<<'>' | 1<<'&' | 1<<'"' | 1<<'\'')
 	return c-64 < 63 || below64>>c&1 != 0
+}
+
+// arePlain is isPlain for eight bytes at once.
+func arePlain(s string) bool {
+	const ones, tops = 0x0101010101010101, 0x8080808080808080
+	x := binary.LittleEndian.Uint64([]byte(s))
+	below := func(x, n uint64) uint64 { return (x - n*ones) &^ x } // sets a top bit if any byte is below n
+	is := func(x, c uint64) uint64 { return below(x^c*ones, 1) }
+	// Two pairs differ in one bit: & and ', < and >.
+	return (x|(x+ones)|below(x, ' ')|is(x, '"')|is(x|ones, '\'')|is(x|2*ones, '>'))&tops == 0
 }

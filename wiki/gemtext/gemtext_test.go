@@ -109,3 +109,13 @@ func FuzzTextStaysTextInGemtext(f *testing.F) {
 		}
 	})
 }
+
+func TestEscapeTreatsEveryByteAlikeInEveryPlace(t *testing.T) {
+	for c := range 256 {
+		char := string([]byte{byte(c)})
+		for at := range 17 {
+			before, after := strings.Repeat("a", at), strings.Repeat("z", 17-at)
+			expect.Equal(t, "the text", gemtext.Escape(before+char+after), before+gemtext.Escape(char)+after)
+		}
+	}
+}

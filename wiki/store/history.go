@@ -18,13 +18,24 @@ const maxDamageReports = 10
 // history is the change log in memory. The changes of one name are chained,
 // so that a page's history costs the same in a wiki of any size.
 type history struct {
-	changes []Change // oldest first
+	changes []record // oldest first
+	names   []string
+	notes   []*Note // the first is nil
 	latest  [2]map[string]int32
 	moved   map[string]string // from a page's earlier name to its present one
 }
 
+// record is a Change without pointers, so that the collector need not read the log.
+type record struct {
+	unix                           int64
+	name, note, revision, previous int32
+	author                         Author
+	action                         Action
+	latest                         bool
+}
+
 func newHistory() *history {
-	return &history{latest: [2]map[string]int32{{}, {}}, moved: map[string]string{}}
+	return &history{notes: []*Note{nil}, latest: [2]map[string]int32{{}, {}}, moved: map[string]string{}}
 }
 
 // index returns 1 + the position of each name's latest change, among files or pages.
@@ -37,14 +48,19 @@ func (h *history) index(files bool) map[string]int32 {
 
 func (h *history) add(c Change) {
 	index := h.index(c.Action.OnFile())
-	c.previous, c.Latest = index[c.Name], true
-	if c.previous != 0 {
-		h.changes[c.previous-1].Latest = false
+	r := record{unix: c.Unix, revision: c.Revision, previous: index[c.Name], author: c.Author, action: c.Action, latest: true}
+	if r.previous != 0 {
+		before := &h.changes[r.previous-1]
+		r.name, before.latest = before.name, false
+	} else {
+		r.name, h.names = int32(len(h.names)), append(h.names, c.Name)
 	}
-	if c.Note != nil && c.Note.From != "" {
-		h.moved[c.Note.From] = c.Name
+	if c.Note != nil {
+		if r.note, h.notes = int32(len(h.notes)), append(h.notes, c.Note); c.Note.From != "" {
+			h.moved[c.Note.From] = c.Name
+		}
 	}
-	h.changes = append(h.changes, c)
+	h.changes = append(h.changes, r)
 	index[c.Name] = int32(len(h.changes))
 }
 
@@ -55,7 +71,23 @@ func (h *history) at(link int32) Change {
 	if link == 0 {
 		return Change{}
 	}
-	return h.changes[link-1]
+	r := &h.changes[link-1]
+	return Change{
+		Name: h.names[r.name], Note: h.notes[r.note], Unix: r.unix, Revision: r.revision,
+		previous: r.previous, Author: r.author, Action: r.action, Latest: r.latest,
+	}
+}
+
+// newest returns the last change of all, or the zero Change.
+func (h *history) newest() Change { return h.at(int32(len(h.changes))) }
+
+// all yields each change with its position, oldest first.
+func (h *history) all(yield func(int, Change) bool) {
+	for i := range h.changes {
+		if !yield(i, h.at(int32(i+1))) {
+			return
+		}
+	}
 }
 
 // readHistory parses a log, skipping and reporting damaged lines. It asks
@@ -110,7 +142,7 @@ func (h *history) addLine(line []byte, notes notes, isKept func(string, int32) b
 		case before.Action == DeletedPage && c.Revision == 1 && isKept(c.Name, max(1, earlier.Revision)):
 			c.Revision = max(1, earlier.Revision) + 1
 		case before.Action == SavedPage && earlier.Action == DeletedPage && before.Author != OnDisk && c.Author != OnDisk && c.Revision > 1:
-			h.changes[link-1].Revision = c.Revision - 1
+			h.changes[link-1].revision = c.Revision - 1
 		}
 	}
 	h.add(c)
@@ -125,8 +157,8 @@ func (h *history) withExtra(extra []Change) *history {
 	}
 	slices.SortFunc(extra, func(a, b Change) int { return cmp.Or(cmp.Compare(a.Unix, b.Unix), compareNames(b.Name, a.Name)) })
 	merged := newHistory()
-	merged.changes = make([]Change, 0, len(h.changes)+len(extra))
-	for i, c := range h.changes {
+	merged.changes = make([]record, 0, len(h.changes)+len(extra))
+	for i, c := range h.all {
 		for len(extra) > 0 && extra[0].Unix < c.Unix && int(h.index(false)[extra[0].Name]) <= i {
 			merged.add(extra[0])
 			extra = extra[1:]

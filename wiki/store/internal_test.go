@@ -52,7 +52,7 @@ func FuzzChangeLog(f *testing.F) {
 	read := func(t *testing.T, log []byte) (rewritten []byte, damage []string) {
 		h, damage, err := readHistory(bytes.NewReader(log), nil, func(string, int32) bool { return false })
 		expect.NoError(t, err)
-		for i, c := range h.changes {
+		for i, c := range h.all {
 			if checkName(c.Name) != nil || int(c.previous) > i || c.Action == SavedPage && c.Revision < 1 {
 				t.Fatalf("%+v", c)
 			}

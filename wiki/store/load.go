@@ -182,13 +182,13 @@ func (s *Space) missedWhileDown(h *history, pages map[string]*Page) (missed []Ch
 	// A log much younger than its last line was copied without its time, and
 	// so were the pages, a little before or after it.
 	slack := 2 * time.Second
-	if s.logSeen.ModTime().Sub(h.changes[len(h.changes)-1].Time()) > slack {
+	if s.logSeen.ModTime().Sub(h.newest().Time()) > slack {
 		slack = 10 * time.Minute
 	}
 	since, now := s.logSeen.ModTime().Add(slack), time.Now()
 	between := func(t time.Time) bool { return t.After(since) && !t.After(now) }
 	dir, err := s.wiki.root.Stat(s.path(pageDir))
-	for _, c := range h.changes {
+	for _, c := range h.all {
 		if !c.Latest || c.Action != SavedPage {
 			continue
 		}

@@ -126,7 +126,7 @@ func (s *Space) compare(name string, found map[string]*Page) (c Change, changed 
 		return c, false
 	}
 	c.Action, c.Revision = SavedPage, s.nextRevision(name)
-	last := s.history.at(int32(len(s.history.changes)))
+	last := s.history.newest()
 	return c, last.Name != name || last.Author != OnDisk || last.Action != SavedPage || c.Unix-last.Unix >= settleTime
 }
 

@@ -102,11 +102,11 @@ func (s *Space) Changes(skip, count int, latest bool) []Change {
 	}
 	list := make([]Change, 0, min(count, len(all)))
 	for i := len(all) - 1; i >= 0 && len(list) < count; i-- {
-		if latest && !all[i].Latest {
+		if latest && !all[i].latest {
 			continue
 		}
 		if skip--; skip < 0 {
-			list = append(list, all[i])
+			list = append(list, s.history.at(int32(i+1)))
 		}
 	}
 	return list
@@ -139,7 +139,7 @@ func (s *Space) Select(count int, keep func(Change) bool) (list []Change) {
 	s.mu.RLock()
 	defer s.mu.RUnlock()
 	for i := len(s.history.changes) - 1; i >= 0 && len(list) < count; i-- {
-		if c := s.history.changes[i]; keep(c) {
+		if c := s.history.at(int32(i + 1)); keep(c) {
 			list = append(list, c)
 		}
 	}
