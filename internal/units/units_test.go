@@ -1,0 +1,39 @@
+package units_test
+
+import (
+	"testing"
+	"time"
+
+	"daphnis/internal/expect"
+	"daphnis/internal/units"
+)
+
+func TestDurations(t *testing.T) {
+	for text, want := range map[string]time.Duration{"500ms": time.Second / 2, "90": 90 * time.Second, "1.5s": 1500 * time.Millisecond, "1d12h": 36 * time.Hour} {
+		for _, text := range []string{text, units.Duration(want)} {
+			got, err := units.ParseDuration(text)
+			expect.NoError(t, err)
+			expect.Equal(t, text, got, want)
+		}
+	}
+	for _, text := range []string{"", "d", "soon", "9999999999d"} {
+		_, err := units.ParseDuration(text)
+		expect.Error(t, err)
+	}
+	expect.Equal(t, "a wait", units.Seconds(time.Second+1), 2)
+	expect.Equal(t, "for readers", units.Words(15*time.Minute+1), "16 minutes")
+}
+
+func TestSizes(t *testing.T) {
+	for text, want := range map[string]int64{"7": 7, "500kB": 500_000, "1MiB": 1 << 20} {
+		for _, text := range []string{text, units.Size(want)} {
+			got, err := units.ParseSize(text)
+			expect.NoError(t, err)
+			expect.Equal(t, text, got, want)
+		}
+	}
+	for _, text := range []string{"", "MB", "-1", "99999999999999GB"} {
+		_, err := units.ParseSize(text)
+		expect.Error(t, err)
+	}
+}

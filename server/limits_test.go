@@ -1,0 +1,56 @@
+package server_test
+
+import (
+	"bytes"
+	"crypto/rand"
+	"io"
+	"strings"
+	"testing"
+
+	"daphnis/internal/capsuletest"
+	"daphnis/internal/expect"
+)
+
+// stall starts a download, and reads no more than its status.
+func stall(t *testing.T, v capsuletest.Visitor, path string) string {
+	conn, status := v.Dial(), make([]byte, 2)
+	t.Cleanup(func() { _ = conn.NetConn().Close() })
+	_, err := io.WriteString(conn, v.Request(path))
+	expect.NoError(t, err)
+	_, err = io.ReadFull(conn, status)
+	expect.NoError(t, err)
+	return string(status)
+}
+
+func TestArchivesAreShared(t *testing.T) {
+	noise := make([]byte, 24<<20) // more than the sockets hold
+	_, _ = rand.Read(noise)
+	c := capsuletest.Start(t, "", capsuletest.Files{"wiki/file/noise": string(noise)})
+	// A stalled download gives way after two seconds, and each refusal takes half of one.
+	expect.Equal(t, "the first", stall(t, c.From("127.0.0.2"), "/do/data"), "20")
+	expect.Equal(t, "the same visitor's second", stall(t, c.From("127.0.0.2"), "/do/data"), "41")
+	expect.Equal(t, "another's", stall(t, c.From("127.0.0.3"), "/do/data"), "20")
+	expect.Equal(t, "a third", stall(t, c.From("127.0.0.4"), "/do/data"), "41")
+	c.Await("/do/data", "application/gzip")
+}
+
+func TestHandshakeIsLimited(t *testing.T) {
+	c := capsuletest.Start(t, "", nil)
+	for size, served := range map[int]bool{20 << 10: true, 40 << 10: false} {
+		identity := capsuletest.Identity(t)
+		for len(bytes.Join(identity.Certificate, nil)) < size {
+			identity.Certificate = append(identity.Certificate, identity.Certificate[0])
+		}
+		reply, _ := c.As(identity).Try(c.Request("/"))
+		expect.Equal(t, "served", reply.Status == 20, served)
+	}
+}
+
+func TestCertificateEditorsAloneKeepAWikiLocked(t *testing.T) {
+	editor := capsuletest.Identity(t)
+	c := capsuletest.Start(t, "wiki.tokens = []\nwiki.editors = ['"+capsuletest.Fingerprint(editor)+"']", nil)
+	for _, token := range []string{"", ";token=", ";token=hello"} {
+		expect.Equal(t, "refused", strings.HasPrefix(c.As(capsuletest.Identity(t)).Put("/page/A"+token, "a").String(), "6"), true)
+	}
+	c.As(editor).Put("/page/A", "a").Is(30)
+}
