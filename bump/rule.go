@@ -48,7 +48,6 @@ const (
 	RulePrefetch
 	RuleEmbedded
 	RuleElsewhere
-	RuleTokens
 
 	numRules
 )
@@ -91,7 +90,6 @@ func (r Rule) text() (name, meaning string) {
 		RulePrefetch:      {"prefetch", "fetched ahead by a browser"},
 		RuleEmbedded:      {"embedded", "embedded in a page"},
 		RuleElsewhere:     {"elsewhere", "many requests that another site led to"},
-		RuleTokens:        {"tokens", "too many wrong tokens"},
 	}[r]
 	return t[0], t[1]
 }

@@ -2,6 +2,7 @@ package web_test
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"fmt"
 	"image"
@@ -156,4 +157,18 @@ func TestLookInChromium(t *testing.T) {
 			}
 		}
 	}
+}
+
+// TestScreenshot makes the README's picture, if DAPHNIS_SCREENSHOT names a file.
+func TestScreenshot(t *testing.T) {
+	c := start(t, "wiki.title = 'Moons of Saturn'\nwiki.named_tokens = {ada = 'a'}")
+	const before, after = "Daphnis is a moon of Saturn, about 8 km across.\n", "\nIt was found in 2005, in pictures from Cassini."
+	c.Put("/page/Daphnis;token=a", before+"It makes waves in the rings."+after).Is(30)
+	c.Put("/page/Daphnis;token=a;summary=Say%20where", before+"It raises tall waves in the Keeler gap."+after).Is(30)
+	b := openBrowser(t, c)
+	expect.NoError(t, chromedp.Do(b.ctx, chromedp.EmulateViewport(760, 500)))
+	b.arrive(200, "Say where", b.visit("/diff/Daphnis"))
+	shot, err := chromedp.Run(b.ctx, chromedp.CaptureScreenshot())
+	expect.NoError(t, err)
+	expect.NoError(t, os.WriteFile(cmp.Or(os.Getenv("DAPHNIS_SCREENSHOT"), filepath.Join(t.TempDir(), "shot.png")), shot, 0o666))
 }
