@@ -183,3 +183,15 @@ func TestQuestionDependsOnItsAddressAlone(t *testing.T) {
 	}
 	expect.Equal(t, "questions that are asked", len(seen), 2)
 }
+
+func TestFollowerGetsItsLinksBackAfterTenMinutes(t *testing.T) {
+	s := newStory(t)
+	v := s.from("192.0.2.1")
+	for _, path := range []string{"/page/A", "/history/A", "/raw/A"} {
+		v.sees(path, "serve")
+	}
+	s.wait(9 * time.Minute)
+	expect.Equal(t, "after nine", v.get("/page/B").Follower, true)
+	s.wait(2 * time.Minute)
+	expect.Equal(t, "after eleven", v.get("/page/C").Follower, false)
+}

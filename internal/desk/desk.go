@@ -26,7 +26,8 @@ type Desk struct {
 	key certs.Secret // new at each start, since the spent tickets are forgotten then
 
 	mu      sync.Mutex
-	spent   *simplelru.LRU[ticketID, struct{}]
+	spent   *simplelru.LRU[ticketID, int64] // when each expires
+	forgot  int64                           // a ticket that expires no later may have been spent
 	drafts  *simplelru.LRU[ticketID, draft]
 	guesses *simplelru.LRU[[8]byte, guesses]
 	writers *simplelru.LRU[writer, Writer]
@@ -35,7 +36,7 @@ type Desk struct {
 // New returns an empty desk.
 func New() *Desk {
 	d := &Desk{
-		spent: latest[ticketID, struct{}](maxSpent), drafts: latest[ticketID, draft](maxDrafts),
+		spent: latest[ticketID, int64](maxSpent), drafts: latest[ticketID, draft](maxDrafts),
 		guesses: latest[[8]byte, guesses](maxGuessers), writers: latest[writer, Writer](maxWriters),
 	}
 	_, _ = rand.Read(d.key[:]) // never fails

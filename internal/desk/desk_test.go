@@ -69,3 +69,45 @@ func TestWritersAreForgotten(t *testing.T) {
 	d.Forget()
 	expect.Equal(t, "after a reset", len(d.Writers("ada")), 0)
 }
+
+func TestWhatIsRememberedIsBounded(t *testing.T) {
+	d, now := desk.New(), request("192.0.2.1").Time
+	visitor := func(i int) netip.Prefix {
+		return netip.PrefixFrom(netip.AddrFrom4([4]byte{10, 0, byte(i >> 8), byte(i)}), 32)
+	}
+	wrong := func() bool { return false }
+	var first desk.Ticket
+	for i := range 40_000 {
+		r, text := request(visitor(i).Addr().String()), ""
+		if i <= 2048 {
+			text = "draft"
+		}
+		ticket := desk.ParseTicket(d.Issue(r, desk.ForAnswer, "", text))
+		if i == 0 {
+			first = ticket
+		}
+		d.Guess(now, visitor(i), 1, wrong)
+		d.Wrote(desk.Writer{Code: "1234", Visitor: visitor(i)})
+	}
+	_, wait := d.Guess(now, visitor(0), 1, wrong)
+	expect.Equal(t, "the first guesser's wait", wait, 0)
+	expect.Equal(t, "the first draft", d.Draft(now, first), "")
+	expect.Equal(t, "writers", len(d.Writers("1234")), 4096)
+}
+
+func TestSpentTicketsStaySpentThoughFewAreRemembered(t *testing.T) {
+	d, r := desk.New(), request("192.0.2.1")
+	spend := func() desk.Ticket {
+		ticket := desk.ParseTicket(d.Issue(r, desk.ForAnswer, "", ""))
+		_, _ = d.Spend(ticket, func() (visit.Reply, error) { return visit.Reply{}, nil })
+		return ticket
+	}
+	first, waiting := spend(), desk.ParseTicket(d.Issue(r, desk.ForAnswer, "", ""))
+	for range 20_000 {
+		spend()
+	}
+	expect.Equal(t, "the first is good again", d.Good(r.Time, first, ""), false)
+	expect.Equal(t, "one as old is good", d.Good(r.Time, waiting, ""), false)
+	r.Time = r.Time.Add(time.Second)
+	expect.Equal(t, "a new one is good", d.Good(r.Time, desk.ParseTicket(d.Issue(r, desk.ForAnswer, "", "")), ""), true)
+}

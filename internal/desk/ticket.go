@@ -63,6 +63,8 @@ func ParseTicket(segment string) Ticket {
 	return t
 }
 
+func (t Ticket) expires() int64 { return int64(binary.BigEndian.Uint32(t.data[len(t.id):])) }
+
 func (d *Desk) mac(stage Stage, binding string, signed []byte) []byte {
 	return d.key.Sum(string(stage)+binding, signed)[:macSize]
 }
@@ -81,20 +83,21 @@ func (d *Desk) Issue(r *visit.Request, stage Stage, binding, text string) string
 
 // Good reports whether t was issued for this binding, is in date, and has not been used.
 func (d *Desk) Good(now time.Time, t Ticket, binding string) bool {
-	if t.data == nil || !hmac.Equal(t.data[signedPart:], d.mac(t.Stage, binding, t.data[:signedPart])) ||
-		now.Unix() >= int64(binary.BigEndian.Uint32(t.data[len(t.id):])) {
+	if t.data == nil || !hmac.Equal(t.data[signedPart:], d.mac(t.Stage, binding, t.data[:signedPart])) || now.Unix() >= t.expires() {
 		return false
 	}
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	return !d.spent.Contains(t.id)
+	return !d.spent.Contains(t.id) && t.expires() > d.forgot
 }
 
 // Spend acts on a good ticket, at most once. If that fails, the ticket stays good.
 func (d *Desk) Spend(t Ticket, act func() (visit.Reply, error)) (visit.Reply, error) {
 	d.mu.Lock()
 	twice := d.spent.Contains(t.id)
-	d.spent.Add(t.id, struct{}{})
+	if _, expires, _ := d.spent.GetOldest(); d.spent.Add(t.id, t.expires()) {
+		d.forgot = max(d.forgot, expires)
+	}
 	d.mu.Unlock()
 	if twice {
 		return visit.Reply{}, visit.ErrBusy

@@ -3,6 +3,7 @@ package config
 import (
 	"flag"
 	"os"
+	"path/filepath"
 	"reflect"
 	"regexp"
 	"strings"
@@ -230,4 +231,11 @@ func TestNoMessageQuotesAToken(t *testing.T) {
 		expect.Error(t, err, "line")
 		expect.NoText(t, err.Error(), "hunter")
 	}
+}
+
+func TestFileIsLimited(t *testing.T) {
+	dir := t.TempDir()
+	expect.NoError(t, os.WriteFile(filepath.Join(dir, FileName), []byte(strings.Repeat("#", 4<<20+1)), 0o600))
+	_, err := Load(dir)
+	expect.Error(t, err, "larger than 4 MiB")
 }

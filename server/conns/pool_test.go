@@ -6,6 +6,7 @@ import (
 	"io"
 	"net"
 	"net/netip"
+	"strings"
 	"testing"
 
 	"daphnis/internal/capsuletest"
@@ -75,13 +76,14 @@ func TestAmongDownloadsTheGreediestVisitorMakesRoom(t *testing.T) {
 func TestProxyLines(t *testing.T) {
 	d := open(t, 20, true)
 	for line, want := range map[string]string{
-		"PROXY TCP4 192.0.2.1 192.0.2.2 5 6":       "192.0.2.1:5",
-		"PROXY TCP6 192.0.2.1 2001:db8::2 5 6":     "192.0.2.1:5",
-		"PROXY TCP6 2001:db8::1 192.0.2.2 5 6":     "[2001:db8::1]:5",
-		"PROXY TCP4 192.0.2.1 192.0.2.2 5":         "",
-		"PROXY TCP4 192.0.2.1 nowhere 5 6":         "",
-		"PROXY TCP4 192.0.2.1 192.0.2.2 5 6666666": "",
-		"gemini://localhost/":                      "",
+		"PROXY TCP4 192.0.2.1 192.0.2.2 5 6":        "192.0.2.1:5",
+		"PROXY TCP6 192.0.2.1 2001:db8::2 5 6":      "192.0.2.1:5",
+		"PROXY TCP6 2001:db8::1 192.0.2.2 5 6":      "[2001:db8::1]:5",
+		"PROXY TCP4 192.0.2.1 192.0.2.2 5":          "",
+		"PROXY TCP4 192.0.2.1 nowhere 5 6":          "",
+		"PROXY TCP4 192.0.2.1 192.0.2.2 5 6666666":  "",
+		"PROXY UNKNOWN " + strings.Repeat("x", 100): "",
+		"gemini://localhost/":                       "",
 	} {
 		c, got := d.enter("127.0.0.1", line+"\r\nx", false), ""
 		if _, err := io.ReadFull(c, make([]byte, 1)); err == nil {

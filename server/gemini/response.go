@@ -113,7 +113,7 @@ func (c *corkedConn) Read(p []byte) (int, error) {
 	if c.allowance <= 0 {
 		return 0, errors.New("the handshake is too long")
 	}
-	n, err := c.Conn.Read(p)
+	n, err := c.Conn.Read(p[:min(int64(len(p)), c.allowance)])
 	c.allowance -= int64(n)
 	return n, err
 }

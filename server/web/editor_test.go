@@ -30,6 +30,11 @@ func TestSignInOnce(t *testing.T) {
 	saved := c.Post("/do/comment/A", capsuletest.Form{"text": "x", "token": " a ", "remember": "on"})
 	session := saved.Is(303).With("Set-Cookie", "Max-Age=2592000", "HttpOnly", "SameSite=Lax").Cookie()
 
+	secret, err := certs.ReadSecret(c.Path("state/secret"))
+	expect.NoError(t, err)
+	_, ends, _ := secret.CheckTicket(time.Now(), "session a", strings.TrimPrefix(session, "Cookie: daphnis_editor="))
+	expect.Equal(t, "days that the server honours it", time.Until(ends).Round(units.Day), 30*units.Day)
+
 	c.Restart()
 	c.Browse("/page/A").Is(200, "Sign in").Lacks("ada")
 	c.Browse("/page/A", session).Is(200, "Signed in as ada", "/do/sign-out")

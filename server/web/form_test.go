@@ -2,6 +2,7 @@ package web_test
 
 import (
 	"regexp"
+	"strings"
 	"testing"
 
 	"daphnis/internal/capsuletest"
@@ -73,4 +74,14 @@ func TestWithoutATokenNothingOffersToEdit(t *testing.T) {
 	c := start(t, "wiki.tokens = []")
 	c.Browse("/page/Moons").Is(200).Lacks("/do/edit", "/do/comment")
 	c.Post("/do/edit/Moons", capsuletest.Form{"text": "x", "token": ""}).Is(403, "client certificate")
+}
+
+func TestTextThatIsTooLongComesBackWithinReason(t *testing.T) {
+	c := start(t, "wiki.max_page_size = 1000")
+	post := func(size int) capsuletest.Reply {
+		return c.Post("/do/edit/A", capsuletest.Form{"text": strings.Repeat("x", size), "token": capsuletest.Token})
+	}
+	post(60_000).Is(413, "xxx</textarea>")
+	post(70_000).Is(413, "1000 bytes").Lacks("xxx")
+	c.Post("/do/edit/A", capsuletest.Form{"text": "x", "other": strings.Repeat("x", 50_000), "token": capsuletest.Token}).Is(413)
 }

@@ -22,16 +22,17 @@ type parts struct {
 	reader *multipart.Reader
 	file   *multipart.Part // while it is being read
 	room   int             // for all that is not the file
+	ended  bool
 }
 
 // readParts stops at the file.
 func (x *exchange) readParts(posted *visit.Posted, boundary string) error {
-	if err := x.r.Reserve(partsMemory); err != nil {
-		return err
-	}
 	p := &parts{exchange: x, posted: posted, room: maxFields}
 	p.reader = multipart.NewReader(readerFunc(p.readBody), boundary)
 	x.upload = p
+	if err := x.r.Reserve(partsMemory); err != nil {
+		return err
+	}
 	return p.readFields()
 }
 
@@ -59,6 +60,7 @@ func (p *parts) readFields() error {
 	for {
 		part, err := p.reader.NextRawPart()
 		if err == io.EOF { //nolint:errorlint // wrapped, it is a form that was cut short
+			p.ended = true
 			return nil
 		} else if err != nil {
 			return err
@@ -101,7 +103,7 @@ func (p *parts) readFile(buf []byte) (int, error) {
 // no reply until it has sent it all.
 func (p *parts) drain() {
 	const mostDrained = 128 << 20
-	if p != nil && p.file != nil {
+	if p != nil && !p.ended {
 		p.r.Release()
 		_ = http.NewResponseController(p.w).SetReadDeadline(time.Now().Add(bodyTimeout))
 		_, _ = io.CopyN(io.Discard, p.http.Body, mostDrained)

@@ -119,3 +119,8 @@ func TestEscapeTreatsEveryByteAlikeInEveryPlace(t *testing.T) {
 		}
 	}
 }
+
+func TestImagesAndAnchorsAreLimited(t *testing.T) {
+	html := string(gemtext.HTML{Anchors: true, Image: func(*url.URL) bool { return true }}.Render([]byte(strings.Repeat("## a\n=> a.png\n", 600))))
+	expect.Equal(t, "images, anchors, links", [3]int{strings.Count(html, "<img"), strings.Count(html, " id="), strings.Count(html, "<a ")}, [3]int{200, 500, 600})
+}

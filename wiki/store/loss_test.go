@@ -155,6 +155,12 @@ func TestNotesThatCannotBeUsedAreNamed(t *testing.T) {
 	expect.NoError(t, s.appendTo("A", "b"))
 	expect.Equal(t, "the note after it", open(t, s.files()).History("A", 0, 1)[0].Note.Size, 2)
 
+	files = s.files()
+	files["changes.notes"] = strings.Replace(files["changes.notes"], "{torn", strings.Repeat("\x00", 20<<10), 1) // as a crash can leave it
+	s = open(t, files)
+	expect.Text(t, s.log.String(), "changes.notes: line 3 is damaged")
+	expect.Equal(t, "the note after a long line", s.History("A", 0, 1)[0].Note != nil, true)
+
 	files["changes.notes"] = `{"version":2}` + "\n"
 	expect.Error(t, open(t, files).appendTo("A", "b"), "newer version")
 }

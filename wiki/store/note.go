@@ -125,6 +125,7 @@ func (s *Space) readNotes() (all notes, problems []string, err error) {
 	all = notes{}
 	lines := bufio.NewScanner(f)
 	lines.Buffer(nil, maxNoteLine)
+	lines.Split(cutLines)
 	for n := 1; lines.Scan(); n++ {
 		var line noteLine
 		text := bytes.TrimSpace(bytes.TrimPrefix(lines.Bytes(), []byte("\ufeff")))
@@ -142,6 +143,11 @@ func (s *Space) readNotes() (all notes, problems []string, err error) {
 		problems = append(problems, fmt.Sprintf("%s: its end was skipped: %v", s.path(notesFile), err))
 	}
 	return all, problems, nil
+}
+
+// cutLines takes a line that is too long in pieces, which read as damaged ones.
+func cutLines(data []byte, atEOF bool) (advance int, line []byte, err error) {
+	return bufio.ScanLines(data, atEOF || len(data) >= maxNoteLine)
 }
 
 func (s *Space) appendNote(c Change) error {

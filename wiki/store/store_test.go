@@ -128,6 +128,7 @@ func TestDamagedLinesAreReportedAndSkipped(t *testing.T) {
 		"1|A|1|0001\r", "garbage", "", "x|A|2|0001", "2|../x|1|0001", "3|A|two|0001", strings.Repeat("x", 100_000), "4|A|2|0001")})
 	expect.Equal(t, "the rest", s.changes(), "A:1 A:2")
 	expect.Text(t, s.log.String(), "changes.log: line 2 is damaged", "line 4", "line 5", "line 6", "line 7", "too long")
+	expect.Text(t, open(t, capsuletest.Files{"changes.log": strings.Repeat("x\n", 25)}).log.String(), "line 10", "and so were 15 more lines")
 }
 
 func TestTwoServersCannotOpenOneWiki(t *testing.T) {
