@@ -54,3 +54,11 @@ func TestCertificateEditorsAloneKeepAWikiLocked(t *testing.T) {
 	}
 	c.As(editor).Put("/page/A", "a").Is(30)
 }
+
+func TestQuestionLeavesRoomForItsAnswer(t *testing.T) {
+	c := capsuletest.Start(t, "bump.restrict = 'always'\nbump.questions = [{question = '1?', answers = ['one']}]", nil)
+	v := c.From("127.0.0.2")
+	ask := v.Get("/do/search?" + strings.Repeat("x", 950)).Is(30).Meta
+	v.Get(ask).Is(10, "1?")
+	v.Get(ask + "?one").Is(30)
+}

@@ -1,0 +1,17 @@
+package web
+
+import (
+	"testing"
+
+	"daphnis/internal/expect"
+)
+
+func TestCacheIsBoundedInBytes(t *testing.T) {
+	c, page := newPageCache(), &content{body: make([]byte, 10<<10)}
+	for key := range uint64(1000) {
+		c.add(key, page)
+	}
+	c.add(1000, &content{body: make([]byte, 100<<10)})
+	expect.Equal(t, "pages of 10 KiB in 4 MiB", c.pages.Len(), 399)
+	expect.Equal(t, "the oldest, the newest, a large one", [3]*content{c.get(0), c.get(999), c.get(1000)}, [3]*content{nil, page, nil})
+}
