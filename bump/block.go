@@ -22,7 +22,7 @@ func (c *scene) tooFast() bool {
 }
 
 func (c *scene) tooGreedy() bool {
-	return c.rules.Suspicious > 0 && c.r.Target.Class.suspicious() && !c.v.hasPass(c.now) &&
+	return c.rules.Suspicious > 0 && c.r.Target.Class.costly() && !c.v.hasPass(c.now) &&
 		c.v.suspicious.count(c.rules.limits.suspicious) >= c.rules.Suspicious
 }
 

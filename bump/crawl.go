@@ -75,7 +75,7 @@ func (w *crawl) clear(k key) (got uint16) {
 func (c *scene) goesIntoDebt() bool { return c.priced() && c.v.balance+viewPrice > 0 }
 
 func (c *scene) priced() bool {
-	return c.rules.Crawl > 0 && c.r.Target.Class.suspicious() && !c.answered() && !c.crawl.free.has(c.r.Target.url, c.now)
+	return c.rules.Crawl > 0 && c.r.Target.Class.costly() && !c.answered() && !c.crawl.free.has(c.r.Target.url, c.now)
 }
 
 // partOfCrawl catches a crawl however many addresses it has.
@@ -106,7 +106,7 @@ func (c *scene) noteServed() {
 			c.owe(1, 0)
 		}
 	}
-	if t.Class.suspicious() && c.rules.Crawl > 0 {
+	if t.Class.costly() && c.rules.Crawl > 0 {
 		c.crawl.free.add(t.url, c.now)
 	}
 }

@@ -84,7 +84,7 @@ func (e *Engine) climbLocked(now instant, v *visitor, r *Request) Decision {
 
 // action counts what the visitor chose to do, and judges it.
 func (c *scene) action() Decision {
-	v, costly := c.v, c.r.Target.Class.suspicious()
+	v, costly := c.v, c.r.Target.Class.costly()
 	c.noteLinks()
 	// The limit on costly views holds a follower; they leave its pages their room.
 	v.add(&c.rules.limits, c.now, costly, !costly || !c.follows() || c.rules.Suspicious == 0)

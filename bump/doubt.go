@@ -16,7 +16,7 @@ func (c *scene) doubt() Rule {
 		return NoRule
 	case c.sustained():
 		return RuleSustained
-	case !class.suspicious():
+	case !class.costly():
 		return NoRule
 	case c.rules.Restrict == RestrictAlways:
 		return RuleRestrict

@@ -47,11 +47,12 @@ func (c *scene) noteLinks() {
 // noteList remembers a served list, whose links may now be opened as tabs.
 func (c *scene) noteList() {
 	v, t := c.v, c.r.Target
-	if t.links&route.ToAnyPage != 0 {
+	switch {
+	case t.links&route.ToAnyPage != 0:
 		v.readChanges = c.now.stamp()
-	} else if t.links&route.ToRevisions != 0 {
+	case t.links&route.ToRevisions != 0:
 		v.listed = t.subject
-	} else {
+	default:
 		return
 	}
 	if !c.tab && !c.mostlyTabs() {

@@ -83,7 +83,7 @@ type counts struct {
 	suspicious tally[[10]tick]
 	sustained  tally[[13]tick]
 	orphans    tally[[5]tick]
-	recent     uint32 // a bit for each of the latest requests: was it suspicious?
+	recent     uint32 // a bit for each of the latest requests: was it costly?
 }
 
 type crowdTally = tally[[13]tick]
@@ -109,13 +109,13 @@ func (c *counts) expire(l *limits, last, now instant) {
 	c.orphans.expire(l.orphans, last, now)
 }
 
-func (c *counts) add(l *limits, now instant, suspicious, inRate bool) {
+func (c *counts) add(l *limits, now instant, costly, inRate bool) {
 	if inRate {
 		c.requests.add(l.requests, now)
 	}
 	c.sustained.add(l.sustained, now)
 	c.recent <<= 1
-	if suspicious {
+	if costly {
 		c.suspicious.add(l.suspicious, now)
 		c.recent |= 1
 	}

@@ -35,7 +35,7 @@ const (
 	Prompt // a prompt, or the form before an action: on a limit of its own
 )
 
-func (c Class) suspicious() bool { return c >= Costly && c <= Honeypot }
+func (c Class) costly() bool { return c >= Costly && c <= Honeypot }
 
 // subject is a short hash of a page's space and name, or of a file's path; 0 is
 // none. A collision only makes an orphan look opened.
@@ -67,7 +67,7 @@ type Target struct {
 }
 
 // Suspicious reports whether robots.txt disallows the target.
-func (t Target) Suspicious() bool { return t.Class.suspicious() || t.disallowed }
+func (t Target) Suspicious() bool { return t.Class.costly() || t.disallowed }
 
 // Uploaded returns the target of a Titan upload to t's path, which counts in
 // full whatever the path.

@@ -68,5 +68,5 @@ func (c *scene) prompt() Decision {
 func (c *scene) halfSpent() bool {
 	r, v := c.rules, c.v
 	return r.Requests > 0 && 2*v.requests.count(r.limits.requests) >= r.Requests ||
-		r.Suspicious > 0 && c.r.Target.Class.suspicious() && !v.hasPass(c.now) && 2*v.suspicious.count(r.limits.suspicious)+2 > r.Suspicious
+		r.Suspicious > 0 && c.r.Target.Class.costly() && !v.hasPass(c.now) && 2*v.suspicious.count(r.limits.suspicious)+2 > r.Suspicious
 }

@@ -11,11 +11,11 @@ import (
 	"daphnis/internal/expect"
 )
 
-// stall starts a download, and reads no more than its status.
-func stall(t *testing.T, v capsuletest.Visitor, path string) string {
+// stall starts to download the wiki, and reads no more than its status.
+func stall(t *testing.T, v capsuletest.Visitor) string {
 	conn, status := v.Dial(), make([]byte, 2)
 	t.Cleanup(func() { _ = conn.NetConn().Close() })
-	_, err := io.WriteString(conn, v.Request(path))
+	_, err := io.WriteString(conn, v.Request("/do/data"))
 	expect.NoError(t, err)
 	_, err = io.ReadFull(conn, status)
 	expect.NoError(t, err)
@@ -27,10 +27,10 @@ func TestArchivesAreShared(t *testing.T) {
 	_, _ = rand.Read(noise)
 	c := capsuletest.Start(t, "", capsuletest.Files{"wiki/file/noise": string(noise)})
 	// A stalled download gives way after two seconds, and each refusal takes half of one.
-	expect.Equal(t, "the first", stall(t, c.From("127.0.0.2"), "/do/data"), "20")
-	expect.Equal(t, "the same visitor's second", stall(t, c.From("127.0.0.2"), "/do/data"), "41")
-	expect.Equal(t, "another's", stall(t, c.From("127.0.0.3"), "/do/data"), "20")
-	expect.Equal(t, "a third", stall(t, c.From("127.0.0.4"), "/do/data"), "41")
+	expect.Equal(t, "the first", stall(t, c.From("127.0.0.2")), "20")
+	expect.Equal(t, "the same visitor's second", stall(t, c.From("127.0.0.2")), "41")
+	expect.Equal(t, "another's", stall(t, c.From("127.0.0.3")), "20")
+	expect.Equal(t, "a third", stall(t, c.From("127.0.0.4")), "41")
 	c.Await("/do/data", "application/gzip")
 }
 

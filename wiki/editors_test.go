@@ -60,7 +60,8 @@ func TestCommentsAreBounded(t *testing.T) {
 	}
 	c.Post("/do/comment/A", capsuletest.Form{"text": strings.Repeat("x", 2001)}).Is(413, "the limit is 2000 bytes")
 	n := 0
-	for ; n < 100 && comment("A", n).Status == 303; n++ {
+	for n < 100 && comment("A", n).Status == 303 {
+		n++
 	}
 	stored := 0
 	for _, content := range capsuletest.ReadFiles(t, c.Path("wiki")) {
@@ -200,7 +201,7 @@ func TestOurOwnLinksAloneDeleteNothing(t *testing.T) {
 	c.Save("/page/P", "text\n")
 	shown := c.Get("/page/P").Body
 	for _, text := range []string{
-		"=> /history/P History\n=> /raw/P Raw text\n", "Mine:\n=> /history/P History\n=> /raw/P Raw text\n", shown[strings.Index(shown, "=>"):], strings.Replace(shown, "text\n", "", 1),
+		"=> /history/P History\n=> /raw/P Raw text\n", "Mine:\n=> /history/P History\n=> /raw/P Raw text\n", strings.TrimLeftFunc(shown, func(r rune) bool { return r != '=' }), strings.Replace(shown, "text\n", "", 1),
 	} {
 		c.Save("/page/P", text)
 		c.Get("/raw/P").Exactly(text)

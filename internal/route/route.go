@@ -6,6 +6,7 @@ package route
 
 import (
 	"iter"
+	"slices"
 	"strings"
 
 	"daphnis/internal/urlpath"
@@ -123,8 +124,7 @@ const (
 // All yields every route.
 func All() iter.Seq[Route] {
 	return func(yield func(Route) bool) {
-		for i := 0; i < len(table) && yield(table[i]); i++ {
-		}
+		slices.Values(table[:])(yield)
 	}
 }
 

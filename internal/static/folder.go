@@ -125,7 +125,7 @@ func (m Mount) walk(each func(folder)) error {
 	}
 	defer root.Close()
 	queue := []string{""}
-	for i := 0; i < min(len(queue), maxFolders); i++ {
+	for i := 0; i < len(queue) && i < maxFolders; i++ {
 		f := folder{root: root, dir: queue[i]}
 		names, left, listErr := list(root, f.dir)
 		f.left, err = left, errors.Join(err, listErr)

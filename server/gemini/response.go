@@ -66,7 +66,7 @@ func (w *response) Abort() {
 }
 
 // Cut closes the connection. It may be called from any goroutine while the handler runs.
-func (w *response) Cut() { _ = w.wire.Conn.Close() }
+func (w *response) Cut() { _ = w.wire.Close() }
 
 // finish sends the rest with close_notify, and reports whether all went out.
 func (w *response) finish() bool {

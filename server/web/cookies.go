@@ -51,9 +51,9 @@ func (x *exchange) setCookies(reply *visit.Reply) {
 	case reply.Form != nil && reply.Form.Question != "" && pass.ID == 0:
 		x.setCookie(passCookie, "none", time.Hour)
 	}
-	switch session := x.web.Session; {
-	case session == x.session:
-	case session == "":
+	switch session := x.web.Session; session {
+	case x.session:
+	case "":
 		x.setCookie(sessionCookie, "", -time.Hour)
 	default:
 		x.setCookie(sessionCookie, session, wiki.SessionLife)

@@ -127,9 +127,10 @@ func (x *exchange) readUntil(in *bufio.Reader, delimiter byte, most int64) (valu
 		if err != nil || c == delimiter {
 			return value, err
 		}
-		if c == '+' {
+		switch c {
+		case '+':
 			c = ' '
-		} else if c == '%' {
+		case '%':
 			digits, _ := in.Peek(2)
 			n, err := strconv.ParseUint(string(digits), 16, 8)
 			if err != nil || len(digits) < 2 {

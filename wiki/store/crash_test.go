@@ -31,7 +31,7 @@ func TestEveryStepOfASave(t *testing.T) {
 		after string
 	}{
 		"edit":    {func(s opened) error { return s.save("A", "new") }, "1=one 2=two 3=new exists=true f=old,a/old | A:1 A:2 f:file A:3"},
-		"comment": {func(s opened) error { return s.appendTo("A", "+") }, "1=one 2=two 3=two+ exists=true f=old,a/old | A:1 A:2 f:file A:3"},
+		"comment": {func(s opened) error { return s.appendToA("+") }, "1=one 2=two 3=two+ exists=true f=old,a/old | A:1 A:2 f:file A:3"},
 		"create":  {func(s opened) error { return s.save("B", "new") }, before + " B:1"},
 		"delete":  {func(s opened) error { return s.save("A", "") }, "1=one 2=two exists=false f=old,a/old | A:1 A:2 f:file A:deleted"},
 		"replace a file": {func(s opened) error { return s.SaveFile("f", "a/new", strings.NewReader("new"), 1) },
@@ -75,7 +75,7 @@ func TestEveryStepOfARenaming(t *testing.T) {
 	for n, more := 1, true; more; n++ {
 		s, calls, want := open(t, files), 0, `[A On A] A:1 A:2 f:file On A:2 ""`
 		var killed capsuletest.Files
-		s.SetFault(func(step string) error {
+		s.SetFault(func(string) error {
 			if calls++; calls != n {
 				return nil
 			}

@@ -117,7 +117,8 @@ func TestEraseOnAFullDisk(t *testing.T) {
 	expect.Equal(t, "what is left", open(t, s.files()).History("A", 0, 1)[0].Note.Summary, "about A")
 }
 
-func (s opened) appendTo(name, line string) error {
+func (s opened) appendToA(line string) error {
+	const name = "A"
 	return s.Save(name, store.Edit{Note: &store.Note{Kind: store.Commented}}, func(old []byte) ([]byte, error) { return append(old, line...), nil })
 }
 
@@ -130,7 +131,7 @@ func TestAddedLinesKeepEveryRevisionInTwoCopies(t *testing.T) {
 		}
 		line := fmt.Sprintln("comment", i)
 		want = append(want, want[len(want)-1]+line)
-		expect.NoError(t, s.appendTo("A", line))
+		expect.NoError(t, s.appendToA(line))
 	}
 	s = open(t, s.files())
 	for n := 1; n < len(want); n++ {
@@ -147,12 +148,12 @@ func TestAddedLinesKeepEveryRevisionInTwoCopies(t *testing.T) {
 
 func TestNotesThatCannotBeUsedAreNamed(t *testing.T) {
 	s := open(t, nil)
-	expect.NoError(t, s.appendTo("A", "a"))
+	expect.NoError(t, s.appendToA("a"))
 	files := s.files()
 	files["changes.notes"] += "{torn"
 	s = open(t, files)
 	expect.Text(t, s.log.String(), "changes.notes: line 3 is damaged")
-	expect.NoError(t, s.appendTo("A", "b"))
+	expect.NoError(t, s.appendToA("b"))
 	expect.Equal(t, "the note after it", open(t, s.files()).History("A", 0, 1)[0].Note.Size, 2)
 
 	files = s.files()
@@ -162,5 +163,5 @@ func TestNotesThatCannotBeUsedAreNamed(t *testing.T) {
 	expect.Equal(t, "the note after a long line", s.History("A", 0, 1)[0].Note != nil, true)
 
 	files["changes.notes"] = `{"version":2}` + "\n"
-	expect.Error(t, open(t, files).appendTo("A", "b"), "newer version")
+	expect.Error(t, open(t, files).appendToA("b"), "newer version")
 }
