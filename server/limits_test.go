@@ -6,6 +6,7 @@ import (
 	"io"
 	"strings"
 	"testing"
+	"time"
 
 	"daphnis/internal/capsuletest"
 	"daphnis/internal/expect"
@@ -26,11 +27,13 @@ func TestArchivesAreShared(t *testing.T) {
 	noise := make([]byte, 24<<20) // more than the sockets hold
 	_, _ = rand.Read(noise)
 	c := capsuletest.Start(t, "", capsuletest.Files{"wiki/file/noise": string(noise)})
-	// A stalled download gives way after two seconds, and each refusal takes half of one.
-	expect.Equal(t, "the first", stall(t, c.From("127.0.0.2")), "20")
-	expect.Equal(t, "the same visitor's second", stall(t, c.From("127.0.0.2")), "41")
-	expect.Equal(t, "another's", stall(t, c.From("127.0.0.3")), "20")
-	expect.Equal(t, "a third", stall(t, c.From("127.0.0.4")), "41")
+	start := time.Now()
+	for _, next := range [][2]string{{"127.0.0.2", "20"}, {"127.0.0.2", "41"}, {"127.0.0.3", "20"}, {"127.0.0.4", "41"}} {
+		// On a very slow machine, an earlier download has stalled for long enough to give way.
+		if status := stall(t, c.From(next[0])); status != "20" || time.Since(start) < 2*time.Second {
+			expect.Equal(t, "the status for "+next[0], status, next[1])
+		}
+	}
 	c.Await("/do/data", "application/gzip")
 }
 

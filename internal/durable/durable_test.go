@@ -25,7 +25,7 @@ func TestCreateOverwritesNothingAndReplaceLeavesNothing(t *testing.T) {
 
 func TestWhatCannotBeFlushedIsAnError(t *testing.T) {
 	if runtime.GOOS != "linux" {
-		t.Skip("it takes a system that refuses to flush a pipe")
+		capsuletest.Skip(t, "it takes a system that refuses to flush a pipe")
 	}
 	r, w, err := os.Pipe()
 	expect.NoError(t, err)

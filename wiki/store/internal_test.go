@@ -5,6 +5,7 @@ import (
 	"log/slog"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/fsnotify/fsnotify"
@@ -66,4 +67,11 @@ func FuzzChangeLog(f *testing.F) {
 			t.Fatalf("%q reads back as %q, %q", once, twice, damage)
 		}
 	})
+}
+
+func TestDiskThatNumbersEachSpellingApart(t *testing.T) {
+	for entries, want := range map[string]string{"Bar Foo": "Foo", "Foo foo": "", "foo": ""} {
+		other, _ := takenFor("foo", strings.Fields(entries), strings.Clone, func(string) bool { return false })
+		expect.Equal(t, entries, other, want)
+	}
 }

@@ -54,20 +54,30 @@ func (s *Space) checkCase(name string, file bool) error {
 		if err != nil {
 			return err
 		}
-		for _, entry := range entries {
-			other := norm.NFC.String(entry)
-			if path.Base(path.Dir(place)) == pageDir {
-				other, _ = pageName(entry)
-			}
-			if other == name || !strings.EqualFold(other, name) {
-				continue
-			}
-			if theirs, err := s.wiki.root.Lstat(path.Join(path.Dir(place), entry)); err == nil && os.SameFile(info, theirs) {
-				return NameError(fmt.Sprintf("differs from “%s” only in letter case, which this server's disk ignores", other))
-			}
+		nameOf := norm.NFC.String
+		if path.Base(path.Dir(place)) == pageDir {
+			nameOf = func(entry string) string { name, _ := pageName(entry); return name }
+		}
+		if other, found := takenFor(name, entries, nameOf, func(entry string) bool {
+			theirs, err := s.wiki.root.Lstat(path.Join(path.Dir(place), entry))
+			return err == nil && os.SameFile(info, theirs)
+		}); found {
+			return NameError(fmt.Sprintf("differs from “%s” only in letter case, which this server's disk ignores", other))
 		}
 	}
 	return nil
+}
+
+// takenFor returns what a disk takes a name for, which it has said exists. Some
+// disks give each spelling a file number of its own; there the listing tells.
+func takenFor(name string, entries []string, nameOf func(string) string, isSameFile func(string) bool) (other string, found bool) {
+	listed := slices.ContainsFunc(entries, func(entry string) bool { return nameOf(entry) == name })
+	for _, entry := range entries {
+		if other = nameOf(entry); other != name && strings.EqualFold(other, name) && (!listed || isSameFile(entry)) {
+			return other, true
+		}
+	}
+	return "", false
 }
 
 // hasNamesake reports whether another page has the same name in other letter case.
