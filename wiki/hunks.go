@@ -63,9 +63,7 @@ func (c *call) writeDiff(doc *gemtext.Doc, before, after []byte, painted bool) {
 
 // contextLine is indented over Gemini, where only colour could tell two kinds of quotation apart.
 func (c *call) contextLine(doc *gemtext.Doc, line string) {
-	if short := textfile.Truncate(line, contextLength); short != line {
-		line = short + "…"
-	}
+	line = textfile.Shorten(line, contextLength)
 	if c.r.Web != nil {
 		doc.Quote(line)
 	} else {

@@ -18,8 +18,11 @@ type Redirect struct {
 	Temporary bool
 }
 
-// Apply returns where the redirect sends a clean path, if it fits.
-func (r Redirect) Apply(path string) (to string, fits bool) {
+// Apply returns where the redirect sends a clean path of a host, if it fits.
+func (r Redirect) Apply(host, path string) (to string, fits bool) {
+	if r.Host != "" && r.Host != host {
+		return "", false
+	}
 	before, after, wild := strings.Cut(r.From, "*")
 	if !wild {
 		return r.To, strings.TrimSuffix(path, "/") == strings.TrimSuffix(r.From, "/")
@@ -40,8 +43,8 @@ func (r Redirect) Apply(path string) (to string, fits bool) {
 // moved answers for an address that is elsewhere now.
 func (c *call) moved() (reply visit.Reply, moved bool) {
 	for _, r := range c.Redirects {
-		to, fits := r.Apply(c.r.Path)
-		if !fits || r.Host != "" && r.Host != c.host.name || c.m.View == route.Robots || c.r.Posted() != nil || to == urlpath.EscapePath(c.r.Path) {
+		to, fits := r.Apply(c.host.name, c.r.Path)
+		if !fits || c.m.View == route.Robots || c.r.Posted() != nil || to == urlpath.EscapePath(c.r.Path) {
 			continue
 		} else if to == "" {
 			return visit.Reply{Status: gemini.StatusGone, Meta: "This is gone for good"}, true
@@ -109,7 +112,7 @@ func (s *Site) Missing(host, path string) bool {
 		return false
 	}
 	for _, r := range s.Redirects {
-		if to, fits := r.Apply(path); fits && (r.Host == "" || r.Host == host) {
+		if to, fits := r.Apply(host, path); fits {
 			return to == ""
 		}
 	}

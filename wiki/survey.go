@@ -33,7 +33,7 @@ func (h *host) pageHiddenBy(r Redirect) string {
 	for _, sp := range h.spaces {
 		for _, p := range sp.Pages() {
 			path := strings.TrimSuffix("/"+sp.name, "/") + "/page/" + p.Name
-			if _, fits := r.Apply(path); fits && (r.Host == "" || r.Host == h.name) {
+			if _, fits := r.Apply(h.name, path); fits {
 				return path
 			}
 		}

@@ -6,6 +6,7 @@ import (
 
 	"daphnis/bump"
 	"daphnis/certs"
+	"daphnis/internal/route"
 	"daphnis/internal/textfile"
 	"daphnis/internal/urlpath"
 	"daphnis/internal/visit"
@@ -29,9 +30,7 @@ type Dialog struct {
 }
 
 // here returns the path without its ticket.
-func (g *Dialog) here() string {
-	return strings.TrimSuffix(strings.TrimSuffix(g.Request.Path, "/"), "/"+g.Ticket)
-}
+func (g *Dialog) here() string { return route.WithoutTicket(g.Request.Path, g.Ticket) }
 
 // Binding ties a ticket to the action, to the certificate or else the visitor,
 // and to the token that it is given for, if any.
@@ -68,11 +67,7 @@ func (d *Desk) Converse(g *Dialog, token string) (visit.Reply, error) {
 	yes, no := verdict(g.Input)
 	switch {
 	case g.Input == "" && draft != "":
-		shown := textfile.Truncate(draft, shownDraft)
-		if shown != draft {
-			shown += "…"
-		}
-		return visit.Prompt(fmt.Sprintf("%s: type yes to send “%s”, or no, or another text", g.Title, shown)), nil
+		return visit.Prompt(fmt.Sprintf("%s: type yes to send “%s”, or no, or another text", g.Title, textfile.Shorten(draft, shownDraft))), nil
 	case g.Input == "" && g.WantsText:
 		return visit.Prompt(g.Title), nil
 	case g.Input == "":

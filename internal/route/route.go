@@ -123,9 +123,7 @@ const (
 
 // All yields every route.
 func All() iter.Seq[Route] {
-	return func(yield func(Route) bool) {
-		slices.Values(table[:])(yield)
-	}
+	return slices.Values(table[:])
 }
 
 // Match is a path, taken apart. The zero Match has NoView.
@@ -138,6 +136,11 @@ type Match struct {
 
 // TicketMark starts the segment that holds a ticket.
 const TicketMark = "~"
+
+// WithoutTicket returns a path without a final slash, and without the ticket that it ends in.
+func WithoutTicket(path, ticket string) string {
+	return strings.TrimSuffix(strings.TrimSuffix(path, "/"), "/"+ticket)
+}
 
 // Segments returns the segments after the name.
 func (m Match) Segments() []string {

@@ -84,11 +84,18 @@ func parsePreset(line string) (p preset, problem string) {
 	return p, ""
 }
 
+// metaFiles holds the presets that have been read, by folder, for one request or walk.
+type metaFiles map[string][]preset
+
 // presetFor returns the last line that fits a file, in the nearest .meta that has
 // one. Patterns may reach into folders, as in Agate's central file.
-func presetFor(root *os.Root, name string) (preset, bool) {
+func (read metaFiles) presetFor(root *os.Root, name string) (preset, bool) {
 	for dir := path.Dir(name); ; dir = path.Dir(dir) {
-		presets, _ := readMeta(root, dir)
+		presets, known := read[dir]
+		if !known {
+			presets, _ = readMeta(root, dir)
+			read[dir] = presets
+		}
 		below := strings.TrimPrefix(name, dir+"/")
 		for _, p := range slices.Backward(presets) {
 			if p.pattern == below || doublestar.MatchUnvalidated(p.pattern, below) {

@@ -84,7 +84,7 @@ func (s *Folders) from(r *visit.Request, root *os.Root, m Mount, name string) (v
 }
 
 func (s *Folders) file(r *visit.Request, root *os.Root, name string) (visit.Reply, error) {
-	p, preset := presetFor(root, path.Clean(name))
+	p, preset := metaFiles{}.presetFor(root, path.Clean(name))
 	if p.status != 0 {
 		return statusReply(p), nil
 	}

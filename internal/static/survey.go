@@ -27,13 +27,14 @@ func (e Entry) AtRoot() bool { return e.mount.Path == "/" }
 // Entries returns all that the folders serve, each once.
 func (s *Folders) Entries() (entries []Entry, err error) {
 	for _, m := range s.mounts {
+		meta := metaFiles{}
 		err = errors.Join(err, m.walk(func(f folder) {
 			index := indexOf(f.root, f.dir)
 			if index == "" && m.lists(f.root, f.dir) {
 				entries = append(entries, Entry{Address: m.address(f.dir), Gemtext: true, mount: m})
 			}
 			for _, name := range f.names {
-				if e, ok := m.entry(f, f.dir+name); ok {
+				if e, ok := m.entry(f, meta, f.dir+name); ok {
 					if e.name == index {
 						e.Address, e.Index = m.address(f.dir), e.Address
 					}
@@ -45,12 +46,12 @@ func (s *Folders) Entries() (entries []Entry, err error) {
 	return entries, err
 }
 
-func (m Mount) entry(f folder, name string) (Entry, bool) {
+func (m Mount) entry(f folder, meta metaFiles, name string) (Entry, bool) {
 	if strings.HasSuffix(name, "/") {
 		return Entry{}, false
 	}
 	e := Entry{Address: m.address(name), Gemtext: TypeByName(name) == visit.Gemtext, mount: m, name: name}
-	p, _ := presetFor(f.root, name)
+	p, _ := meta.presetFor(f.root, name)
 	if p.isType() {
 		e.Gemtext = strings.HasPrefix(p.value, visit.Gemtext)
 	}

@@ -43,3 +43,11 @@ func Truncate(s string, limit int) string {
 	}
 	return s[:limit]
 }
+
+// Shorten is Truncate, with an ellipsis where it has cut.
+func Shorten(s string, limit int) string {
+	if len(s) <= limit {
+		return s
+	}
+	return Truncate(s, limit) + "…"
+}

@@ -67,7 +67,7 @@ func (d disguise) url(path, input string, m route.Match) string {
 		}
 	}
 	if m.Ticket != "" {
-		path = strings.TrimSuffix(strings.TrimSuffix(path, "/"), "/"+m.Ticket)
+		path = route.WithoutTicket(path, m.Ticket)
 	}
 	if before, parameters, found := strings.Cut(path, ";"); found {
 		path = before + ";" + d.text(parameters)

@@ -80,7 +80,7 @@ func (p *parser) checkRedirects() {
 		for moved := true; moved && hops <= mostFollowed; {
 			moved = false
 			for _, r := range p.Wiki.Redirects {
-				if to, fits := r.Apply(path); fits && (r.Host == "" || r.Host == first.Host) {
+				if to, fits := r.Apply(first.Host, path); fits {
 					to, _, _ = strings.Cut(to, "?")
 					path, moved, hops = urlpath.Unescape(to), strings.HasPrefix(to, "/"), hops+1
 					break

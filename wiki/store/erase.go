@@ -64,12 +64,7 @@ func (s *Space) Erase(name string, file bool) error {
 // shrink replaces a file by something no longer. Without room for a copy it
 // writes in place, where a crash can repeat a line but not lose one.
 func (s *Space) shrink(name string, content []byte) error {
-	m, err := s.stageFor(name, content)
-	if err == nil {
-		defer s.unstage(m.From)
-		err = s.rename(m)
-	}
-	if !isFull(err) {
+	if err := s.replace(name, content); !isFull(err) {
 		return err
 	}
 	f, err := s.wiki.root.OpenFile(name, os.O_WRONLY, 0)

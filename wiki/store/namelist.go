@@ -21,12 +21,7 @@ func (s *Space) checkIndex() {
 	if slices.SortFunc(listed, compareNames); slices.Equal(listed, right) {
 		return
 	}
-	m, err := s.stageFor(name, []byte(strings.Join(append(right, ""), "\n")))
-	if err == nil {
-		defer s.unstage(m.From)
-		err = s.rename(m)
-	}
-	if err != nil {
+	if s.replace(name, []byte(strings.Join(append(right, ""), "\n"))) != nil {
 		_ = s.remove(name) // none is better than a wrong one; on a read-only wiki it stays
 	}
 }

@@ -76,3 +76,13 @@ func (s *Space) stageFor(target string, content []byte) (move, error) {
 	}
 	return move{staged, target}, nil
 }
+
+// replace gives a file new content in one step.
+func (s *Space) replace(name string, content []byte) error {
+	m, err := s.stageFor(name, content)
+	if err != nil {
+		return err
+	}
+	defer s.unstage(m.From)
+	return s.rename(m)
+}
