@@ -3,6 +3,7 @@ package store
 import (
 	"io"
 	"os"
+	"path"
 	"slices"
 	"strconv"
 	"strings"
@@ -96,27 +97,73 @@ func (s *Space) CheckFileName(name string) error {
 
 // Save gives the upload its name. A file that it replaces is kept.
 func (u Staged) Save(name, mediaType string, by Edit) error {
-	s := u.space
-	if err := s.CheckFileName(name); err != nil {
+	if err := u.space.CheckFileName(name); err != nil {
 		return err
 	}
+	return u.space.writing(name, true, func() error { return u.saveLocked(name, mediaType, by) })
+}
+
+// maxNamesakes is how many numbered names SaveBeside tries.
+const maxNamesakes = 10_000
+
+// SaveBeside is Save that replaces nothing. If "image.png" is taken, it takes
+// the first free one of "image-2.png", "image-3.png" and so on. If one of those
+// has the very same content, it stores nothing and returns that name.
+func (u Staged) SaveBeside(name, mediaType string, by Edit) (saved string, err error) {
+	s := u.space
+	if err := s.CheckFileName(name); err != nil {
+		return "", err
+	}
+	err = s.exclusively(func() error {
+		for n := 1; n <= maxNamesakes; n++ {
+			saved = numberedName(name, n)
+			spelling, taken := s.fileSpelling(saved)
+			if !taken && s.checkCase(saved, true) == nil {
+				return u.saveLocked(saved, mediaType, by)
+			}
+			if taken && s.checkCase(saved, true) == nil && s.sameContent(u.name, s.path(fileDir, spelling)) {
+				return nil
+			}
+		}
+		return NameError("is taken, and so are 10,000 numbered ones; choose another")
+	})
+	return saved, err
+}
+
+// numberedName puts n before the extension, unless it is 1.
+func numberedName(name string, n int) string {
+	if n == 1 {
+		return name
+	}
+	extension := path.Ext(name)
+	if len(extension) > MaxName/2 {
+		extension = ""
+	}
+	ending := "-" + strconv.Itoa(n) + extension
+	return textfile.Truncate(strings.TrimSuffix(name, extension), MaxName-len(ending)) + ending
+}
+
+func (s *Space) sameContent(a, b string) bool {
+	return s.sizeOf(a) == s.sizeOf(b) && s.fingerprint(a) == s.fingerprint(b)
+}
+
+func (u Staged) saveLocked(name, mediaType string, by Edit) error {
+	s := u.space
 	meta, err := s.stage(strings.NewReader(typeHeader + " " + mediaType + "\n"))
 	if err != nil {
 		return err
 	}
 	defer s.unstage(meta)
-	return s.writing(name, true, func() (err error) {
-		spelling, exists := s.fileSpelling(name)
-		target := s.path(fileDir, spelling)
-		j := journal{Moves: []move{{u.name, target}, {meta, s.path(metaDir, spelling)}}}
-		if exists {
-			j.Old, j.New = s.fingerprint(target), s.fingerprint(u.name)
-			if j.Keep, err = s.retire(name, spelling, 0); err != nil {
-				return err
-			}
+	spelling, exists := s.fileSpelling(name)
+	target := s.path(fileDir, spelling)
+	j := journal{Moves: []move{{u.name, target}, {meta, s.path(metaDir, spelling)}}}
+	if exists {
+		j.Old, j.New = s.fingerprint(target), s.fingerprint(u.name)
+		if j.Keep, err = s.retire(name, spelling, 0); err != nil {
+			return err
 		}
-		return s.commitFile(j, by.change(name, SavedFile, time.Now().Unix(), s.sizeOf(u.name)-s.sizeOf(target)))
-	})
+	}
+	return s.commitFile(j, by.change(name, SavedFile, time.Now().Unix(), s.sizeOf(u.name)-s.sizeOf(target)))
 }
 
 // SaveFile stages and saves an upload, without a note. If body fails, nothing is stored.

@@ -28,9 +28,19 @@ func (s *Space) writing(name string, file bool, do func() error) error {
 	if err := checkName(name); err != nil {
 		return err
 	}
-	return s.locked(func(writable error) error {
-		if err := errors.Join(writable, s.checkCase(name, file)); err != nil {
+	return s.exclusively(func() error {
+		if err := s.checkCase(name, file); err != nil {
 			return err
+		}
+		return do()
+	})
+}
+
+// exclusively runs do with the space locked and its log up to date.
+func (s *Space) exclusively(do func() error) error {
+	return s.locked(func(writable error) error {
+		if writable != nil {
+			return writable
 		}
 		if err := s.refreshLocked(nil, false, nil); err != nil {
 			return err
