@@ -13,9 +13,9 @@ import (
 	"daphnis/internal/expect"
 )
 
-// releasedCapsule unpacks what the first release wrote, and gives it keys.
-func releasedCapsule(t *testing.T) string {
-	archive, err := txtar.ParseFile("testdata/released/capsule.txtar")
+// releasedCapsule unpacks what a release wrote, and gives it keys.
+func releasedCapsule(t *testing.T, release string) string {
+	archive, err := txtar.ParseFile("testdata/released/" + release + ".txtar")
 	expect.NoError(t, err)
 	dir, files := t.TempDir(), capsuletest.Files{"state/secret": "daphnis-secret-1 " + strings.Repeat("5a", 32) + "\n"}
 	for _, f := range archive.Files {
@@ -29,7 +29,7 @@ func releasedCapsule(t *testing.T) string {
 }
 
 func TestCapsuleOfTheFirstReleaseOpensWhole(t *testing.T) {
-	dir := releasedCapsule(t)
+	dir := releasedCapsule(t, "first")
 	before := capsuletest.ReadFiles(t, dir)
 	report, err := exec.Command("daphnis", "check", dir).CombinedOutput()
 	expect.Text(t, string(report), "is in order: 4 pages")
@@ -53,4 +53,54 @@ func TestCapsuleOfTheFirstReleaseOpensWhole(t *testing.T) {
 	p.Converse("/do/restore/dot.png", capsuletest.Token).Is(20, "image/png\nfirst\n")
 	p.Save("/page/Moons", "Atlas.\n")
 	p.Get("/raw/Moons/2").Exactly("Pan and Daphnis.\n")
+}
+
+func TestCapsuleOfTheSecondReleaseOpensWhole(t *testing.T) {
+	dir := releasedCapsule(t, "second")
+	before := capsuletest.ReadFiles(t, dir)
+	report, err := exec.Command("daphnis", "check", dir).CombinedOutput()
+	expect.Text(t, string(report), "7 pages")
+	expect.NoError(t, err)
+
+	p := serve(t, dir)
+	texts := map[string]string{
+		"/raw/Moons/1":             "Pan.\n",
+		"/raw/Moons/3":             "Pan and Daphnis.\n",
+		"/raw/Satellites/1":        "Sputnik.\n",
+		"/raw/Comments on Moons/1": "🗨 Lovely\n",
+		"/raw/Comments on Moons/3": "🗨 Lovely\n\n🗨 Indeed\n\n🗨 Buy pills\n",
+		"/raw/List/1":              "* one\n",
+		"/raw/Gone/1":              "Lost.\n",
+		"/file/dot.png":            "first\n",
+		"/notes/raw/Todo":          "Milk.\n",
+	}
+	for path, text := range texts {
+		p.Get(path).Exactly(text)
+	}
+	p.Get("/history/Moons").Is(20, "by ada (renamed from “Satellites”)", "Moons (2)", "by ada (+5 bytes): A start")
+	p.Get("/page/Comments on Moons").Is(20, "🗨 Lovely\n— ada", "🗨 Indeed\n— 2000")
+	p.Get("/page/2026-12-01 Draft").Is(30, "/page/2026-12-01%20Dawn")
+	p.From("127.0.0.2").Get("/").Is(44)
+	for line := range strings.Lines(before["seen/feed-ids"]) {
+		feed, id, _ := strings.Cut(strings.TrimSpace(line), " ")
+		p.Get(feed).Is(20, "<id>"+id+"</id>")
+	}
+	after := capsuletest.ReadFiles(t, dir+"/wiki")
+	for name, content := range before {
+		if name, inWiki := strings.CutPrefix(name, "wiki/"); inWiki {
+			expect.Equal(t, name, after[name], content)
+		}
+	}
+
+	cookie := "Cookie: " + strings.TrimSpace(before["seen/editor-cookie"])
+	p.Post("/do/rollback/eve/36500d", nil, cookie).Is(200, "Rings: undone")
+	p.Get("/raw/Rings").Exactly("Ice.\n")
+	p.Get("/file/dot.png").Exactly("first\n")
+	p.Post("/do/rename/Moons", capsuletest.Form{"text": "Small moons"}, cookie).Is(303)
+	p.Kill()
+	p = serve(t, dir)
+	for path, text := range texts {
+		p.Get(strings.Replace(path, "Moons", "Small moons", 1)).Exactly(text)
+	}
+	p.Get("/history/Small moons").Is(20, "renamed from “Moons”", "renamed from “Satellites”", "A start")
 }
