@@ -59,7 +59,7 @@ func (s *Site) Identify(r *visit.Request) {
 	case s.hosts[r.Host] == nil:
 	case r.Upload != nil:
 		s.newCall(r).tryToken(r.Upload.Token, r.Upload.RawToken)
-	case r.Web != nil && (r.Web.Session != "" || r.Web.Posted != nil):
+	case r.Web != nil && (len(r.Web.Sessions.Held) > 0 || r.Web.Posted != nil):
 		s.newCall(r).identifyOnTheWeb()
 	case r.Web == nil && !r.Edit && strings.Contains(r.Path, "/do/"):
 		s.newCall(r).identifyInDialog()
@@ -79,22 +79,15 @@ func (c *call) know(t token, proof visit.Proof) {
 	c.r.Editor = &visit.Editor{Name: t.name, Token: t.text, Proof: proof}
 }
 
-// A session is signed together with its token, so it ends when that is removed.
-func (t token) sessionPurpose() string { return "session " + t.text }
-
 func (c *call) identifyOnTheWeb() {
-	for _, t := range c.space.tokens {
-		if _, _, ok := c.Secret.CheckTicket(c.r.Time, t.sessionPurpose(), c.r.Web.Session); ok {
-			c.know(t, visit.ByCookie)
-			break
-		}
-	}
+	c.resumeSession()
 	posted := c.r.Posted()
 	if posted == nil || !c.m.Changes {
 		return
 	}
-	if t, ok := c.tryToken(posted.Token); ok && (posted.Remember || c.m.View == route.SignIn) {
-		c.r.Web.Session = c.Secret.Ticket(t.sessionPurpose(), 0, c.r.Time.Add(SessionLife))
+	t, right := c.tryToken(posted.Token)
+	if right && (posted.Remember || c.m.View == route.SignIn) {
+		c.beginSession(t)
 	}
 }
 

@@ -1,9 +1,62 @@
 package wiki
 
 import (
+	"slices"
+
 	"daphnis/internal/visit"
 	"daphnis/wiki/gemtext"
 )
+
+// A session is signed together with its token. So it holds in the spaces where
+// the token does, and ends when that is removed.
+func (t token) sessionPurpose() string { return "session " + t.text }
+
+func (c *call) proves(session string, t token) bool {
+	_, _, ok := c.Secret.CheckTicket(c.r.Time, t.sessionPurpose(), session)
+	return ok
+}
+
+// sessionsOf returns the browser's sessions that prove one of the tokens.
+func (c *call) sessionsOf(tokens ...token) (sessions []string) {
+	for _, session := range c.r.Web.Sessions.Held {
+		if slices.ContainsFunc(tokens, func(t token) bool { return c.proves(session, t) }) {
+			sessions = append(sessions, session)
+		}
+	}
+	return sessions
+}
+
+// resumeSession knows the editor by the newest session that holds in this space.
+func (c *call) resumeSession() {
+	for _, session := range c.r.Web.Sessions.Held {
+		for _, t := range c.space.tokens {
+			if c.proves(session, t) {
+				c.know(t, visit.ByCookie)
+				c.r.Web.Sessions.SignedIn = true
+				return
+			}
+		}
+	}
+}
+
+// beginSession replaces only the sessions of the same token.
+func (c *call) beginSession(t token) {
+	sessions := &c.r.Web.Sessions
+	sessions.Begun = c.Secret.Ticket(t.sessionPurpose(), 0, c.r.Time.Add(SessionLife))
+	sessions.Ended = c.sessionsOf(t)
+	sessions.SignedIn = true
+}
+
+// endSessions ends those that hold in this space. Where none does, the visitor
+// must mean the others.
+func (c *call) endSessions() {
+	sessions := &c.r.Web.Sessions
+	sessions.Begun = ""
+	sessions.Ended = c.sessionsOf(c.space.tokens...)
+	if len(sessions.Ended) == 0 {
+		sessions.Ended = sessions.Held
+	}
+}
 
 func (c *call) signIn() (action, error) {
 	var about gemtext.Doc
@@ -17,7 +70,7 @@ func (c *call) signIn() (action, error) {
 func (c *call) signOut() (action, error) {
 	front := c.space.prefix + "/"
 	return action{title: "Sign out", button: "Sign out", back: front, do: func(string) (visit.Reply, error) {
-		c.r.Web.Session = ""
+		c.endSessions()
 		return visit.Redirect(front), nil
 	}}, nil
 }

@@ -75,8 +75,16 @@ type Web struct {
 	Ranged  bool
 	Pass    bump.Pass // from its cookie
 
-	// Session is the cookie of someone who has signed in. The door sends it anew if it changes.
-	Session string
+	Sessions Sessions
+}
+
+// Sessions are a browser's proofs of having signed in, one for each token.
+// The door fills in Held, and the wiki the rest.
+type Sessions struct {
+	Held     []string // newest first
+	Begun    string
+	Ended    []string
+	SignedIn bool // to the request's space
 }
 
 // Method returns how the request was made.

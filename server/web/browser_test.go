@@ -31,12 +31,13 @@ type browser struct {
 
 type step = chromedp.Action[chromedp.Void]
 
-func openBrowser(t *testing.T, c *capsuletest.Capsule) browser {
+func openBrowser(t *testing.T, c *capsuletest.Capsule, more ...chromedp.ExecAllocatorOption) browser {
 	capsuletest.Slow(t)
 	options := append(chromedp.DefaultExecAllocatorOptions[:],
 		chromedp.ExecPath(capsuletest.Program(t, "chromium", "chromium-browser", "google-chrome")), chromedp.DisableGPU,
 		chromedp.Flag("disable-component-update", true), chromedp.Flag("disable-quic", true),
 		chromedp.Flag("host-resolver-rules", "MAP *.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"))
+	options = append(options, more...)
 	if os.Geteuid() == 0 { // Chromium refuses to run as root otherwise
 		options = append(options, chromedp.NoSandbox)
 	}

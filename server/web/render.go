@@ -34,7 +34,7 @@ func (x *exchange) page(reply *visit.Reply) (*content, error) {
 		host: x.r.Host, path: x.r.Path, input: x.r.Input, title: reply.Title, meta: reply.Meta, space: reply.Space, layout: reply.Layout,
 		status: reply.Status, robot: reply.Robot, contents: reply.Contents, gzip: x.gzip,
 	}
-	if editor := x.r.Editor; editor != nil && x.web.Session != "" {
+	if editor := x.r.Editor; editor != nil && x.web.Sessions.SignedIn {
 		f.signedIn, f.editor = true, editor.Name
 	}
 	size, least := len(reply.Body), minPackedRefusal

@@ -84,7 +84,8 @@ func (x *exchange) respond(reply visit.Reply) bool {
 		caching, reply.Modified = "no-store", time.Time{}
 	}
 	x.set("X-Content-Type-Options", "nosniff", "Referrer-Policy", "same-origin", "Content-Security-Policy", policy, "Cache-Control", caching)
-	x.setCookies(&reply)
+	x.setPass(&reply)
+	x.setSessions()
 	if reply.Wait > 0 {
 		x.set("Retry-After", strconv.Itoa(units.Seconds(reply.Wait)))
 	}

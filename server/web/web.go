@@ -91,12 +91,11 @@ type exchange struct {
 	web  visit.Web
 	m    route.Match
 
-	memory  *scratch
-	upload  *parts
-	session string // the cookie as it came
-	gzip    bool
-	status  int      // set when HTTP itself has the better word for a refusal
-	made    *content // the reply's body, once that is ready
+	memory *scratch
+	upload *parts
+	gzip   bool
+	status int      // set when HTTP itself has the better word for a refusal
+	made   *content // the reply's body, once that is ready
 }
 
 func (d *Door) ServeHTTP(w http.ResponseWriter, req *http.Request) {
