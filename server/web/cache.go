@@ -7,6 +7,7 @@ import (
 	"hash/maphash"
 	"runtime"
 	"sync"
+	"time"
 
 	"github.com/hashicorp/golang-lru/v2/simplelru"
 	"github.com/klauspost/compress/gzip"
@@ -31,7 +32,10 @@ type content struct {
 	mediaType string
 	tag       string // with its quotes
 	packed    bool
+	expires   time.Time // zero unless it names versions of images
 }
+
+func (c *content) freshAt(now time.Time) bool { return c.expires.IsZero() || now.Before(c.expires) }
 
 // pageCache holds rendered pages by a hash of all that went into them. The view
 // is made anew for each request, so no page can be stale or meant for another.
@@ -59,9 +63,10 @@ func (c *pageCache) get(key uint64) *content {
 func (c *pageCache) add(key uint64, page *content) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if cap(page.body) > maxCached || c.pages.Contains(key) {
+	if cap(page.body) > maxCached {
 		return
 	}
+	c.pages.Remove(key) // Add would replace it without counting it out
 	c.pages.Add(key, page)
 	for c.size += cap(page.body) + entryOverhead; c.size > cacheSize; {
 		c.pages.RemoveOldest()

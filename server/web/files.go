@@ -2,7 +2,6 @@ package web
 
 import (
 	"errors"
-	"fmt"
 	"mime"
 	"net/http"
 	"strings"
@@ -35,15 +34,25 @@ func (x *exchange) packFile(reply *visit.Reply) {
 	}
 }
 
+// policyOf sandboxes every file but those that go to a browser's own viewer or
+// player, which does not work in a sandbox. Scripts are forbidden either way.
+func policyOf(mediaType string) string {
+	base, _, err := mime.ParseMediaType(mediaType)
+	major, minor, _ := strings.Cut(base, "/")
+	plays := (major == "audio" || major == "video") && !strings.HasSuffix(minor, "xml") // XML would be a document
+	if err == nil && (plays || base == "application/ogg" || base == "application/pdf") {
+		return filePolicy
+	}
+	return filePolicy + "; sandbox"
+}
+
 func (x *exchange) sendFile(reply *visit.Reply) bool {
 	info, err := reply.File.Stat()
 	if err != nil {
 		return false
 	}
-	if x.set("Cache-Control", "max-age=300", "Content-Security-Policy", filePolicy+"; sandbox"); reply.Meta == "application/pdf" {
-		x.set("Content-Security-Policy", filePolicy) // browsers show none in a sandbox
-	}
-	tag := fmt.Sprintf(`"%x-%x"`, info.ModTime().UnixNano(), info.Size())
+	x.set("Cache-Control", x.cachingOf(info), "Content-Security-Policy", policyOf(reply.Meta))
+	tag := `"` + versionOf(info) + `"`
 	if x.made != nil && x.made.packed {
 		x.made.tag = strings.TrimSuffix(tag, `"`) + `-gzip"`
 		x.send(http.StatusOK, x.made, info.ModTime())

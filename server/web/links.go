@@ -19,6 +19,8 @@ type links struct {
 	last    *url.URL
 	path    string // where that leads, if it stays in the wiki; or ""
 	ownHost bool   // it does, by a Gemini URL
+
+	versioned bool // an image has been looked up
 }
 
 func (x *exchange) links() *links { return &links{exchange: x} }
@@ -56,6 +58,10 @@ func (l *links) renderer(f frame) gemtext.HTML {
 		// Only what counts as an asset, or a page could get its readers blocked.
 		html.Image = func(u *url.URL) bool {
 			return bump.IsImage(l.local(u)) && l.Gate.Paths.Classify(l.path).Class == bump.Asset
+		}
+		html.Version = func(u *url.URL) string {
+			l.versioned = true
+			return l.versionedURL(l.local(u))
 		}
 	}
 	if f.robot {

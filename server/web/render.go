@@ -51,7 +51,7 @@ func (x *exchange) page(reply *visit.Reply) (*content, error) {
 		key = maphash.Comparable(seed, [...]uint64{
 			maphash.Comparable(seed, f), maphash.Bytes(seed, reply.Body), maphash.Bytes(seed, reply.Footer), maphash.Bytes(seed, reply.Tools),
 		})
-		if page := x.pages.get(key); page != nil {
+		if page := x.pages.get(key); page != nil && page.freshAt(x.r.Time) {
 			return page, nil
 		}
 	}
@@ -62,15 +62,19 @@ func (x *exchange) page(reply *visit.Reply) (*content, error) {
 	if size > visit.Small/2 {
 		out = make(markup, 0, size+size/4+4096)
 	}
-	x.render(&out, f, reply)
+	links := x.links()
+	x.render(&out, f, reply, links)
 	page := x.ready(htmlType, out, least)
+	if links.versioned {
+		page.expires = x.r.Time.Add(versionsLife)
+	}
 	if key != 0 {
 		x.pages.add(key, page)
 	}
 	return page, nil
 }
 
-func (x *exchange) render(out *markup, f frame, reply *visit.Reply) {
+func (x *exchange) render(out *markup, f frame, reply *visit.Reply, links *links) {
 	body, footer := reply.Body, reply.Footer
 	if body == nil && f.status != gemini.StatusSuccess {
 		var doc gemtext.Doc
@@ -80,7 +84,7 @@ func (x *exchange) render(out *markup, f frame, reply *visit.Reply) {
 		}
 		body, footer = slices.Concat(doc, footer), nil
 	}
-	html := x.links().renderer(f)
+	html := links.renderer(f)
 	x.head(out, f, reply.Form != nil)
 	x.header(out, f)
 	if len(reply.Tools) > 0 && !f.robot {

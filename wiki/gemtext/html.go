@@ -27,6 +27,8 @@ type HTML struct {
 	Href func(*url.URL) string
 	// Image, if set, says which links to show as images.
 	Image func(*url.URL) bool
+	// Version, if set, returns the URL of an image's present version, or "".
+	Version func(*url.URL) string
 	// Omit, if set, says which links to leave out, label and all.
 	Omit func(*url.URL) bool
 	// Missing, if set, says which links lead to a page that does not exist.
@@ -225,7 +227,7 @@ func (r *renderer) link(line Line) {
 	case href == "":
 		r.element(list, "li", label)
 	case r.Image != nil && r.images < maxImages && r.Image(u):
-		r.image(href, label, line.Text != "")
+		r.image(u, href, label, line.Text != "")
 	default:
 		var attributes string
 		if r.Missing != nil && r.Missing(u) {
@@ -245,11 +247,18 @@ func (r *renderer) anchorTo(href, attributes, label string) {
 	r.write("</a>")
 }
 
-func (r *renderer) image(href, label string, captioned bool) {
+func (r *renderer) image(u *url.URL, href, label string, captioned bool) {
 	r.images++
 	r.begin("", "figure", label)
 	href, label = Escape(href), Escape(label)
-	if r.write(`<a href="`, href, `"><img src="`, href, `" alt="`, label, `" loading="lazy"></a>`); captioned {
+	r.write(`<a href="`, href, `"><img src="`, href, `" alt="`, label, `" loading="lazy"`)
+	if r.Version != nil {
+		if version := r.Version(u); version != "" {
+			r.write(` srcset="`, Escape(version), `"`)
+		}
+	}
+	r.write("></a>")
+	if captioned {
 		r.write(`<figcaption aria-hidden="true">`, label, "</figcaption>")
 	}
 	r.write("</figure>\n")
