@@ -1,7 +1,8 @@
 package wiki
 
 import (
-	"cmp"
+	"bufio"
+	"errors"
 	"io"
 	"path"
 	"slices"
@@ -25,29 +26,41 @@ func (c *call) uploadRules() string {
 	return "This wiki takes " + strings.Join(c.MIMETypes, ", ") + " (wiki.mime_types)"
 }
 
-// fileType returns the type to store a file under: the one that was sent, or its name's if that says little.
+func (c *call) takesType(mediaType string) bool {
+	major, _, _ := strings.Cut(mediaType, "/")
+	return slices.Contains(c.MIMETypes, mediaType) || slices.Contains(c.MIMETypes, major)
+}
+
+// fileType returns the type to store a file under: the one that was sent, or its
+// name's if that says little, or an allowed one that means the same.
 func (c *call) fileType(name, sent string) (string, error) {
-	allowed := func(mediaType string) bool {
-		major, _, _ := strings.Cut(mediaType, "/")
-		return slices.Contains(c.MIMETypes, mediaType) || slices.Contains(c.MIMETypes, major)
-	}
-	if byName := MediaType(name); sent == "" || sent == static.Unknown && !allowed(sent) || isPageType(sent) && allowed(byName) && strings.HasPrefix(byName, "text/") {
+	byName := MediaType(name)
+	vague := sent == "" || sent == static.Unknown && !c.takesType(sent)
+	someText := isPageType(sent) && strings.HasPrefix(byName, "text/") && c.takesType(byName)
+	if vague || someText {
 		sent = byName
 	}
-	switch {
-	case !static.IsType(sent):
+	if !static.IsType(sent) {
 		return "", visit.WithFault(refuse("The type is not allowed: it must look like image/png"), visit.WrongType)
-	case !allowed(sent):
-		return "", visit.WithFault(refuse("The type %s is not allowed for a file. %s", sent, c.uploadRules()), visit.WrongType)
 	}
-	return sent, nil
+	for _, reading := range readingsOf(name, sent) {
+		if c.takesType(reading) {
+			return reading, nil
+		}
+	}
+	return "", visit.WithFault(refuse("The type %s is not allowed for a file. %s", sent, c.uploadRules()), visit.WrongType)
+}
+
+// received is a browser's upload, ready to be saved.
+type received struct {
+	store.Staged
+	name, mediaType string
 }
 
 func (c *call) upload() (action, error) {
 	a := action{title: "Upload a file", label: "File", button: "Upload", back: c.space.prefix + "/do/files", summary: true}
-	a.about.Text(c.uploadRules() + ". A file of the same name is replaced, and kept.")
-	var staged store.Staged
-	var name, mediaType string
+	a.about.Text(c.uploadRules() + ". If the name is taken, the new file gets a number.")
+	var file received
 	// The file is read here, before the token is asked for, in case that follows it.
 	a.form = func(*visit.Form) (shown bool, err error) {
 		posted := c.r.Posted()
@@ -59,21 +72,47 @@ func (c *call) upload() (action, error) {
 		case posted.File == nil:
 			return false, refuse("Choose a file first")
 		}
-		name = typedName(path.Base(strings.ReplaceAll(posted.File.Name, `\`, "/")))
-		mediaType, err = c.fileType(name, posted.File.Type)
-		if err = cmp.Or(err, c.space.CheckFileName(name)); err == nil {
-			staged, err = c.receive(posted.File.Body)
-		}
-		return false, c.explain(err, name)
+		file, err = c.receive(posted.File)
+		return false, c.explain(err, file.name)
 	}
-	a.do = func(string) (visit.Reply, error) {
-		_, err := c.change(name, "/", store.Note{}, func(by store.Edit) error { return staged.Save(name, mediaType, by) })
-		return c.uploaded(name), err
-	}
+	a.do = func(string) (visit.Reply, error) { return c.saveUpload(file) }
 	return a, nil
 }
 
-func (c *call) receive(body io.Reader) (store.Staged, error) {
+func (c *call) receive(posted *visit.PostedFile) (file received, err error) {
+	file.name = typedName(path.Base(strings.ReplaceAll(posted.Name, `\`, "/")))
+	file.mediaType, err = c.fileType(file.name, posted.Type)
+	if err != nil {
+		return file, err
+	}
+	if err := c.space.CheckFileName(file.name); err != nil {
+		return file, err
+	}
+
+	body := bufio.NewReader(posted.Body)
+	if _, err := body.Peek(1); errors.Is(err, io.EOF) {
+		return file, refuse("The file is empty, so nothing was saved")
+	} else if err != nil {
+		return file, err
+	}
+	file.Staged, err = c.stage(body)
+	return file, err
+}
+
+// saveUpload replaces a file unless the form says otherwise, as the wiki's own does.
+func (c *call) saveUpload(file received) (visit.Reply, error) {
+	posted, saved := c.r.Posted(), file.name
+	_, err := c.change(file.name, "/", store.Note{}, func(by store.Edit) (err error) {
+		if !posted.KeepBoth || posted.Replace {
+			return file.Save(file.name, file.mediaType, by)
+		}
+		saved, err = file.SaveBeside(file.name, file.mediaType, by)
+		return err
+	})
+	return c.uploaded(file.name, saved), err
+}
+
+func (c *call) stage(body io.Reader) (store.Staged, error) {
 	vouched := c.r.Editor != nil
 	if !vouched {
 		place := &share.Claim{Pool: c.unvouched, Visitor: bump.VisitorOf(c.r.Addr)}
@@ -107,9 +146,12 @@ func (l *limited) Read(p []byte) (int, error) {
 	return n, err
 }
 
-func (c *call) uploaded(name string) visit.Reply {
+func (c *call) uploaded(asked, name string) visit.Reply {
 	title, address := "Uploaded "+name, c.space.url("file", name)
 	doc := c.titled(title)
+	if name != asked {
+		doc.Textf("Another file is called “%s”, and stays as it is.", asked)
+	}
 	doc.Text("To show it on a page, paste this line there:")
 	doc.Block("the link", []string{"=> " + address + " " + name})
 	doc.Link(address, name)

@@ -33,6 +33,8 @@ type Posted struct {
 	Preview, Remember    bool
 
 	File *PostedFile
+	// The form for a file says KeepBoth, and the visitor can overrule it.
+	KeepBoth, Replace bool
 }
 
 // PostedFile is an upload that is still to be read. The fields that follow it

@@ -33,7 +33,10 @@ func (x *exchange) form(out *markup, f *visit.Form) {
 		out.put("<label for=\"text\">%s</label>\n<input id=\"text\" name=\"text\" value=\"%t\" dir=\"auto\" autocomplete=\"off\" required>\n", f.Label, f.Text)
 	case route.NoForm:
 		out.put("<label for=\"text\">%s</label>\n<input id=\"text\" name=\"text\" autocomplete=\"off\" required>\n", f.Question)
-	case route.Button, route.File:
+	case route.File:
+		out.hidden("keep", "1")
+		out.checkbox("replace", "1", f.Replace, "Replace a file of the same name. The old one can be restored.")
+	case route.Button:
 	}
 	out.putIf(f.AskSummary, "<label for=\"summary\">Summary <small>(optional)</small></label>\n<input id=\"summary\" name=\"summary\" value=\"%s\" maxlength=\"160\" dir=\"auto\">\n", f.Summary)
 	if f.AskToken {
@@ -58,8 +61,16 @@ func (x *exchange) tokenFields(out *markup, f *visit.Form) {
 <input id="token" name="token" type="password" value="%s" autocomplete="current-password">
 `, f.Token)
 	if x.m.View != route.SignIn {
-		out.put(`<label class="choice"><input id="remember" name="remember" type="checkbox" value="1"`)
-		out.putIf(f.Remember, " checked")
-		out.put("> Remember me for 30 days</label>\n")
+		out.checkbox("remember", "1", f.Remember, "Remember me for 30 days")
 	}
+}
+
+func (m *markup) hidden(name, value string) {
+	m.put("<input type=\"hidden\" name=\"%s\" value=\"%s\">\n", name, value)
+}
+
+func (m *markup) checkbox(name, value string, checked bool, label string) {
+	m.put(`<label class="choice"><input id="%s" name="%s" type="checkbox" value="%s"`, name, name, value)
+	m.putIf(checked, " checked")
+	m.put("> %s</label>\n", label)
 }

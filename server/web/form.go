@@ -82,6 +82,10 @@ func (x *exchange) setField(p *visit.Posted, name string, value []byte) {
 		p.Preview = true
 	case "remember":
 		p.Remember = len(value) > 0
+	case "keep":
+		p.KeepBoth = len(value) > 0
+	case "replace":
+		p.Replace = len(value) > 0
 	}
 }
 
