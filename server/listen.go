@@ -2,10 +2,12 @@ package server
 
 import (
 	"crypto/tls"
+	"maps"
 	"net"
 	"net/http"
 	"net/netip"
 	"strings"
+	"sync"
 	"time"
 
 	"golang.org/x/net/netutil"
@@ -49,6 +51,7 @@ func (s *Server) serve() {
 		s.running.Go(func() { _ = s.gemini.Serve(l) })
 	}
 	onGeminiPort := s.newWebServer(func(u *setup) http.Handler { return u.portDoor })
+	onGeminiPort.Handler = s.withoutForwarding(onGeminiPort.Handler)
 	onGeminiPort.ConnContext = web.Secure
 	s.running.Go(func() { _ = onGeminiPort.Serve(web.Counted(s.gemini.HTTP)) })
 
@@ -78,6 +81,27 @@ func (s *Server) serve() {
 }
 
 const maxMonitors = 16
+
+// withoutForwarding drops what a request says about proxies. What stands before the
+// Gemini port relays TLS unopened, so those headers are the visitor's own words,
+// even if the relay has the address of one of web.trusted_proxies.
+func (s *Server) withoutForwarding(next http.Handler) http.Handler {
+	warn := sync.OnceFunc(func() {
+		s.log.Warn("X-Forwarded headers are ignored on the Gemini port; point a reverse proxy at web.listen, " +
+			"or name a TCP proxy in server.proxy_protocol")
+	})
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		count := len(r.Header)
+		maps.DeleteFunc(r.Header, func(name string, _ []string) bool { return strings.HasPrefix(name, "X-Forwarded-") })
+		if len(r.Header) < count {
+			peer, _ := netip.ParseAddrPort(r.RemoteAddr)
+			if s.Config().Web.TrustedProxies.Contains(peer.Addr().Unmap()) {
+				warn()
+			}
+		}
+		next.ServeHTTP(w, r)
+	})
+}
 
 func (s *Server) newWebServer(door func(*setup) http.Handler) *http.Server {
 	server := web.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { door(s.setup.Load()).ServeHTTP(w, r) }))
