@@ -23,7 +23,8 @@ const replayHelp = `Usage: daphnis replay [--config FILE] [--answers] [--decisio
 Runs the speed bump over logs, on their own clock, and prints who would be asked
 or blocked and why. A log is the one that bump.log names, or Caddy's, or in
 Common or Combined Log Format, or has lines of "TIME ADDRESS URL". It may be
-gzipped, and "-" is standard input. All lines are sorted by time.
+gzipped, or come from journalctl, syslog or a container engine, and "-" is
+standard input. All lines are sorted by time.
 
   --config FILE  use the limits in this config.toml (default: the defaults)
   --answers      let every visitor answer when asked, as people would

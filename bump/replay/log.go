@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 	"time"
 
@@ -16,7 +15,7 @@ import (
 const (
 	maxLine = 64 << 10
 	// batchSize is how many bytes of lines are sorted in memory. A longer log is
-	// sorted in batches, which wait in a temporary file that has no name.
+	// sorted in batches, which wait in a spool.
 	batchSize = 16 << 20
 	// maxBadLines is how many unreadable lines are reported by number.
 	maxBadLines = 5
@@ -33,7 +32,7 @@ type Log struct {
 	line    int
 	limit   int // of a batch
 	batches []*batch
-	spool   *os.File
+	spool   spool
 	err     error
 }
 
@@ -43,7 +42,7 @@ func NewLog(name string, r io.Reader) (*Log, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot read %s: %w", name, err)
 	}
-	return &Log{Name: name, reader: bufio.NewReaderSize(text, maxLine), limit: batchSize}, nil
+	return &Log{Name: name, reader: bufio.NewReaderSize(text, maxLine), limit: batchSize, spool: spool{room: maxPacked}}, nil
 }
 
 type timedLine struct {
@@ -80,31 +79,11 @@ func (l *Log) sort() {
 		}
 		var source io.Reader = bytes.NewReader(sorted)
 		if l.err == nil {
-			source, l.err = l.setAside(sorted)
+			source, l.err = l.spool.keep(sorted)
 		}
 		b := &batch{lines: bufio.NewReader(source)}
 		b.advance()
 		l.batches = append(l.batches, b)
-	}
-}
-
-func (l *Log) setAside(text []byte) (source io.Reader, err error) {
-	if l.spool == nil {
-		if l.spool, err = os.CreateTemp("", "daphnis-replay"); err != nil {
-			return bytes.NewReader(text), err
-		}
-		_ = os.Remove(l.spool.Name()) // or, on Windows, in close
-	}
-	start, err := l.spool.Seek(0, io.SeekEnd)
-	if err == nil {
-		_, err = l.spool.Write(text)
-	}
-	return io.NewSectionReader(l.spool, start, int64(len(text))), err
-}
-
-func (l *Log) close() {
-	if l.spool != nil {
-		_, _ = l.spool.Close(), os.Remove(l.spool.Name())
 	}
 }
 
@@ -120,7 +99,7 @@ func (l *Log) readLine() (line timedLine, ok bool) {
 	switch l.err = err; {
 	case bytes.HasPrefix(line.text, []byte("\x1f\x8b")):
 		l.err = errors.New("gzipped data follows plain text; name the files one by one, or join them with zcat -f")
-	case len(line.text) == 0 || line.text[0] == '#':
+	case len(line.text) == 0 || line.text[0] == '#' || kind == filler:
 	case kind == noRequest:
 		l.Skipped++
 	case kind == unreadable:

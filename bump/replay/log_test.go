@@ -5,6 +5,7 @@ import (
 	"compress/gzip"
 	"fmt"
 	"net/netip"
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -57,6 +58,34 @@ func TestDaysJoinedNewestFirst(t *testing.T) {
 	}
 }
 
+func TestLongLogNeedsNoTemporaryFolder(t *testing.T) {
+	absent := filepath.Join(t.TempDir(), "absent")
+	t.Setenv("TMPDIR", absent)
+	t.Setenv("TMP", absent)
+	var log strings.Builder
+	for i := range 3000 {
+		fmt.Fprintf(&log, "%d 192.0.2.1 /page/%d\n", 1777888800-i*20, i)
+	}
+	within := func(room int) (order []string, err error) {
+		l, err := replay.NewLog("long", strings.NewReader(log.String()))
+		expect.NoError(t, err)
+		l.SetBatchSize(10_000)
+		l.SetRoom(room)
+		p := replay.Replay{Settings: bump.Defaults(), Paths: new(bump.Paths), Each: func(e replay.Entry, _ bump.Decision) error {
+			order = append(order, e.URL)
+			return nil
+		}}
+		_, err = p.Run(t.Context(), l)
+		return order, err
+	}
+	order, err := within(log.Len() / 2)
+	expect.NoError(t, err)
+	expect.Equal(t, "the count, the first and the last",
+		fmt.Sprint(len(order), order[0], order[len(order)-1]), "3000/page/2999/page/0")
+	_, err = within(1000)
+	expect.Error(t, err, "too long to sort in memory", "TMPDIR")
+}
+
 func TestPackedDayAfterAPlainOneIsRefused(t *testing.T) {
 	l, err := replay.NewLog("-", strings.NewReader("1777888800 192.0.2.1 /a\n"+string(packed(t, "1777888700 192.0.2.1 /b\n"))))
 	expect.NoError(t, err)
@@ -81,6 +110,14 @@ func TestLogFormats(t *testing.T) {
 		"1777888800\t[::ffff:192.0.2.1]:5000\t/a\x1b":                                                  served + "/a\ufffd",
 		clf + `"GET /a?b HTTP/1.1" 200 5`:                                                              served + "/a?b",
 		"h.test:443 " + clf + `"GET /a HTTP/2.0" 200 5`:                                                served + "/a",
+		"127.0.1.1:80 " + clf + `"GET /a HTTP/1.1" 200 5`:                                              served + "/a",
+		"::1:443 " + clf + `"GET /a HTTP/1.1" 200 5`:                                                   served + "/a",
+		"[2001:db8::1]:443 " + clf + `"GET /a HTTP/1.1" 200 5`:                                         served + "/a",
+		"203.0.113.5 " + clf + `"GET /a HTTP/1.1" 200 5`:                                               served + "/a",
+		`192.0.2.1:5000 - - [04/May/2026:12:00:00 +0200] "GET /a HTTP/1.1" 200 5`:                      served + "/a",
+		`192.0.2.1 10.0.0.1 - - [04/May/2026:12:00:00 +0200] "GET /a HTTP/1.1" 200 5`:                  served + "/a",
+		`127.0.1.1:80 visitor.test - - [04/May/2026:12:00:00 +0200] "GET /a HTTP/1.1" 200 5`:           "",
+		"2026-05-04T10:00:00Z 192.0.2.1 /page/Note: two":                                               served + "/page/Note: two",
 		clf + `"GET /caf\xC3\xA9\x22 HTTP/1.1" 200 5`:                                                  served + `/café"`,
 		`192.0.2.1 - a [b] c [04/May/2026:12:00:00 +0200] "GET /a HTTP/1.1" 200 5`:                     served + "/a",
 		"2026-05-04T10:00:00Z\t192.0.2.1\t20\tgemini://h/a":                                            served + "gemini://h/a",

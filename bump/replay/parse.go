@@ -61,16 +61,45 @@ const (
 	unreadable kind = iota
 	noRequest
 	request
+	filler // a line of journalctl that holds no message
 )
 
 // ParseLine reads a request from a line: "TIME ADDRESS [STATUS] URL", Common or
-// Combined Log Format, Caddy's, or that of bump.log.
+// Combined Log Format, Caddy's, or that of bump.log. It may be wrapped as journalctl,
+// syslog or a container engine writes it.
 func ParseLine(line string) (Entry, bool) {
 	e, kind := parse(line)
 	return e, kind == request
 }
 
+// maxWrappings allows for a container's line in the journal.
+const maxWrappings = 3
+
 func parse(line string) (Entry, kind) {
+	line = strings.TrimSpace(line)
+	wrapped := false
+	for range maxWrappings {
+		message, ok := unwrap(line)
+		if !ok {
+			break
+		}
+		line = strings.TrimSpace(message)
+		wrapped = true
+	}
+
+	e, kind := parseBare(line)
+	switch {
+	case kind != unreadable:
+		return e, kind
+	case wrapped && !requestLike.MatchString(line):
+		return e, noRequest
+	case framing.MatchString(line):
+		return e, filler
+	}
+	return e, unreadable
+}
+
+func parseBare(line string) (Entry, kind) {
 	if own, ours, err := traffic.Parse(line); ours && err == nil && plausible(own.Time) {
 		return Entry{Time: own.Time, Addr: own.Addr, URL: own.URL, own: &own}, request
 	} else if ours {
@@ -80,13 +109,13 @@ func parse(line string) (Entry, kind) {
 		return parseCaddy(line)
 	}
 	first, rest := cutField(line)
-	if addr, ok := parseAddr(first); ok {
+	second, url := cutField(rest)
+	if addr, ok := parseAddr(first); ok && !isVirtualHost(first, rest) {
 		return parseCommon(addr, rest)
 	}
-	second, url := cutField(rest)
 	addr, ok := parseAddr(second)
 	t, timely := parseTime(first)
-	if ok && !timely { // a virtual host's name before the address
+	if ok && !timely { // a virtual host before the address
 		return parseCommon(addr, url)
 	}
 	status, after := cutField(url)
@@ -100,6 +129,22 @@ func parse(line string) (Entry, kind) {
 		return Entry{}, noRequest
 	}
 	return Entry{Time: t, Addr: addr, URL: url}, request
+}
+
+// isVirtualHost reports whether the address that starts a line is the server's own.
+// Apache's vhost_combined has "127.0.1.1:80" there if no ServerName is set.
+func isVirtualHost(first, rest string) bool {
+	second, rest := cutField(rest)
+	i := strings.LastIndexByte(first, ':')
+	_, hasPort := parseAddr(first[:max(i, 0)]) // Apache puts no brackets around IPv6
+	next, isAddr := parseAddr(second)
+	if !isAddr { // the visitor's host name, or the field IDENT
+		return hasPort && second != "-" && strings.HasPrefix(rest, "- - [")
+	}
+	// Behind a load balancer, some log X-Forwarded-For and then the balancer.
+	own, _ := parseAddr(first)
+	isLocal := func(a netip.Addr) bool { return a.IsLoopback() || a.IsPrivate() }
+	return hasPort || isLocal(own) || !isLocal(next)
 }
 
 func cutField(s string) (field, rest string) {

@@ -39,7 +39,7 @@ type Replay struct {
 // summary still covers what was read.
 func (p *Replay) Run(ctx context.Context, logs ...*Log) (*Summary, error) {
 	for _, l := range logs {
-		defer l.close()
+		defer l.spool.close()
 	}
 	settings := p.Settings
 	settings.Enabled, settings.DryRun = true, false // the point is to see what the rules do
