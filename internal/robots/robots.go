@@ -2,123 +2,201 @@
 package robots
 
 import (
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
 )
 
-type rule struct {
-	allow bool
-	path  string
-}
-
-type group struct {
-	agent string
-	rules []rule
-	delay float64
-}
-
-// file is parsed robots.txt. Its first group is the one for "*".
-type file struct {
-	groups []*group
-	other  []string // Sitemap lines and the like
-}
-
-func (f *file) read(text []byte) {
-	var current []*group
-	inRules := true
-	for line := range strings.Lines(string(text)) {
-		line, _, _ = strings.Cut(line, "#")
-		key, value, found := strings.Cut(line, ":")
-		key, value = strings.ToLower(strings.TrimSpace(key)), strings.TrimSpace(value)
-		if key == "user-agent" {
-			if inRules {
-				current, inRules = nil, false
-			}
-			current = append(current, f.groupOf(value))
-			continue
-		}
-		if key != "allow" && key != "disallow" && key != "crawl-delay" {
-			if found && !strings.ContainsAny(key, " \t") {
-				f.other = append(f.other, strings.TrimSpace(line))
-			}
-			continue
-		}
-		if inRules = true; current == nil { // Gemini crawlers take these for everyone's
-			current = f.groups[:1]
-		}
-		for _, g := range current {
-			if r := (rule{key == "allow", value}); key == "crawl-delay" {
-				seconds, _ := strconv.ParseFloat(value, 64)
-				g.delay = max(g.delay, seconds)
-			} else if value != "" && !slices.Contains(g.rules, r) {
-				g.rules = append(g.rules, r)
-			}
-		}
-	}
-}
-
-func (f *file) groupOf(agent string) *group {
-	for _, g := range f.groups {
-		if strings.EqualFold(g.agent, agent) {
-			return g
-		}
-	}
-	f.groups = append(f.groups, &group{agent: agent})
-	return f.groups[len(f.groups)-1]
-}
-
-func parse(texts ...[]byte) *file {
-	f := &file{groups: []*group{{agent: "*"}}}
-	for _, text := range texts {
-		f.read(text)
-	}
-	return f
-}
-
-// forbids reports whether a group's Disallow lines plainly cover a path.
-func (g *group) forbids(path string) bool {
-	return slices.ContainsFunc(g.rules, func(r rule) bool { return !r.allow && strings.HasPrefix(path, strings.TrimRight(r.path, "*")) })
-}
+// maxSize is as much as every crawler must read (section 2.5).
+const maxSize = 500 << 10
 
 // Merge returns a robots.txt that disallows all that any of the texts does. A
-// crawler reads only the group that names it, so ours go into each. It also
+// crawler reads only the groups that name it, so ours go to each agent. It also
 // returns the paths that theirs allow in vain, since the speed bump counts them.
 func Merge(ours []byte, theirs ...[]byte) (merged []byte, overruled []string) {
-	own, f := parse(ours).groups[0], parse(theirs...)
+	own := parse(ours)
+	m := merger{file: parse(theirs...), own: own.combined(own.agents[0])}
+	for _, g := range m.groups {
+		g.rules = slices.DeleteFunc(g.rules, func(r rule) bool {
+			inVain := r.allow && m.own.forbids(r.path)
+			if inVain {
+				overruled = append(overruled, r.path)
+			}
+			return inVain
+		})
+	}
+
+	groups, fits := m.oneGroupEach()
+	text := m.around(groups)
+	if !fits || len(text) > maxSize {
+		text = m.around(m.oursThenTheirs())
+	}
+	return []byte(text), overruled
+}
+
+// Review names what else an operator should know of a merge.
+func Review(ours []byte, theirs ...[]byte) (notes []string) {
+	notes = parse(theirs...).notes
+	if merged, _ := Merge(ours, theirs...); len(merged) > maxSize {
+		notes = append(notes, fmt.Sprintf("/robots.txt has %d KiB, and crawlers need to read only 500; shorten yours",
+			len(merged)>>10))
+	}
+	return notes
+}
+
+type merger struct {
+	*file // theirs
+	own   *group
+}
+
+func (m merger) around(groups string) string {
+	text := joinOnce(m.before)
+	if text != "" {
+		text += "\n"
+	}
+	return text + groups + joinOnce(m.after)
+}
+
+// oneGroupEach names each agent once, which the simplest crawler understands.
+// It gives up when that is plainly too long.
+func (m merger) oneGroupEach() (text string, fits bool) {
+	var out sections
+	bodies := map[string]string{} // by the groups that an agent is in
+	size := 0
+	for _, a := range m.agents {
+		key := fmt.Sprint(a.groups)
+		if _, known := bodies[key]; !known {
+			theirs := m.combined(a)
+			bodies[key] = m.withOurs(theirs).body()
+			size += len(bodies[key]) + len(theirs.rules) + len(theirs.other)
+		}
+		if size > 2*maxSize {
+			return "", false
+		}
+		out.add(a.name, bodies[key])
+	}
+	return out.String(), true
+}
+
+// withOurs adds our rules to an agent's.
+func (m merger) withOurs(theirs *group) *group {
+	all := &group{delay: max(m.own.delay, theirs.delay), other: theirs.other}
+	if !theirs.forbidsAll() {
+		all.rules = m.oursFor(theirs.forbids)
+	}
+	all.rules = append(all.rules, theirs.rules...)
+	return all
+}
+
+// oursFor returns our rules, without an Allow for what the operator has forbidden.
+func (m merger) oursFor(forbidden func(path string) bool) []rule {
+	return slices.DeleteFunc(slices.Clone(m.own.rules), func(r rule) bool { return r.allow && forbidden(r.path) })
+}
+
+// oursThenTheirs writes our rules for many agents at once, and then the operator's
+// groups. A crawler must combine the groups that name it (section 2.2.1).
+func (m merger) oursThenTheirs() string {
+	forbidden := make([]map[string]bool, len(m.groups)) // of the paths that we allow
+	for i, g := range m.groups {
+		forbidden[i] = map[string]bool{}
+		for _, r := range m.own.rules {
+			if r.allow && g.forbids(r.path) {
+				forbidden[i][r.path] = true
+			}
+		}
+	}
+
+	var out sections
+	for _, a := range m.agents {
+		ours := group{delay: m.own.delay}
+		for _, i := range a.groups {
+			ours.delay = max(ours.delay, m.groups[i].delay)
+		}
+		ours.rules = m.oursFor(func(path string) bool {
+			return slices.ContainsFunc(a.groups, func(i int) bool { return forbidden[i][path] })
+		})
+		out.add(a.name, ours.body())
+	}
+
+	for _, g := range m.groups {
+		theirs := group{rules: g.rules, other: g.other}
+		if len(theirs.rules) == 0 { // a group without a rule would run into the next
+			theirs.rules = m.own.rules[max(len(m.own.rules)-1, 0):]
+		}
+		out.list = append(out.list, &section{g.agents, theirs.body()})
+	}
+	return out.String()
+}
+
+// body writes what follows a group's User-agent lines.
+func (g *group) body() string {
+	var lines []string
+	for _, r := range g.rules {
+		if r.allow {
+			lines = append(lines, "Allow: "+r.path)
+		} else {
+			lines = append(lines, "Disallow: "+r.path)
+		}
+	}
+	if g.delay > 0 {
+		lines = append(lines, "Crawl-delay: "+strconv.FormatFloat(g.delay, 'f', -1, 64))
+	}
+	return joinOnce(append(lines, g.other...))
+}
+
+// joinOnce ends each line, and leaves out repeats.
+func joinOnce(lines []string) string {
 	var b strings.Builder
-	for i, g := range f.groups {
+	seen := map[string]bool{}
+	for _, line := range lines {
+		if !seen[line] {
+			seen[line] = true
+			b.WriteString(line + "\n")
+		}
+	}
+	return b.String()
+}
+
+// section is a group as it is written.
+type section struct {
+	agents []string
+	body   string
+}
+
+// sections puts the agents that are told the same into one group.
+type sections struct {
+	list   []*section
+	byBody map[string]*section
+}
+
+func (s *sections) add(agent, body string) {
+	// Gemini's crawlers have simple parsers, so the names that they obey stay alone.
+	alone := slices.Contains([]string{"*", "archiver", "indexer", "researcher", "webproxy"}, strings.ToLower(agent))
+	if shared := s.byBody[body]; shared != nil && !alone {
+		shared.agents = append(shared.agents, agent)
+		return
+	}
+	next := &section{[]string{agent}, body}
+	s.list = append(s.list, next)
+	if s.byBody == nil {
+		s.byBody = map[string]*section{}
+	}
+	if !alone {
+		s.byBody[body] = next
+	}
+}
+
+func (s *sections) String() string {
+	var b strings.Builder
+	for i, group := range s.list {
 		if i > 0 {
 			b.WriteString("\n")
 		}
-		b.WriteString("User-agent: " + g.agent + "\n")
-		write := func(r rule) {
-			if r.allow {
-				b.WriteString("Allow: " + r.path + "\n")
-			} else {
-				b.WriteString("Disallow: " + r.path + "\n")
-			}
+		for _, agent := range group.agents {
+			b.WriteString("User-agent: " + agent + "\n")
 		}
-		for _, r := range own.rules {
-			if !r.allow || !g.forbids(r.path) {
-				write(r)
-			}
-		}
-		for _, r := range g.rules {
-			switch {
-			case slices.Contains(own.rules, r):
-			case r.allow && own.forbids(r.path):
-				overruled = append(overruled, r.path)
-			default:
-				write(r)
-			}
-		}
-		if delay := max(own.delay, g.delay); delay > 0 {
-			b.WriteString("Crawl-delay: " + strconv.FormatFloat(delay, 'f', -1, 64) + "\n")
-		}
+		b.WriteString(group.body)
 	}
-	for _, line := range f.other {
-		b.WriteString(line + "\n")
-	}
-	return []byte(b.String()), overruled
+	return b.String()
 }
