@@ -7,6 +7,7 @@ import (
 	"crypto/tls"
 	"crypto/x509"
 	"crypto/x509/pkix"
+	"encoding/asn1"
 	"encoding/pem"
 	"errors"
 	"fmt"
@@ -24,7 +25,7 @@ import (
 // shows all of them a warning.
 const lifetimeYears = 100
 
-// Pair names the PEM files of a certificate chain and its key.
+// Pair names the files of a certificate chain and its key. Each is PEM or DER.
 type Pair struct{ Cert, Key string }
 
 // PairAt returns the pair base.crt and base.key.
@@ -50,14 +51,18 @@ func (p Pair) Load() (*tls.Certificate, error) {
 	cert, err := tls.X509KeyPair(chain, key)
 	if err != nil {
 		return nil, hint.With(fmt.Errorf("cannot use certificate %q with key %q: %w", p.Cert, p.Key, err),
-			"both must be PEM files, the key without a passphrase, and they must belong together")
+			"both must be PEM or DER files, the key without a passphrase, and they must belong together")
 	}
 	return &cert, nil
 }
 
+// readPEM returns a file of a "certificate" or a "key" as PEM.
 func readPEM(what, path string) ([]byte, error) {
 	data, err := os.ReadFile(path)
 	if err == nil {
+		if converted, ok := fromDER(what, data); ok {
+			return converted, nil
+		}
 		data, _ = textfile.Decode(data)
 		return data, nil
 	}
@@ -68,13 +73,26 @@ func readPEM(what, path string) ([]byte, error) {
 	return nil, hint.With(fmt.Errorf("cannot read %s %q: %w", what, path, errors.Unwrap(err)), advice)
 }
 
+// fromDER converts a file that is nothing but DER sequences, as Agate's are.
+func fromDER(what string, data []byte) (text []byte, ok bool) {
+	label := "CERTIFICATE"
+	if what == "key" {
+		label = "PRIVATE KEY" // package tls then tries PKCS #1, PKCS #8 and SEC 1
+	}
+	for len(data) > 0 {
+		var value asn1.RawValue
+		rest, err := asn1.Unmarshal(data, &value)
+		if err != nil || value.Tag != asn1.TagSequence {
+			return nil, false
+		}
+		text = append(text, pem.EncodeToMemory(&pem.Block{Type: label, Bytes: value.FullBytes})...)
+		data = rest
+	}
+	return text, true
+}
+
 // ReadCertificate returns the first certificate in a PEM or DER file.
 func ReadCertificate(path string) (*x509.Certificate, error) {
-	if der, err := os.ReadFile(path); err == nil {
-		if cert, err := x509.ParseCertificate(der); err == nil {
-			return cert, nil
-		}
-	}
 	data, err := readPEM("certificate", path)
 	if err != nil {
 		return nil, err

@@ -53,7 +53,7 @@ func (c *Config) table() []key {
 		{"server.listen", bind(&s.Listen, addresses), `Where to serve Gemini and Titan; ":1965" is every interface. Takes a restart.`},
 		{"server.hosts", bind(&s.Hosts, list(parsed(gemini.CanonicalHost))), "The names that visitors use. With several, each has its own wiki. Takes a restart."},
 		{"server.public_port", bind(&s.PublicPort, integer(0, 65535)), "The port that visitors use, behind a port forward or a proxy; 0 is the one that the server listens on."},
-		{"server.certificates", bind(&s.Certificates, certificates), `Your own certificates: [{ host = "example.org", cert = "chain.pem", key = "key.pem" }]`},
+		{"server.certificates", bind(&s.Certificates, certificates), `Your own certificates, as PEM or DER: [{ host = "example.org", cert = "chain.pem", key = "key.pem" }]`},
 		{"server.proxy_protocol", bind(&s.ProxyProtocol, networks), "Addresses of TCP proxies, which must then send a PROXY header (version 1 or 2)."},
 		{"server.request_timeout", bind(&s.Timeouts.Request, timeout), "How long a Gemini client may take to connect and send its request."},
 		{"server.idle_timeout", bind(&s.Timeouts.Idle, timeout), "How long a Gemini download or upload may stand still."},
