@@ -14,7 +14,6 @@ import (
 	"daphnis/bump/asn"
 	"daphnis/certs"
 	"daphnis/internal/hint"
-	"daphnis/internal/static"
 	"daphnis/internal/textfile"
 	"daphnis/server/config"
 	"daphnis/wiki"
@@ -76,6 +75,7 @@ func Check(c *config.Config) *Findings {
 	if info, err := os.Stat(filepath.Dir(c.Bump.Log)); c.Bump.Log != "" && (err != nil || !info.IsDir()) {
 		f.add(fmt.Errorf("bump.log: there is no folder %q", filepath.Dir(c.Bump.Log)))
 	}
+	f.Warnings = append(f.Warnings, unusedAgateCertificates(c)...)
 	f.checkWiki(c)
 	f.checkPerl(c)
 	return f
@@ -124,9 +124,7 @@ func (f *Findings) checkWiki(c *config.Config) {
 		if !errors.Is(err, fs.ErrNotExist) || c.Wiki.Dir != filepath.Join(c.Dir, "wiki") { // that one is made at the start
 			f.add(err)
 		}
-		for _, m := range c.Wiki.Static {
-			f.Warnings = append(f.Warnings, static.Mount(m).Survey(func(string) bool { return false })...)
-		}
+		f.surveyWithoutWiki(c)
 		return
 	}
 	defer w.Close()

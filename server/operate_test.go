@@ -148,6 +148,7 @@ func TestCheckNamesWhatIsPassedOver(t *testing.T) {
 		{root, "old/.meta", "a.gmi: 99 x", "no valid status"},
 		{root, "old/sub/.secret", "", "starts with a dot"},
 		{root, "old/robots.txt", "Allow: /raw/A", `allows "/raw/A"`},
+		{root, "old/robots.txt", "Disallow /a", `"Disallow /a", which is left out`},
 		{"", "wiki/config", perl, "extension Gopher, which Daphnis lacks"},
 		{"", "wiki/conf.d/a.pl", "push(@extensions, \\&mine);", "Perl code of its own"},
 		{"", "wiki/config", "use App::Phoebe::WebEdit;", "set web.listen"},

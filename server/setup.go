@@ -107,6 +107,7 @@ func (s *Server) apply(c *config.Config) error {
 	for _, problem := range checkFolders(c) {
 		c.Warnings = append(c.Warnings, hint.Line(problem))
 	}
+	c.Warnings = slices.Concat(c.Warnings, withheld(s.ctx, c), unusedAgateCertificates(c))
 
 	s.logLevel.Set(c.Server.LogLevel)
 	s.traffic.Use(log, c.Bump.LogSize)

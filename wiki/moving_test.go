@@ -2,6 +2,7 @@ package wiki_test
 
 import (
 	"fmt"
+	"os"
 	"strings"
 	"testing"
 
@@ -92,4 +93,41 @@ func TestAsInPhoebe(t *testing.T) {
 	c.Post("/do/comment/Planned", capsuletest.Form{"comment": "Soon?", "token": capsuletest.Token}).Is(303)
 	c.Get("/do/all/changes/colour").Is(20, "=> /history/A/colour History", "=> /diff/A/1/2/colour Differences", "=> /do/all/latest/changes/colour Latest changes")
 	c.Get("/do/all/latest/changes").Is(20, "=> /do/all/changes All changes")
+}
+
+func TestMetaIsReadAsAgateReadsIt(t *testing.T) {
+	c := capsuletest.Start(t, "wiki.static = [{path = '/', dir = 'content/localhost'}]\nwiki.lang = 'en'", capsuletest.Files{
+		"content/.meta": "localhost/central.gmi: 52 Withdrawn\nother.test/far.gmi: 52 No\n" +
+			"**/*.nl.gmi: ;lang=nl\nlocalhost/bad: 99 x",
+		"content/localhost/.meta": "gone.gmi = 52 Gone: for good\nde.gmi=;lang=de\na=b.gmi: 52 Odd\n" +
+			"tab.gmi: 31\t/de.gmi\nbare.gmi\n" +
+			"[notes]\nfar.gmi: 52 No\n[ mime ]\nlate.gmi: 52 Late\nsub: 52 Folder\nsub/kept.gmi: 52 Overruled",
+		"content/localhost/sub/.meta": "*.gmi: ;lang=fr", "content/localhost/sub/kept.gmi": "",
+		"content/localhost/de.gmi": "", "content/localhost/bare.gmi": "",
+		"content/localhost/far.gmi": "", "content/localhost/a.nl.gmi": "",
+		"content/localhost/central.gmi": "SECRET", "outside/.meta": "a: 52 SECRET",
+	})
+	expect.NoError(t, os.Symlink("../../outside", c.Path("content/localhost/out")))
+	for path, want := range map[string]string{
+		"/gone.gmi": "52 Gone: for good", "/de.gmi": "20 text/gemini;lang=de", "/a=b.gmi": "52 Odd", "/tab.gmi": "31 /de.gmi",
+		"/bare.gmi": "20 text/gemini", "/far.gmi": "20 text/gemini; charset=utf-8; lang=en", "/late.gmi": "52 Late",
+		"/central.gmi": "52 Withdrawn", "/a.nl.gmi": "20 text/gemini;lang=nl", "/sub/kept.gmi": "20 text/gemini;lang=fr",
+	} {
+		r := c.Get(path)
+		expect.Equal(t, path, fmt.Sprint(r.Status, " ", r.Meta), want)
+	}
+	c.Get("/out/a").Is(51)
+	expect.NoText(t, fmt.Sprint(export(t, c)), "central")
+	expect.Text(t, checked(t, c), "line 4 is ignored: it has no valid status", `line 7 is ignored: it is in the section "notes"`,
+		`line 10 is ignored: it names a folder`, `kept.gmi" is served, although`, "status 52")
+}
+
+func TestTextAboveAListing(t *testing.T) {
+	c := capsuletest.Start(t, listedAtRoot, capsuletest.Files{
+		"old/agate/.directory-listing-ok": "# Photos\r\n```\r\nleft open", "old/agate/a.txt": "",
+		"old/molly/.mollyhead": "Take one.\n", "old/molly/a.txt": "",
+	})
+	c.Get("/agate/").Exactly("# Photos\n```\nleft open\n```\n=> /agate/a.txt a.txt\n")
+	c.Browse("/agate/").Is(200, "<title>Photos")
+	c.Get("/molly/").Is(20, "# Index of /molly/\n", "Take one.\n=> /molly/a.txt")
 }

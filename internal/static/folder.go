@@ -4,8 +4,10 @@ package static
 import (
 	"errors"
 	"io/fs"
+	"iter"
 	"os"
 	"path"
+	"path/filepath"
 	"slices"
 	"strings"
 	"syscall"
@@ -58,24 +60,32 @@ func open(root *os.Root, name string) (*os.File, fs.FileInfo, error) {
 }
 
 // indexOf returns the file that stands for a folder, or "".
-func indexOf(root *os.Root, dir string) string {
+func (t *tree) indexOf(dir string) string {
 	for _, index := range []string{"index.gmi", "index.GMI", "index.gemini"} {
-		if f, info, err := open(root, path.Join(dir, index)); err == nil {
-			if _ = f.Close(); !info.IsDir() {
-				return path.Join(dir, index)
-			}
+		name := path.Join(dir, index)
+		if info, err := t.stat(name); err == nil && !info.IsDir() {
+			return name
 		}
 	}
 	return ""
 }
 
-// lists reports whether a folder without an index file shows its names.
-func (m Mount) lists(root *os.Root, dir string) bool {
-	_, err := root.Stat(path.Join(dir, listingFile))
-	return (m.Listing || err == nil) && m.address(dir) != "/"
+func (t *tree) stat(name string) (fs.FileInfo, error) {
+	f, info, err := open(t.root, name)
+	if err != nil {
+		return nil, err
+	}
+	return info, f.Close()
 }
 
-// list returns what a visitor can fetch in a folder, and what not. Folders end in a slash.
+// lists reports whether a folder without an index file shows its names.
+func (t *tree) lists(dir string) bool {
+	_, err := os.Stat(filepath.Join(t.onDisk(dir), listingFile))
+	return (t.Listing || err == nil) && t.address(dir) != "/"
+}
+
+// list returns the files and folders in a folder, and apart from them the hidden and odd ones.
+// Folders end in a slash.
 func list(root *os.Root, dir string) (names, left []string, err error) {
 	f, _, err := open(root, dir)
 	if err != nil {
@@ -109,37 +119,40 @@ const (
 	maxFolders = 100_000
 )
 
-// folder is one stop of a walk.
+// folder is one stop of a walk. Its names may still be withheld.
 type folder struct {
-	root        *os.Root
 	dir         string // "" or with a final slash
 	names, left []string
 	shadowed    []string // the wiki answers at their addresses
+	err         error    // from listing it
 }
 
-// walk visits the folders of a mount that are served.
-func (m Mount) walk(each func(folder)) error {
-	root, err := os.OpenRoot(m.Dir)
-	if err != nil {
-		return err
-	}
-	defer root.Close()
-	queue := []string{""}
-	for i := 0; i < len(queue) && i < maxFolders; i++ {
-		f := folder{root: root, dir: queue[i]}
-		names, left, listErr := list(root, f.dir)
-		f.left, err = left, errors.Join(err, listErr)
-		for _, name := range names {
-			address := m.address(f.dir + name)
-			if !route.Mountable(address) && address != "/do/" {
-				f.shadowed = append(f.shadowed, name)
-				continue
+// walk yields the folders that are served.
+func (t *tree) walk() iter.Seq[folder] {
+	return func(yield func(folder) bool) {
+		if t.whyNotHere("") != "" {
+			return
+		}
+		queue := []string{""}
+		for i := 0; i < len(queue) && i < maxFolders; i++ {
+			names, left, err := list(t.root, queue[i])
+			f := folder{dir: queue[i], left: left, err: err}
+			for _, name := range names {
+				address := t.address(f.dir + name)
+				if !route.Mountable(address) && address != "/do/" {
+					f.shadowed = append(f.shadowed, name)
+					continue
+				}
+				f.names = append(f.names, name)
+				if isFolder(name) && strings.Count(f.dir, "/") < maxDepth && t.whyNotHere(f.dir+name) == "" {
+					queue = append(queue, f.dir+name)
+				}
 			}
-			if f.names = append(f.names, name); strings.HasSuffix(name, "/") && strings.Count(f.dir, "/") < maxDepth {
-				queue = append(queue, f.dir+name)
+			if !yield(f) {
+				return
 			}
 		}
-		each(f)
 	}
-	return err
 }
+
+func isFolder(name string) bool { return strings.HasSuffix(name, "/") }

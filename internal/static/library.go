@@ -38,9 +38,9 @@ func (s *Folders) Candidates(q *find.Query) []Entry {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if start := time.Now(); start.After(l.stale) {
-		entries, _ := s.Entries() // what cannot be read is not found
+		entries, _ := s.entries(true) // what cannot be read is not found
 		l.stale = time.Now().Add(max(freshFor, lookShare*time.Since(start)))
-		l.updateLocked(slices.DeleteFunc(entries, func(e Entry) bool { return !e.Gemtext || e.name == "" }))
+		l.updateLocked(slices.DeleteFunc(entries, func(e Entry) bool { return e.name == "" }))
 	}
 	set := l.index.Candidates(q, false)
 	return slices.DeleteFunc(slices.Clone(l.order), func(e Entry) bool { return !set.Has(l.ids[e]) })

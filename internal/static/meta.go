@@ -1,10 +1,12 @@
 package static
 
 import (
+	"errors"
 	"fmt"
-	"io"
-	"os"
+	"io/fs"
+	"iter"
 	"path"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -20,7 +22,12 @@ import (
 const (
 	metaFile    = ".meta"
 	listingFile = ".directory-listing-ok"
-	maxMeta     = 256 << 10
+	// AgateKeys is the folder of its certificates and keys.
+	AgateKeys = ".certificates"
+	// metaSection is the only section of a .meta file that counts, and the one that it starts in.
+	metaSection = "mime"
+	// aboveMount is where Agate's central .meta is when each host has a folder.
+	aboveMount = ".."
 )
 
 // preset is what a line "PATTERN: VALUE" of a .meta file says. With neither a
@@ -29,54 +36,95 @@ type preset struct {
 	pattern string
 	status  gemini.Status
 	value   string
+
+	dir  string // of the .meta
+	line int
+	bare bool // the line has only a pattern
 }
 
 func (p preset) isType() bool { return p.status == 0 && p.value != "" && p.value[0] != ';' }
 
 // readMeta returns the presets of one folder, and what is wrong with the other lines.
-func readMeta(root *os.Root, dir string) (presets []preset, problems []string) {
-	f, info, err := open(root, path.Join(dir, metaFile))
-	if err != nil {
-		return nil, nil
+func (t *tree) readMeta(dir string) (presets []preset, problems []string) {
+	if dir != aboveMount {
+		if _, err := t.stat(dir); err != nil { // it may be a link that leads out of the mount
+			return nil, nil
+		}
 	}
-	defer f.Close()
-	data, _ := io.ReadAll(io.LimitReader(f, maxMeta))
-	if info.Size() > maxMeta {
+	text, whole, err := readSettings(filepath.Join(t.onDisk(dir), metaFile))
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return nil, nil
+	case err != nil:
+		return nil, []string{err.Error()}
+	case !whole:
 		problems = append(problems, "only its first 256 KiB are read")
 	}
-	text, _ := textfile.Decode(data)
+
+	section := metaSection
 	for i, line := range strings.Split(string(text), "\n") {
-		if line, _, _ = strings.Cut(line, "#"); strings.TrimSpace(line) == "" {
+		line, _, _ = strings.Cut(line, "#")
+		line = strings.TrimSpace(line)
+		if line == "" {
 			continue
 		}
-		p, problem := parsePreset(line)
+		if strings.HasPrefix(line, "[") && strings.HasSuffix(line, "]") {
+			section = strings.TrimSpace(line[1 : len(line)-1])
+			continue
+		}
+		p, problem := parseLine(line)
+		if section != metaSection {
+			problem = fmt.Sprintf("it is in the section %q, and Agate reads only [%s]", section, metaSection)
+		}
 		if problem != "" {
 			problems = append(problems, fmt.Sprintf("line %d is ignored: %s", i+1, problem))
-		} else {
-			presets = append(presets, p)
+			continue
 		}
+		p.dir = dir
+		p.line = i + 1
+		presets = append(presets, p)
 	}
 	return presets, problems
 }
 
-func parsePreset(line string) (p preset, problem string) {
-	name, value, found := strings.Cut(line, ":")
+// parseLine splits at the first colon or equals sign, as Agate's INI parser does.
+// If that makes no sense, the equals sign may be a part of the file's name.
+func parseLine(line string) (p preset, problem string) {
+	i := strings.IndexAny(line, ":=")
+	if i < 0 {
+		p, problem = parsePreset(line, "")
+		p.bare = true
+		return p, problem
+	}
+	p, problem = parsePreset(line[:i], line[i+1:])
+	if name, value, found := strings.Cut(line, ":"); found && problem != "" {
+		return parsePreset(name, value)
+	}
+	return p, problem
+}
+
+func parsePreset(name, value string) (p preset, problem string) {
 	// Braces are plain characters in Agate's patterns.
 	name = strings.NewReplacer("{", `\{`, "}", `\}`).Replace(norm.NFC.String(strings.TrimSpace(name)))
 	p = preset{pattern: path.Clean(strings.TrimPrefix(name, "/")), value: strings.TrimSpace(textfile.OneLine(value))}
-	code, meta, _ := strings.Cut(p.value, " ")
+	code := p.value
+	if words := strings.Fields(p.value); len(words) > 0 {
+		code = words[0]
+	}
+	meta := strings.TrimSpace(p.value[len(code):])
 	status, err := strconv.Atoi(code)
 	switch {
-	case !found || name == "":
+	case name == "":
 		return p, `it is not like "FILE: VALUE"`
 	case !doublestar.ValidatePattern(p.pattern) || strings.HasPrefix(p.pattern, "../"):
 		return p, "its pattern is not valid, or leads out of the folder"
 	case err == nil && (len(code) != 2 || status < 10 || status > 69 || status/10 == 3 && meta == ""):
 		return p, "it has no valid status line"
 	case err == nil && status/10 == 2: // Agate would send no body
-		p.value = strings.TrimSpace(meta)
+		p.value = meta
 	case err == nil:
-		p.status, p.value = gemini.Status(status), strings.TrimSpace(meta)
+		p.status = gemini.Status(status)
+		p.value = meta
 	}
 	if p.isType() && !IsType(strings.Split(p.value, ";")[0]) {
 		return p, "it has neither a status, a media type, nor parameters after a semicolon"
@@ -84,26 +132,46 @@ func parsePreset(line string) (p preset, problem string) {
 	return p, ""
 }
 
-// metaFiles holds the presets that have been read, by folder, for one request or walk.
-type metaFiles map[string][]preset
-
-// presetFor returns the last line that fits a file, in the nearest .meta that has
-// one. Patterns may reach into folders, as in Agate's central file.
-func (read metaFiles) presetFor(root *os.Root, name string) (preset, bool) {
-	for dir := path.Dir(name); ; dir = path.Dir(dir) {
-		presets, known := read[dir]
-		if !known {
-			presets, _ = readMeta(root, dir)
-			read[dir] = presets
-		}
-		below := strings.TrimPrefix(name, dir+"/")
-		for _, p := range slices.Backward(presets) {
-			if p.pattern == below || doublestar.MatchUnvalidated(p.pattern, below) {
-				return p, true
+// presetsFor yields the last line that fits a file from each .meta, the nearest
+// first. Patterns may reach into folders, as in Agate's central file.
+func (t *tree) presetsFor(name string) iter.Seq[preset] {
+	return func(yield func(preset) bool) {
+		for dir := path.Dir(name); ; dir = path.Dir(dir) {
+			if p, ok := t.lastFit(dir, strings.TrimPrefix(name, dir+"/")); ok && !yield(p) {
+				return
+			}
+			if dir == "." {
+				break
 			}
 		}
-		if dir == "." {
-			return preset{}, false
+		if p, ok := t.lastFit(aboveMount, filepath.Base(t.base)+"/"+name); ok {
+			yield(p)
 		}
 	}
+}
+
+func (t *tree) lastFit(dir, name string) (preset, bool) {
+	presets, known := t.presets[dir]
+	if !known {
+		presets, _ = t.readMeta(dir)
+		t.presets[dir] = presets
+	}
+	for _, p := range slices.Backward(presets) {
+		if p.fits(name) {
+			return p, true
+		}
+	}
+	return preset{}, false
+}
+
+func (p preset) fits(name string) bool {
+	return p.pattern == name || doublestar.MatchUnvalidated(p.pattern, name)
+}
+
+// presetFor returns the line that counts for a file.
+func (t *tree) presetFor(name string) (preset, bool) {
+	for p := range t.presetsFor(name) {
+		return p, true
+	}
+	return preset{}, false
 }

@@ -1,6 +1,7 @@
 package static
 
 import (
+	"bytes"
 	"errors"
 	"io"
 	"io/fs"
@@ -25,20 +26,25 @@ const (
 	// maxText is the largest gemtext that is converted and rendered; a larger one is sent as it is.
 	maxText     = 16 << 20
 	listingSize = 5000
+	// maxPreamble is how much of the text above a listing is shown.
+	maxPreamble = 16 << 10
+	// maxRobots is how much of a robots.txt crawlers must read (RFC 9309, section 2.5).
+	maxRobots = 500 << 10
 )
 
 // Folders are the mounts of one host. It is safe for concurrent use.
 type Folders struct {
-	mounts  []Mount // longest path first
-	gemtext string  // the media type of pages
-	library library
+	mounts   []Mount // longest path first
+	gemtext  string  // the media type of pages
+	library  library
+	verdicts *verdicts
 }
 
 // New returns the folders of a host, whose gemtext has the given type unless a .meta file says otherwise.
 func New(mounts []Mount, gemtext string) *Folders {
 	mounts = slices.Clone(mounts)
 	slices.SortStableFunc(mounts, func(a, b Mount) int { return len(b.Path) - len(a.Path) })
-	return &Folders{mounts: mounts, gemtext: gemtext}
+	return &Folders{mounts: mounts, gemtext: gemtext, verdicts: newVerdicts()}
 }
 
 // Serve answers from a mounted folder, if one has something to say. A folder at
@@ -49,46 +55,49 @@ func (s *Folders) Serve(r *visit.Request, inSpace bool) (reply visit.Reply, foun
 		if !ok || isHidden(rest) || inSpace && m.Path == "/" {
 			continue
 		}
-		// Opened anew each time, so that a folder can be replaced while we run.
-		root, err := os.OpenRoot(m.Dir)
+		t, err := m.open(s.verdicts)
 		if err != nil {
 			return reply, true, err
 		}
-		reply, err = s.from(r, root, m, strings.Trim(rest, "/"))
-		if _ = root.Close(); !errors.Is(err, fs.ErrNotExist) {
+		reply, err = s.from(r, t, strings.Trim(rest, "/"))
+		t.close()
+		if !errors.Is(err, fs.ErrNotExist) {
 			return reply, true, err
 		}
 	}
 	return visit.Reply{}, false, nil
 }
 
-func (s *Folders) from(r *visit.Request, root *os.Root, m Mount, name string) (visit.Reply, error) {
-	slashed, isDir := strings.HasSuffix(r.Path, "/"), false
-	if f, info, err := open(root, name); err == nil {
-		_, isDir = f.Close(), info.IsDir()
-	}
+func (s *Folders) from(r *visit.Request, t *tree, name string) (visit.Reply, error) {
+	info, err := t.stat(name)
+	isDir := err == nil && info.IsDir()
+	dir := strings.TrimPrefix(name+"/", "/")
 	switch {
-	case isDir && !slashed: // or relative links would miss
+	case isDir && t.whyNotHere(dir) != "":
+		return visit.Reply{}, fs.ErrNotExist
+	case isDir && !isFolder(r.Path): // or relative links would miss
 		return visit.Reply{Status: gemini.StatusPermanentRedirect, Meta: urlpath.EscapePath(r.Path) + "/"}, nil
-	case !slashed:
-		return s.file(r, root, name)
+	case !isFolder(r.Path):
+		return s.file(r, t, name)
 	}
-	index := indexOf(root, name)
+
+	index := t.indexOf(dir)
 	if index == "" {
-		index = path.Join(name, "index.gmi") // a .meta file may speak for it
+		index = dir + "index.gmi" // a .meta file may speak for it
 	}
-	if reply, err := s.file(r, root, index); !errors.Is(err, fs.ErrNotExist) || !isDir || !m.lists(root, name) {
-		return reply, err
+	reply, err := s.file(r, t, index)
+	if errors.Is(err, fs.ErrNotExist) && isDir && t.lists(dir) {
+		return s.listing(r, t, dir)
 	}
-	return s.listing(r, root, name)
+	return reply, err
 }
 
-func (s *Folders) file(r *visit.Request, root *os.Root, name string) (visit.Reply, error) {
-	p, preset := metaFiles{}.presetFor(root, path.Clean(name))
+func (s *Folders) file(r *visit.Request, t *tree, name string) (visit.Reply, error) {
+	p, preset := t.presetFor(name)
 	if p.status != 0 {
 		return statusReply(p), nil
 	}
-	f, info, err := open(root, name)
+	f, info, err := t.openServed(name)
 	if err != nil {
 		return visit.Reply{}, err
 	}
@@ -97,16 +106,14 @@ func (s *Folders) file(r *visit.Request, root *os.Root, name string) (visit.Repl
 		mediaType = p.value
 	}
 	base, _, _ := strings.Cut(mediaType, ";")
-	if !info.IsDir() && (strings.TrimSpace(base) != visit.Gemtext || info.Size() > maxText) {
+	if strings.TrimSpace(base) != visit.Gemtext || info.Size() > maxText {
 		if !p.isType() || base != Unknown {
 			mediaType = Label(f, mediaType)
 		}
 		return visit.Reply{Status: gemini.StatusSuccess, Meta: mediaType, Title: info.Name(), File: f}, nil
 	}
 	defer f.Close()
-	if info.IsDir() {
-		return visit.Reply{}, fs.ErrNotExist
-	} else if !preset {
+	if !preset {
 		mediaType = s.gemtext
 	}
 	return page(r, f, info, mediaType)
@@ -144,15 +151,24 @@ func page(r *visit.Request, f *os.File, info fs.FileInfo, mediaType string) (vis
 	return visit.Reply{Status: gemini.StatusSuccess, Meta: mediaType, Title: title, Body: text, Modified: info.ModTime(), Contents: true}, nil
 }
 
-func (s *Folders) listing(r *visit.Request, root *os.Root, dir string) (visit.Reply, error) {
-	names, _, err := list(root, dir)
+func (s *Folders) listing(r *visit.Request, t *tree, dir string) (visit.Reply, error) {
+	names, _, err := list(t.root, dir)
 	from, _ := strconv.ParseUint(r.Input, 10, 30)
 	start, end := min(int(from), len(names)), min(int(from)+listingSize, len(names))
 	title, here := "Index of "+r.Path, urlpath.EscapePath(r.Path)
+
 	var doc gemtext.Doc
-	doc.Heading(1, title)
+	preamble := t.preamble(dir)
+	if own, ok := gemtext.Title(preamble); ok {
+		title = own
+	} else {
+		doc.Heading(1, title)
+	}
+	doc.Include(preamble)
 	for _, name := range names[start:end] {
-		doc.Link(here+urlpath.EscapePath(name), name)
+		if t.whyNot(dir+name) == "" {
+			doc.Link(here+urlpath.EscapePath(name), name)
+		}
 	}
 	if end < len(names) {
 		doc.Gap()
@@ -161,29 +177,22 @@ func (s *Folders) listing(r *visit.Request, root *os.Root, dir string) (visit.Re
 	return visit.Reply{Status: gemini.StatusSuccess, Meta: s.gemtext, Title: title, Body: doc, Layout: visit.List, Modified: r.Time}, err
 }
 
+// preamble returns the gemtext that Agate or Molly Brown shows above a listing.
+func (t *tree) preamble(dir string) []byte {
+	for _, name := range []string{listingFile, mollyHeadFile} {
+		if text := t.read(dir+name, maxPreamble); len(bytes.TrimSpace(text)) > 0 {
+			return text
+		}
+	}
+	return nil
+}
+
 // Robots returns the robots.txt of each folder that is mounted at the root.
 func (s *Folders) Robots() (texts [][]byte) {
 	for _, m := range s.mounts {
 		if m.Path == "/" {
-			texts = append(texts, m.read("robots.txt", 500<<10)) // what RFC 9309 has crawlers read
+			texts = append(texts, m.read("robots.txt", maxRobots))
 		}
 	}
 	return texts
-}
-
-// read returns the start of a text, or nil.
-func (m Mount) read(name string, most int64) []byte {
-	root, err := os.OpenRoot(m.Dir)
-	if err != nil {
-		return nil
-	}
-	defer root.Close()
-	f, _, err := open(root, name)
-	if err != nil {
-		return nil
-	}
-	defer f.Close()
-	data, _ := io.ReadAll(io.LimitReader(f, most))
-	text, _ := textfile.Decode(data)
-	return text
 }

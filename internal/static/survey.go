@@ -1,103 +1,221 @@
 package static
 
 import (
-	"errors"
+	"context"
 	"fmt"
+	"io/fs"
+	"os"
 	"path"
 	"path/filepath"
+	"runtime"
+	"slices"
 	"strings"
 
-	"daphnis/internal/visit"
+	"github.com/bmatcuk/doublestar/v4"
+
+	"daphnis/internal/units"
 )
 
-// Entry is something that a folder serves.
-type Entry struct {
-	Address string // a folder's ends in a slash
-	Gemtext bool
-	Index   string // a folder's other address: that of its index file
+// maxPrivate is how many files of a mount are named for their permissions.
+const maxPrivate = 50
 
-	mount Mount
-	name  string // the file in the mount; "" for a listing
-	stamp [2]int64
+// survey collects notes on one mount.
+type survey struct {
+	*tree
+	notes   []string
+	private int
 }
 
-// AtRoot reports whether the entry's folder is mounted at "/".
-func (e Entry) AtRoot() bool { return e.mount.Path == "/" }
+func (s *survey) note(name, format string, args ...any) {
+	s.notes = append(s.notes, fmt.Sprintf("%q ", filepath.Join(s.Dir, name))+fmt.Sprintf(format, args...))
+}
 
-// Entries returns all that the folders serve, each once.
-func (s *Folders) Entries() (entries []Entry, err error) {
-	for _, m := range s.mounts {
-		meta := metaFiles{}
-		err = errors.Join(err, m.walk(func(f folder) {
-			index := indexOf(f.root, f.dir)
-			if index == "" && m.lists(f.root, f.dir) {
-				entries = append(entries, Entry{Address: m.address(f.dir), Gemtext: true, mount: m})
+// noteWithheld reports whether it made a note.
+func (s *survey) noteWithheld(name string) bool {
+	why := s.whyNot(name)
+	if why != "" {
+		s.note(name, "is withheld: %s", why)
+	}
+	return why != ""
+}
+
+// Withheld names the keys, programs and private folders that a mount keeps back.
+// If ctx ends first, it returns those found so far.
+func (m Mount) Withheld(ctx context.Context) (notes []string) {
+	t, err := m.open(newVerdicts())
+	if err != nil {
+		return nil // nothing is served
+	}
+	defer t.close()
+	s := survey{tree: t}
+	if t.whyNotHere("") != "" {
+		s.noteWithheld("")
+	}
+	for f := range t.walk() {
+		for _, name := range f.names {
+			if ctx.Err() != nil {
+				return s.notes
 			}
-			for _, name := range f.names {
-				if e, ok := m.entry(f, meta, f.dir+name); ok {
-					if e.name == index {
-						e.Address, e.Index = m.address(f.dir), e.Address
-					}
-					entries = append(entries, e)
-				}
-			}
-		}))
+			s.noteWithheld(f.dir + name)
+		}
 	}
-	return entries, err
+	return s.notes
 }
 
-func (m Mount) entry(f folder, meta metaFiles, name string) (Entry, bool) {
-	if strings.HasSuffix(name, "/") {
-		return Entry{}, false
-	}
-	e := Entry{Address: m.address(name), Gemtext: TypeByName(name) == visit.Gemtext, mount: m, name: name}
-	p, _ := meta.presetFor(f.root, name)
-	if p.isType() {
-		e.Gemtext = strings.HasPrefix(p.value, visit.Gemtext)
-	}
-	if info, err := f.root.Stat(name); err == nil {
-		e.stamp = [2]int64{info.Size(), info.ModTime().UnixNano()}
-	}
-	return e, p.status == 0
-}
-
-// Survey names what a mount holds but does not serve, and why. Taken says
-// whether something else, such as a space, answers at an address.
+// Survey names what a mount holds but does not serve, and why, and what it serves
+// although its old server may not have. Taken says whether something else, such as
+// a space, answers at an address.
 func (m Mount) Survey(taken func(address string) bool) (notes []string) {
-	note := func(f folder, name, format string, args ...any) {
-		notes = append(notes, fmt.Sprintf("%q ", filepath.Join(m.Dir, f.dir, name))+fmt.Sprintf(format, args...))
+	t, err := m.open(newVerdicts())
+	if err != nil {
+		return nil // a folder that cannot be opened is reported as a problem
 	}
-	_ = m.walk(func(f folder) { // a folder that cannot be opened is reported as a problem
-		presets, problems := readMeta(f.root, f.dir)
-		for _, problem := range problems {
-			note(f, metaFile, "is not honoured in full: %s", problem)
+	defer t.close()
+	s := survey{tree: t}
+	if t.whyNotHere("") != "" {
+		s.noteWithheld("")
+	}
+	s.checkCentralMeta()
+
+	var zones []zone
+	for f := range t.walk() {
+		if f.err != nil {
+			s.note(f.dir, "is not served in full, since it cannot be listed")
 		}
-		for _, p := range presets {
-			if isHidden(p.pattern) && p.pattern != "." {
-				note(f, metaFile, "names %q, but dot files are never served; rename it", p.pattern)
-			}
-		}
+		s.checkMeta(f.dir)
+		zones = append(zones, readMolly(t.onDisk(f.dir)).zones...)
 		for _, name := range f.names {
 			if f.dir == "" && m.Path == "/" && taken(m.address(name)) {
 				f.shadowed = append(f.shadowed, name)
+			} else if !s.noteWithheld(f.dir + name) {
+				s.checkServed(f.dir + name)
 			}
 		}
-		for _, name := range f.shadowed {
-			if name != "robots.txt" { // which is merged with ours
-				note(f, name, "is hidden, since the wiki answers at %s; serve it elsewhere, with { path = %q, dir = %q } in wiki.static",
-					m.address(f.dir+name), "/old-"+path.Base(name), filepath.ToSlash(filepath.Join(m.Dir, f.dir, name)))
-			}
+		s.checkShadowed(f)
+		s.checkLeft(f)
+	}
+
+	for _, z := range zones {
+		if !t.used[z.file+z.source] {
+			s.notes = append(s.notes, fmt.Sprintf("%q has the certificate zone %q, which withholds nothing; "+
+				"if it should, write it for today's addresses", z.file, z.source))
 		}
-		for _, name := range f.left {
-			switch {
-			case !isHidden(name):
-				note(f, name, "is not served: it is no regular file, or a link that leads out of the folder; mount its target in wiki.static")
-			case name == ".molly":
-				note(f, name, "holds Molly Brown's settings, which are not read; use wiki.redirects and .meta files")
-			case name != metaFile && name != listingFile && !strings.HasPrefix(name, ".git") && name != ".DS_Store":
-				note(f, name, "is not served, since its name starts with a dot or holds a backslash")
-			}
+	}
+	if s.private > maxPrivate {
+		s.note("", "holds %s that other users may not read", units.Count(s.private-maxPrivate, "more file"))
+	}
+	return s.notes
+}
+
+// checkCentralMeta says that a file outside the mount has a say in it.
+func (s *survey) checkCentralMeta() {
+	presets, problems := s.readMeta(aboveMount)
+	own := filepath.Base(s.base)
+	reaches := func(p preset) bool {
+		first, _, nested := strings.Cut(p.pattern, "/")
+		return first == "**" || nested && doublestar.MatchUnvalidated(first, own)
+	}
+	if slices.ContainsFunc(presets, reaches) {
+		s.noteProblems(aboveMount, problems)
+	}
+}
+
+func (s *survey) noteProblems(dir string, problems []string) {
+	for _, problem := range problems {
+		s.note(path.Join(dir, metaFile), "is not honoured in full: %s", problem)
+	}
+}
+
+func (s *survey) checkMeta(dir string) {
+	presets, problems := s.readMeta(dir)
+	for _, p := range presets {
+		info, err := s.stat(path.Join(dir, p.pattern))
+		switch {
+		case isHidden(strings.ReplaceAll(p.pattern, `\`, "")) && p.pattern != ".":
+			s.note(dir+metaFile, "names %q, but dot files are never served; rename it", p.pattern)
+		case err == nil && info.IsDir():
+			problems = append(problems, fmt.Sprintf("line %d is ignored: it names a folder; for its files, write %q",
+				p.line, path.Join(p.pattern, "**")))
+		case err != nil && p.bare && !strings.ContainsAny(p.pattern, "*?["):
+			problems = append(problems, fmt.Sprintf(`line %d is ignored: it is not like "FILE: VALUE", and names no file`, p.line))
 		}
-	})
-	return notes
+	}
+	s.noteProblems(dir, problems)
+}
+
+// checkServed names a file or folder that Daphnis answers otherwise than its owner may expect.
+func (s *survey) checkServed(name string) {
+	nearest, _ := s.presetFor(name)
+	if nearest.status != 0 && !isFolder(name) {
+		return
+	}
+	f, info, err := open(s.root, name)
+	if err != nil {
+		if !isFolder(name) { // the walk comes to that
+			s.note(name, "is not served, since it cannot be read")
+		}
+		return
+	}
+	defer f.Close()
+
+	if isPrivate(info) {
+		s.private++
+		if s.private <= maxPrivate {
+			s.note(name, "is served, although other users may not read it; move it out if it is private, or else chmod o+rX it")
+		}
+	}
+	if info.IsDir() {
+		return
+	}
+	if isScript(info.Mode(), readHead(f, info)) && !nearest.isType() {
+		s.note(name, "is an executable script, and is served as its source; "+
+			"move it out if your old server ran it, or else chmod -x it")
+	}
+	for p := range s.presetsFor(name) {
+		if p.status != 0 {
+			s.note(name, "is served, although %q gives it the status %d, since %q is nearer; "+
+				"Agate's --central-conf ignores the nearer one",
+				filepath.Join(s.Dir, p.dir, metaFile), p.status, filepath.Join(s.Dir, nearest.dir, metaFile))
+			break
+		}
+	}
+}
+
+// isPrivate holds for what Molly Brown does not serve, nor a server that runs as a user of its own.
+func isPrivate(info fs.FileInfo) bool {
+	needed := os.FileMode(0o004)
+	if info.IsDir() {
+		needed = 0o005
+	}
+	return info.Mode()&needed != needed && runtime.GOOS != "windows"
+}
+
+func (s *survey) checkShadowed(f folder) {
+	for _, name := range f.shadowed {
+		name = f.dir + name
+		if name == "robots.txt" || s.noteWithheld(name) { // the first is merged with ours
+			continue
+		}
+		s.note(name, "is hidden, since the wiki answers at %s; serve it elsewhere, with { path = %q, dir = %q } in wiki.static",
+			s.address(name), "/old-"+path.Base(name), filepath.ToSlash(filepath.Join(s.Dir, name)))
+	}
+}
+
+func (s *survey) checkLeft(f folder) {
+	for _, name := range f.left {
+		switch {
+		case !isHidden(name):
+			s.note(f.dir+name,
+				"is not served: it is no regular file, or a link that leads out of the folder; mount its target in wiki.static")
+		case name == mollyFile:
+			s.note(f.dir+name, "holds Molly Brown's settings, of which only CertificateZones is read; "+
+				"use wiki.redirects and .meta files for the rest")
+		case name == listingFile || name == mollyHeadFile:
+			if info, err := s.stat(f.dir + name); err == nil && info.Size() > maxPreamble {
+				s.note(f.dir+name, "is not shown in full: a listing starts with its first 16 KiB")
+			}
+		case name != metaFile && name != AgateKeys && !strings.HasPrefix(name, ".git") && name != ".DS_Store":
+			s.note(f.dir+name, "is not served, since its name starts with a dot or holds a backslash")
+		}
+	}
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"daphnis/internal/route"
+	"daphnis/internal/static"
 	"daphnis/internal/urlpath"
 )
 
@@ -142,7 +143,7 @@ func (p *parser) checkMounts() {
 	for _, m := range p.Wiki.Static {
 		p.requireHost("wiki.static", m.Host)
 		p.Bump.Paths.Static = append(p.Bump.Paths.Static, m.Path)
-		i := slices.IndexFunc(private, func(path string) bool { return path != "" && within(path, m.Dir) })
+		i := slices.IndexFunc(private, func(path string) bool { return path != "" && visibleIn(path, m.Dir) })
 		if within(m.Dir, p.StateDir()) {
 			i = 1
 		}
@@ -150,6 +151,12 @@ func (p *parser) checkMounts() {
 			p.fail("wiki.static", fmt.Errorf("serving %q would give away %q; use a folder of its own", m.Dir, private[i]))
 		}
 	}
+}
+
+// visibleIn reports whether a mount of dir reaches path. Agate keeps its keys in a hidden folder.
+func visibleIn(path, dir string) bool {
+	relative, _ := filepath.Rel(realPath(dir), realPath(path))
+	return within(path, dir) && !strings.HasPrefix(filepath.ToSlash(relative), static.AgateKeys+"/")
 }
 
 func within(path, dir string) bool {

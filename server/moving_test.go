@@ -1,0 +1,58 @@
+package server_test
+
+import (
+	"encoding/pem"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"daphnis/certs"
+	"daphnis/internal/capsuletest"
+	"daphnis/internal/expect"
+	"daphnis/server"
+)
+
+func TestAgatesCertificateIsTaken(t *testing.T) {
+	dir := t.TempDir()
+	expect.NoError(t, certs.PairAt(filepath.Join(dir, "a")).CreateServer("localhost"))
+	der := func(name string) string {
+		block, _ := pem.Decode([]byte(capsuletest.ReadFiles(t, dir)[name]))
+		return string(block.Bytes)
+	}
+	presented := func(c *capsuletest.Capsule) string {
+		conn := c.Dial()
+		defer conn.Close()
+		return string(conn.ConnectionState().PeerCertificates[0].Raw)
+	}
+
+	const mount = "wiki.static = [{path = '/', dir = 'agate/content'}]\n"
+	for _, folder := range []string{"agate/.certificates/localhost", "agate/content/.certificates/localhost", ".certificates"} {
+		c := capsuletest.Start(t, mount, capsuletest.Files{
+			folder + "/cert.der": der("a.crt"), folder + "/key.der": der("a.key"), "agate/content/index.gmi": "",
+		})
+		expect.Text(t, c.Log.String(), "Agate's certificate for localhost is not in use")
+		report := strings.Join(server.Check(c.Server.Config()).Warnings, "\n")
+		advice := regexp.MustCompile(`server.certificates = .*`).FindString(report)
+
+		c.Reconfigure(mount + advice)
+		expect.Equal(t, "readers get the old certificate with "+advice, presented(c) == der("a.crt"), true)
+		found := server.Check(c.Server.Config())
+		expect.NoError(t, errors.Join(found.Problems...))
+		expect.Equal(t, "warnings", fmt.Sprint(found.Warnings), "[]")
+		c.Get("/.certificates/localhost/key.der").Is(51)
+	}
+}
+
+func TestStartNamesOnlySomeOfManyWithheldFiles(t *testing.T) {
+	files := capsuletest.Files{}
+	for i := range 30 {
+		files[fmt.Sprintf("old/%d.cgi", i)] = ""
+	}
+	c := capsuletest.Start(t, "wiki.static = [{path = '/', dir = 'old'}]", files)
+	expect.Equal(t, "in the log", strings.Count(c.Log.String(), "is withheld"), 20)
+	expect.Text(t, c.Log.String(), "may withhold more")
+	expect.Equal(t, "in check", strings.Count(fmt.Sprint(server.Check(c.Server.Config()).Warnings), "is withheld"), 30)
+}
