@@ -6,12 +6,8 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/aymanbagabas/go-udiff/lcs"
+	"daphnis/wiki/internal/align"
 )
-
-// budget is how many lines and words one comparison may look at again, to
-// refine a coarse result. Past it, changes are shown larger than they are.
-const budget = 400_000
 
 // Hunk replaces lines of the old text by lines of the new. One side may be empty.
 type Hunk struct {
@@ -32,9 +28,9 @@ type Span struct {
 // each side of each hunk and about that many in all. It reports whether that
 // was all. A missing final newline makes no difference.
 func Compare(before, after string, maxLines int) (hunks []Hunk, whole bool) {
-	a, b := lines(before), lines(after)
-	c := comparison{budget}
-	for _, d := range c.edits(a, b) {
+	a, b := align.Lines(before), align.Lines(after)
+	c := comparison{align.Usual}
+	for _, d := range c.left.Edits(a, b) {
 		if maxLines <= 0 {
 			return hunks, false
 		}
@@ -50,45 +46,17 @@ func Compare(before, after string, maxLines int) (hunks []Hunk, whole bool) {
 	return hunks, true
 }
 
-func lines(text string) []string {
-	if text == "" {
-		return nil
-	}
-	return strings.Split(strings.TrimSuffix(text, "\n"), "\n")
-}
-
-type comparison struct{ left int }
-
-// edits runs package lcs, which gives up after about a hundred differences and
-// reports the middle as one; that middle is compared again while the budget lasts.
-func (c *comparison) edits(a, b []string) (all []lcs.Diff) {
-	for _, d := range lcs.DiffLines(a, b) {
-		x, y := a[d.Start:d.End], b[d.ReplStart:d.ReplEnd]
-		size := len(x) + len(y)
-		if len(x) == 0 || len(y) == 0 || size <= 2 || size == len(a)+len(b) || size > c.left {
-			all = append(all, d)
-			continue
-		}
-		c.left -= size
-		for _, e := range c.edits(x, y) {
-			all = append(all, lcs.Diff{
-				Start: d.Start + e.Start, End: d.Start + e.End,
-				ReplStart: d.ReplStart + e.ReplStart, ReplEnd: d.ReplStart + e.ReplEnd,
-			})
-		}
-	}
-	return all
-}
+type comparison struct{ left align.Budget }
 
 func (c *comparison) markWords(gone, come []string) (before, after []Line) {
 	x, y := strings.Join(gone, "\n"), strings.Join(come, "\n")
-	if len(gone) == 0 || len(come) == 0 || len(x)+len(y) > c.left {
+	if len(gone) == 0 || len(come) == 0 || align.Budget(len(x)+len(y)) > c.left {
 		return unmarked(gone), unmarked(come)
 	}
 	a, b := words(x), words(y)
-	c.left -= len(a) + len(b)
+	c.left -= align.Budget(len(a) + len(b))
 	inA, inB := make([]bool, len(a)), make([]bool, len(b))
-	for _, d := range c.edits(a, b) {
+	for _, d := range c.left.Edits(a, b) {
 		for i := d.Start; i < d.End; i++ {
 			inA[i] = true
 		}

@@ -1,0 +1,109 @@
+package merge_test
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"daphnis/internal/expect"
+	"daphnis/wiki/internal/merge"
+)
+
+func TestExamples(t *testing.T) {
+	for _, c := range []struct{ what, base, mine, theirs, want, wantTheirs string }{
+		{"neighbours", "a|b|", "A|b|", "a|B|", "A|B|", ""},
+		{"a line added after a changed one", "a|b", "a|b|c", "a|B", "a|B|c", ""},
+		{"a final newline", "a|b", "A|b", "a|b|c|", "A|b|c|", ""},
+		{"a removal beside a change", "a|b|c|", "a|c|", "a|b|C|", "a|C|", ""},
+		{"the same change, and one more", "a|b|", "A|b|", "A|B|", "A|B|", ""},
+		{"the same addition, after a change", "a|b|", "a|x|b|", "A|x|b|", "A|x|b|", ""},
+		{"the same addition, before a change", "a|b|", "a|x|b|", "a|x|B|", "a|x|B|", ""},
+		{"the same removal among equal lines", "a|b|x|x|c|d|", "A|b|x|c|d|", "a|b|x|c|D|", "A|b|x|c|D|", ""},
+		{"a moved line", "a|b|c|d|", "b|c|d|a|", "a|b|C|d|", "b|C|d|a|", ""},
+		{"one line", "a|b|c|", "A|x|c|", "a|y|C|", "A|x|C|", "A|y|C|"},
+		{"one place", "a|", "a|x|", "a|y|", "a|x|", "a|y|"},
+		{"changed and removed", "a|b|c|", "a|B|c|", "a|c|", "a|B|c|", "a|c|"},
+		{"added within what is removed", "a|b|c|d|", "a|b|x|c|d|", "a|d|", "a|b|x|c|d|", "a|d|"},
+		{"both new", "", "x", "y", "x", "y"},
+	} {
+		if c.wantTheirs == "" {
+			c.wantTheirs = c.want
+		}
+		text := strings.NewReplacer("|", "\n").Replace
+		want := merge.Result{Mine: text(c.want), Theirs: text(c.wantTheirs)}
+		expect.Equal(t, c.what, merge.Texts(text(c.base), text(c.mine), text(c.theirs)), want)
+	}
+}
+
+// Each line is edited by one side at most, so the right result can be built alongside.
+func TestEditsToDifferentLinesMerge(t *testing.T) {
+	for seed := range uint64(2000) {
+		random := rand.New(rand.NewPCG(seed, 1))
+		var base, want string
+		var edited [2]string
+		size := 1 + random.IntN(12)
+		if seed%200 == 0 { // more differences than one pass of the comparison finds
+			size = 1000
+		}
+		for i := range size {
+			line, editor := fmt.Sprintln("line", i), random.IntN(2)
+			result := [...]string{line, line, "", fmt.Sprintln("changed", i), line + fmt.Sprintln("added", i)}[random.IntN(5)]
+			if strings.Contains(result, "added") { // or the next line could add at the same place
+				line += fmt.Sprintln("kept", i)
+				result += fmt.Sprintln("kept", i)
+			}
+			base += line
+			want += result
+			edited[editor] += result
+			edited[1-editor] += line
+		}
+		if edited[0] != "" && edited[1] != "" {
+			expect.Equal(t, fmt.Sprint("seed ", seed), merge.Texts(base, edited[0], edited[1]), merge.Result{Mine: want, Theirs: want})
+		}
+	}
+}
+
+// scribble edits a text at random. Its own lines are unique, and the others repeat.
+func scribble(random *rand.Rand, text, author string) (edited string) {
+	n := 0
+	for line := range strings.Lines(text + "\n") {
+		n++
+		own := fmt.Sprintf("<%s%d>\n", author, n)
+		edited += [...]string{line, line, line, line, "", own, own + line, "x\n" + line, "\n" + line}[random.IntN(9)]
+	}
+	return edited
+}
+
+func TestNoEditIsLostOrMadeUp(t *testing.T) {
+	for seed := range uint64(5000) {
+		random, what := rand.New(rand.NewPCG(seed, 2)), fmt.Sprint("seed ", seed)
+		base := scribble(random, strings.Repeat("x\n\n", random.IntN(5)), "base") + "end\n"
+		mine, theirs := scribble(random, base, "mine"), scribble(random, base, "theirs")
+		got := merge.Texts(base, mine, theirs)
+
+		for _, own := range [][3]string{{"<mine", mine, got.Mine}, {"<theirs", theirs, got.Theirs}} {
+			expect.Equal(t, what+": lines of "+own[0], linesWith(own[0], own[2]), linesWith(own[0], own[1]))
+		}
+		for line := range strings.Lines(linesWith("<base", base)) {
+			if !strings.Contains(mine, line) {
+				expect.NoText(t, got.Mine, line)
+			} else if strings.Contains(theirs, line) && got.Clean() && strings.Count(got.Mine, line) > 1 {
+				t.Errorf("%s: %q is doubled", what, line)
+			}
+		}
+		expect.Equal(t, what+": the other way round", merge.Texts(base, theirs, mine), merge.Result{Mine: got.Theirs, Theirs: got.Mine})
+		for _, alone := range []merge.Result{merge.Texts(base, mine, base), merge.Texts(base, mine, mine)} {
+			expect.Equal(t, what+": one edit alone", alone, merge.Result{Mine: mine, Theirs: mine})
+		}
+	}
+}
+
+func linesWith(start, text string) (lines string) {
+	for line := range strings.Lines(text) {
+		if strings.HasPrefix(line, start) {
+			lines += line
+		}
+	}
+	return lines
+}
