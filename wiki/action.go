@@ -38,6 +38,13 @@ func (c *call) perform(plan func(*call) (action, error)) (visit.Reply, error) {
 			return visit.Reply{}, err
 		}
 	}
+	if repeatsByFields(c.m.Route) { // before the plan, which may find its work done and refuse
+		return c.once(nil, func() (visit.Reply, error) { return c.carryOut(plan) })
+	}
+	return c.carryOut(plan)
+}
+
+func (c *call) carryOut(plan func(*call) (action, error)) (visit.Reply, error) {
 	a, err := plan(c)
 	switch posted := c.r.Posted(); {
 	case err != nil && posted != nil && posted.Text != "": // what was typed comes back
@@ -56,7 +63,7 @@ func (c *call) formPage(a action) visit.Reply {
 	page.Layout, page.Form = visit.List, c.r.Refill(c.m.Form)
 	form := page.Form
 	form.Label, form.Button, form.Cancel, form.AskSummary = a.label, a.button, a.back, a.summary
-	form.AskToken = c.NeedsEditor(c.m.Route) && (c.r.Editor == nil || c.r.Editor.Proof != visit.ByCookie)
+	form.AskToken = c.NeedsEditor(c.m.Route) && c.r.NeedsToken()
 	if c.r.Posted() == nil {
 		form.Text = a.text
 	}

@@ -2,6 +2,7 @@ package wiki
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"errors"
 	"fmt"
@@ -10,8 +11,8 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"daphnis/internal/textfile"
+	"daphnis/internal/urlpath"
 	"daphnis/internal/visit"
-	"daphnis/wiki/gemtext"
 	"daphnis/wiki/store"
 )
 
@@ -49,7 +50,9 @@ func (c *call) edit() (action, error) {
 		case int64(len(form.Text)) > c.MaxPageSize:
 			return false, tooLarge("page", c.MaxPageSize)
 		case form.Preview:
-			if _, form.After = c.headed(name, []byte(form.Text)); c.r.TokenRefusal != nil {
+			_, form.After = c.headed(name, []byte(form.Text))
+			form.AfterAt = urlpath.Unescape(c.space.url("page", name))
+			if c.r.TokenRefusal != nil {
 				form.Problem = c.r.TokenRefusal.Error()
 			}
 		}
@@ -73,33 +76,29 @@ func (c *call) saveForm(form *visit.Form, name string, text []byte) (visit.Reply
 	if len(bytes.TrimSpace(text)) == 0 {
 		text = nil
 	}
-	var theirs []byte // not nil after a conflict
+	var saved []byte
+	var clash *conflict
 	done, err := c.update(name, store.Note{}, func(old []byte) ([]byte, error) {
-		if clean, _ := textfile.Decode(old); text != nil && bytes.Equal(clean, text) {
-			return old, nil
+		saved, clash = c.reconcile(form, name, text, old)
+		if clash != nil {
+			return nil, refuse("The edits conflict")
 		}
-		if form.HasBase && baseOf(old) != form.Base {
-			theirs = append([]byte{}, old...)
-			return nil, visit.WithFault(c.conflict(name, old), visit.Conflict)
-		}
-		return text, nil
+		return saved, nil
 	})
-	if theirs != nil {
-		var doc gemtext.Doc
-		doc.Heading(2, "From their text to yours")
-		c.writeDiff(&doc, theirs, text, true)
-		form.After, form.Base, done.Layout = doc, baseOf(theirs), visit.Diff
-	} else if err == nil && text == nil {
+	if clash != nil {
+		return visit.Reply{Layout: visit.Diff}, c.showConflict(form, name, clash)
+	}
+	if err != nil {
+		return done, err
+	}
+
+	if id := cmp.Or(form.RestoredID, form.ID); id != "" && bytes.Equal(saved, text) {
+		c.Desk.NoteSaved(id, baseOf(saved))
+	}
+	if text == nil {
 		done = c.seeOther(c.space.url("history", name))
 	}
-	return done, err
-}
-
-func (c *call) conflict(name string, theirs []byte) error {
-	if to := c.space.MovedTo(name); theirs == nil && to != "" {
-		return refuse("This page was renamed to “%s” while you were editing. Your text is below, not yet saved. Copy it there, or save again to make a new page under the old name.", to)
-	}
-	return refuse("Someone else saved this page while you were editing. Your text is below, not yet saved, and under it the differences. Merge them and save again.")
+	return done, nil
 }
 
 // addLine lets clients without Titan write.

@@ -2,6 +2,7 @@ package wiki
 
 import (
 	"bufio"
+	"crypto/sha256"
 	"errors"
 	"io"
 	"path"
@@ -55,6 +56,7 @@ func (c *call) fileType(name, sent string) (string, error) {
 type received struct {
 	store.Staged
 	name, mediaType string
+	sum             []byte // of the name and the content
 }
 
 func (c *call) upload() (action, error) {
@@ -75,7 +77,9 @@ func (c *call) upload() (action, error) {
 		file, err = c.receive(posted.File)
 		return false, c.explain(err, file.name)
 	}
-	a.do = func(string) (visit.Reply, error) { return c.saveUpload(file) }
+	a.do = func(string) (visit.Reply, error) {
+		return c.once(file.sum, func() (visit.Reply, error) { return c.saveUpload(file) })
+	}
 	return a, nil
 }
 
@@ -95,7 +99,10 @@ func (c *call) receive(posted *visit.PostedFile) (file received, err error) {
 	} else if err != nil {
 		return file, err
 	}
-	file.Staged, err = c.stage(body)
+	hash := sha256.New()
+	hash.Write([]byte(file.name + "/"))
+	file.Staged, err = c.stage(io.TeeReader(body, hash))
+	file.sum = hash.Sum(nil)
 	return file, err
 }
 

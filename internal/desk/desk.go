@@ -1,6 +1,7 @@
 // Package desk keeps what the server remembers from one request to the next,
 // besides the speed bump's tables: tickets, typed text that waits for one,
-// wrong tokens, and who wrote lately. All of it is bounded and in memory only.
+// forms that were just sent, wrong tokens, and who wrote lately. All of it is
+// bounded and in memory only.
 package desk
 
 import (
@@ -19,6 +20,7 @@ const (
 	maxDrafts   = 2048 // of up to 4 kB
 	maxGuessers = 32_768
 	maxWriters  = 4096
+	maxForms    = 1024 // with replies of up to 4 kB
 )
 
 // Desk is safe for concurrent use.
@@ -31,6 +33,9 @@ type Desk struct {
 	drafts  *simplelru.LRU[ticketID, draft]
 	guesses *simplelru.LRU[[8]byte, guesses]
 	writers *simplelru.LRU[writer, Writer]
+
+	sendings *simplelru.LRU[digest, *sending]
+	saved    *simplelru.LRU[digest, string]
 }
 
 // New returns an empty desk.
@@ -38,6 +43,7 @@ func New() *Desk {
 	d := &Desk{
 		spent: latest[ticketID, int64](maxSpent), drafts: latest[ticketID, draft](maxDrafts),
 		guesses: latest[[8]byte, guesses](maxGuessers), writers: latest[writer, Writer](maxWriters),
+		sendings: latest[digest, *sending](maxForms), saved: latest[digest, string](maxForms),
 	}
 	_, _ = rand.Read(d.key[:]) // never fails
 	return d

@@ -1,6 +1,7 @@
 package visit
 
 import (
+	"cmp"
 	"io"
 
 	"daphnis/internal/route"
@@ -14,7 +15,10 @@ type Form struct {
 	Action  string // where to post, if not to the page itself
 	Cancel  string // where to go instead
 	Problem string // why the last submission failed
-	After   []byte // gemtext below the form: a preview or a conflict
+
+	Conflict []byte // gemtext above the button: a diff
+	After    []byte // gemtext below the form: a preview
+	AfterAt  string // the path that its links start from
 
 	// Posted holds what the fields start with. Its token is shown again only if it is right.
 	Posted
@@ -32,9 +36,14 @@ type Posted struct {
 	HasBase              bool   // Phoebe's form has none
 	Preview, Remember    bool
 
-	File *PostedFile
-	// The form for a file says KeepBoth, and the visitor can overrule it.
-	KeepBoth, Replace bool
+	File     *PostedFile
+	KeepBoth bool // if a file's name is taken
+	Replace  bool // overrules KeepBoth, or the other side of a conflict
+
+	ID           string // new in each form that the door makes; scripts send none
+	RestoredID   string // of the form that Text was typed into, if the browser has moved it to this one
+	Unresolved   string // the base of Text as it was when a conflict was shown
+	Confirmation string // that a form of unknown origin is the visitor's own
 }
 
 // PostedFile is an upload that is still to be read. The fields that follow it
@@ -44,13 +53,26 @@ type PostedFile struct {
 	Body       io.Reader
 }
 
+// Typed returns the submitted form even if it is doubted, or nil. It is only for showing again.
+func (r *Request) Typed() *Posted {
+	if r.Web == nil {
+		return nil
+	}
+	return cmp.Or(r.Web.Posted, r.Web.Doubted)
+}
+
 // Refill returns a form that holds what was posted, for another try.
 func (r *Request) Refill(kind route.Form) *Form {
 	form := &Form{Kind: kind}
-	if posted := r.Posted(); posted != nil {
-		if form.Posted, form.File = *posted, nil; r.TokenRefusal != nil {
-			form.Token = ""
-		}
+	if typed := r.Typed(); typed != nil {
+		form.Posted = *typed
+		form.File = nil
+	}
+	if r.TokenRefusal != nil {
+		form.Token = ""
 	}
 	return form
 }
+
+// NeedsToken reports whether an editor's form must ask for the token.
+func (r *Request) NeedsToken() bool { return r.Editor == nil || r.Editor.Proof != ByCookie }

@@ -70,6 +70,7 @@ type Web struct {
 	Origin  string  // such as "https://example.org"
 	Post    bool    // a form was sent
 	Posted  *Posted // nil if it cannot be read
+	Doubted *Posted // instead of Posted, if another site may have sent it
 	Headers agent.Headers
 	Cause   bump.Origin
 	Ranged  bool

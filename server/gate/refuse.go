@@ -43,6 +43,7 @@ func (p *passage) declined(rule bump.Rule) visit.Reply {
 	var link gemtext.Doc
 	link.Link(p.r.Target(), "Go on to the page")
 	reply := visit.Reply{Status: gemini.StatusPermanentFailure, Title: "One more click", Meta: "Not served: " + rule.Meaning(), Footer: link, Fault: visit.Forbidden}
+	reply.Form = p.formAgain()
 	if rule == bump.RulePrefetch { // browsers then fetch it again if it is wanted
 		reply.Status, reply.Fault = gemini.StatusUnavailable, visit.NoFault
 	}
@@ -58,12 +59,12 @@ func (p *passage) shed() visit.Reply {
 
 // formAgain returns a posted form as it was filled in, or nil.
 func (p *passage) formAgain() *visit.Form {
-	if p.r.Posted() == nil || !p.m.Changes || p.m.Form == route.File {
+	if p.r.Typed() == nil || !p.m.Changes || p.m.Form == route.File {
 		return nil
 	}
 	form := p.r.Refill(p.m.Form)
 	form.Label, form.Button, form.AskSummary = "Your text", "Send", form.Summary != "" || p.m.Form == route.Page
-	form.AskToken = p.Doorman != nil && p.Doorman.NeedsEditor(p.m.Route)
+	form.AskToken = p.Doorman != nil && p.Doorman.NeedsEditor(p.m.Route) && p.r.NeedsToken()
 	return form
 }
 

@@ -31,7 +31,8 @@ func TestAnEditorsDayInChromium(t *testing.T) {
 	expect.Equal(t, "the missing link", evaluate[string](b, "document.querySelector('a.missing').innerText"), "Atlas")
 
 	b.arrive(200, "Upload", b.visit("/do/upload"))
-	b.arrive(200, "=> /file/ring.png", chromedp.SetUploadFiles(chromedp.CSS("#file"), []string{photo}), press("#send"))
+	b.arrive(200, "=> /file/ring.png", chromedp.SetUploadFiles(chromedp.CSS("#file"), []string{photo}),
+		press("#replace"), press("#send"))
 	b.arrive(200, "", b.visit("/page/Pan"))
 	b.arrive(200, "Edit Pan", follow("Edit"))
 	b.arrive(200, "walnut", fill("#text", "Pan is a walnut.\n=> /file/ring.png Its gap"), press("#send"))

@@ -2,10 +2,12 @@ package web
 
 import (
 	"cmp"
+	"crypto/rand"
 
 	"daphnis/internal/route"
 	"daphnis/internal/urlpath"
 	"daphnis/internal/visit"
+	"daphnis/wiki/gemtext"
 )
 
 const gemtextHelp = `<details>
@@ -24,10 +26,11 @@ func (x *exchange) form(out *markup, f *visit.Form) {
 	out.putIf(f.Problem != "", "<p class=\"problem\" role=\"alert\">%s</p>\n", f.Problem)
 	out.put(`<form method="post" action="%s"`, cmp.Or(f.Action, urlpath.EscapePath(x.r.Path)))
 	out.putIf(f.Kind == route.File, ` enctype="multipart/form-data"`)
+	out.putIf(x.holdsTypedPage(f), ` target="_self"`)
 	out.put(">\n")
+	x.hiddenFields(out, f)
 	switch f.Kind {
 	case route.Page:
-		out.putIf(f.HasBase, "<input type=\"hidden\" name=\"base\" value=\"%s\">\n", f.Base)
 		out.put("<label for=\"text\">%s</label>\n<textarea id=\"text\" name=\"text\" rows=\"16\" dir=\"auto\">\n%t</textarea>\n"+gemtextHelp, f.Label, f.Text)
 	case route.Line:
 		out.put("<label for=\"text\">%s</label>\n<input id=\"text\" name=\"text\" value=\"%t\" dir=\"auto\" autocomplete=\"off\" required>\n", f.Label, f.Text)
@@ -49,11 +52,50 @@ func (x *exchange) form(out *markup, f *visit.Form) {
 		out.putIf(f.AskToken, " <small>(not needed with the token)</small>")
 		out.put("</label>\n<input id=\"answer\" name=\"answer\" autocomplete=\"off\">\n")
 	}
+	x.conflict(out, f)
+	if x.web.Doubted != nil && f.Kind != route.NoForm {
+		out.hidden("doubted", "1")
+		out.checkbox("confirm", x.newConfirmation(), false, "I wrote this text myself, for "+x.r.Path)
+	}
 	out.put("<p class=\"buttons\"><button id=\"send\">%s</button>", f.Button)
 	out.putIf(f.Kind == route.Page, ` <button name="preview" value="1" formaction="#after">Preview</button>`)
-	out.putIf(f.Cancel != "", ` <a href="%s">Cancel</a>`, f.Cancel)
+	out.putIf(f.Cancel != "", ` <a href="%s" target="_self">Cancel</a>`, f.Cancel)
 	out.putIf(f.Kind == route.Page && len(x.Site.MIMETypes) > 0, ` <a href="%s/do/upload" target="_blank">Upload a file</a>`, x.Site.SpaceOf(x.r.Host, x.r.Path))
 	out.put("</p>\n</form>\n")
+}
+
+// holdsTypedPage reports whether the reply is all that there is of an edited
+// page. Its links open new tabs, since Back may only be able to send the form again.
+func (x *exchange) holdsTypedPage(f *visit.Form) bool {
+	return x.web.Post && f != nil && f.Kind == route.Page
+}
+
+func (x *exchange) hiddenFields(out *markup, f *visit.Form) {
+	if f.Kind == route.NoForm {
+		return
+	}
+	id := rand.Text()
+	out.hidden("form", id)
+	if f.Kind == route.Page && f.HasBase {
+		out.hidden("base", f.Base)
+		out.openedField(id, f.Base)
+	}
+	if f.Confirmation != "" {
+		out.hidden("confirm", f.Confirmation)
+	}
+}
+
+// conflict puts the other edit where the visitor must pass it on the way to the button.
+func (x *exchange) conflict(out *markup, f *visit.Form) {
+	if f.Unresolved != "" {
+		out.hidden("unresolved", f.Unresolved)
+	}
+	if len(f.Conflict) > 0 {
+		out.put("<section id=\"conflict\" class=\"after\">\n")
+		out.gemtext(gemtext.HTML{Colour: true}, f.Conflict)
+		out.put("</section>\n")
+		out.checkbox("replace", "1", false, "Save my text as it is, and undo their change")
+	}
 }
 
 func (x *exchange) tokenFields(out *markup, f *visit.Form) {

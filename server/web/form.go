@@ -52,6 +52,7 @@ func (x *exchange) readForm() error {
 	case err != nil || !utf8.ValidString(posted.Text) || strings.Contains(posted.Text, "\x00"):
 		return x.refuse(http.StatusBadRequest, "The form cannot be read; it must be URL-encoded UTF-8 text")
 	}
+	x.rebase(posted)
 	x.web.Posted = posted
 	return nil
 }
@@ -82,6 +83,16 @@ func (x *exchange) setField(p *visit.Posted, name string, value []byte) {
 		p.Preview = true
 	case "remember":
 		p.Remember = len(value) > 0
+	case "form":
+		p.ID = string(value)
+	case "opened":
+		x.opened = string(value)
+	case "unresolved":
+		p.Unresolved = string(value)
+	case "doubted":
+		x.wasDoubted = true
+	case "confirm":
+		p.Confirmation = string(value)
 	case "keep":
 		p.KeepBoth = len(value) > 0
 	case "replace":

@@ -16,6 +16,7 @@ import (
 // links decides how a page's links are shown. It is asked about each several times in a row.
 type links struct {
 	*exchange
+	from    string // the path that relative links start from
 	last    *url.URL
 	path    string // where that leads, if it stays in the wiki; or ""
 	ownHost bool   // it does, by a Gemini URL
@@ -23,7 +24,9 @@ type links struct {
 	versioned bool // an image has been looked up
 }
 
-func (x *exchange) links() *links { return &links{exchange: x} }
+func (x *exchange) links() *links { return x.linksAt(x.r.Path) }
+
+func (x *exchange) linksAt(path string) *links { return &links{exchange: x, from: path} }
 
 func (l *links) local(u *url.URL) string {
 	if u == l.last {
@@ -36,16 +39,17 @@ func (l *links) local(u *url.URL) string {
 	}
 	if l.ownHost || u.Scheme == "" && u.Host == "" {
 		if !strings.HasPrefix(u.Path, "/") {
-			u = (&url.URL{Path: l.r.Path}).ResolveReference(u)
+			u = (&url.URL{Path: l.from}).ResolveReference(u)
 		}
 		l.path, _ = urlpath.Clean(u.EscapedPath())
 	}
 	return l.path
 }
 
-// href keeps a browser on the web, since it cannot follow gemini://.
+// href keeps a browser on the web, since it cannot follow gemini://. In a
+// preview, it makes a relative link lead where it will on the page.
 func (l *links) href(u *url.URL) string {
-	if path := l.local(u); path != "" && l.ownHost {
+	if path := l.local(u); path != "" && (l.ownHost || l.from != l.r.Path) {
 		return (&url.URL{Path: path, RawQuery: u.RawQuery, Fragment: u.Fragment}).String()
 	}
 	return u.String()

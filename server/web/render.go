@@ -39,7 +39,7 @@ func (x *exchange) page(reply *visit.Reply) (*content, error) {
 	}
 	size, least := len(reply.Body), minPackedRefusal
 	if reply.Form != nil {
-		size += len(reply.Form.Text) + len(reply.Form.After)
+		size += len(reply.Form.Text) + len(reply.Form.Conflict) + len(reply.Form.After)
 	}
 	var key uint64
 	if reply.Status == gemini.StatusSuccess {
@@ -85,7 +85,7 @@ func (x *exchange) render(out *markup, f frame, reply *visit.Reply, links *links
 		body, footer = slices.Concat(doc, footer), nil
 	}
 	html := links.renderer(f)
-	x.head(out, f, reply.Form != nil)
+	x.head(out, f, reply.Form)
 	x.header(out, f)
 	if len(reply.Tools) > 0 && !f.robot {
 		out.put("<nav class=\"tools\" aria-label=\"This page\">\n")
@@ -102,7 +102,7 @@ func (x *exchange) render(out *markup, f frame, reply *visit.Reply, links *links
 	if form := reply.Form; form != nil {
 		if x.form(out, form); len(form.After) > 0 {
 			out.put("<section id=\"after\" class=\"after\">\n")
-			out.gemtext(html, form.After)
+			out.gemtext(x.linksAt(form.AfterAt).renderer(frame{host: f.host}), form.After)
 			out.put("</section>\n")
 		}
 	}
@@ -116,7 +116,7 @@ func (x *exchange) render(out *markup, f frame, reply *visit.Reply, links *links
 	out.put("</body>\n</html>\n")
 }
 
-func (x *exchange) head(out *markup, f frame, hasForm bool) {
+func (x *exchange) head(out *markup, f frame, form *visit.Form) {
 	lang := x.Site.Language()
 	if f.status == gemini.StatusSuccess && strings.Contains(f.meta, "lang=") { // a static file's own
 		_, after, _ := strings.Cut(f.meta, "lang=")
@@ -128,7 +128,8 @@ func (x *exchange) head(out *markup, f frame, hasForm bool) {
 	wiki := x.Site.TitleOf(f.host)
 	out.putIf(f.title != wiki, " · %s", wiki)
 	out.put("</title>\n")
-	out.putIf(hasForm || x.Signpost || x.Gate.Paths.Classify(f.path).Suspicious(), "<meta name=\"robots\" content=\"noindex, nofollow\">\n")
+	out.putIf(x.holdsTypedPage(form), "<base target=\"_blank\">\n")
+	out.putIf(form != nil || x.Signpost || x.Gate.Paths.Classify(f.path).Suspicious(), "<meta name=\"robots\" content=\"noindex, nofollow\">\n")
 	out.put(`<link rel="stylesheet" href="` + route.StylePath + "\">\n" + `<link rel="icon" href="` + route.IconPath + "\" type=\"image/svg+xml\">\n")
 	out.putIf(f.status == gemini.StatusSuccess && !x.Signpost, `<link rel="alternate" href="%s/do/atom" type="application/atom+xml" title="Changes">
 <link rel="alternate" href="%s/do/blog/atom" type="application/atom+xml" title="Blog">

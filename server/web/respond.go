@@ -63,11 +63,12 @@ func (x *exchange) finish(reply *visit.Reply) {
 		x.made, _ = x.page(reply) // too short to need any
 	}
 	reply.Body, reply.Footer = nil, nil
-	if posted := x.web.Posted; posted != nil {
-		posted.Text = ""
+	if typed := x.r.Typed(); typed != nil {
+		typed.Text = ""
 	}
-	if reply.Form != nil {
-		reply.Form = &visit.Form{Question: reply.Form.Question}
+	if form := reply.Form; form != nil {
+		x.keepForBack = x.holdsTypedPage(form) && (form.Token == "" || !form.AskToken)
+		reply.Form = &visit.Form{Question: form.Question}
 	}
 }
 
@@ -80,7 +81,8 @@ func (x *exchange) respond(reply visit.Reply) bool {
 	if reply.Own {
 		policy = x.ownPolicy
 	}
-	if reply.Status != gemini.StatusSuccess || reply.Form != nil || x.web.Post {
+	passing := reply.Status != gemini.StatusSuccess || reply.Form != nil || x.web.Post
+	if passing && !x.keepForBack {
 		caching, reply.Modified = "no-store", time.Time{}
 	}
 	x.set("X-Content-Type-Options", "nosniff", "Referrer-Policy", "same-origin", "Content-Security-Policy", policy, "Cache-Control", caching)

@@ -96,6 +96,12 @@ type exchange struct {
 	gzip   bool
 	status int      // set when HTTP itself has the better word for a refusal
 	made   *content // the reply's body, once that is ready
+
+	keepForBack bool // the reply holds an edited page, and no token
+
+	// The fields of a form that concern the door alone.
+	opened     string
+	wasDoubted bool
 }
 
 func (d *Door) ServeHTTP(w http.ResponseWriter, req *http.Request) {
@@ -146,13 +152,21 @@ func (x *exchange) checkMethod() error {
 		return x.refuse(http.StatusMethodNotAllowed, "This address does not take that method")
 	}
 	x.web.Post = true
+	foreign := x.origins.Check(x.http) != nil
 	switch {
-	case x.origins.Check(x.http) != nil:
+	case foreign && !x.mayBeOurs():
 		return x.refuse(http.StatusForbidden, "This form was sent from another site")
 	case x.precondition("", time.Time{}) != 0:
 		return x.refuse(http.StatusPreconditionFailed, "A form has no entity tag")
 	}
-	return x.readForm()
+	if err := x.readForm(); err != nil {
+		return err
+	}
+	posted := x.web.Posted
+	if (foreign || x.wasDoubted) && !x.confirmed(posted) {
+		return x.doubt()
+	}
+	return nil
 }
 
 func (x *exchange) refuse(status int, message string) error {

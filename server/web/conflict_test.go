@@ -1,0 +1,132 @@
+package web_test
+
+import (
+	"html"
+	"os"
+	"regexp"
+	"testing"
+
+	"daphnis/internal/capsuletest"
+	"daphnis/internal/expect"
+)
+
+// formOn returns what a browser would send from a page, with the token typed in and no box ticked.
+func formOn(page capsuletest.Reply) capsuletest.Form {
+	form := capsuletest.Form{"token": capsuletest.Token}
+	for _, field := range regexp.MustCompile(`<input (?:type="hidden"|hidden) name="(\w+)" value="(.*?)">`).FindAllStringSubmatch(page.Body, -1) {
+		form[field[1]] = html.UnescapeString(field[2])
+	}
+	if text := regexp.MustCompile(`(?s)<textarea.*?>\n(.*)</textarea>`).FindStringSubmatch(page.Body); text != nil {
+		form["text"] = html.UnescapeString(text[1])
+	}
+	return form
+}
+
+// typed is formOn with a text.
+func typed(page capsuletest.Reply, text string) capsuletest.Form {
+	form := formOn(page)
+	form["text"] = text
+	return form
+}
+
+const editA = "/do/edit/A"
+
+func TestEditsToDifferentLinesMerge(t *testing.T) {
+	c := start(t, "")
+	c.Save("/page/A", "one\r\ntwo\r\nthree\r\n")
+	form := filledIn(c.Browse(editA), "ONE\r\ntwo\r\nthree\r\n") // with no field but base, text and token
+	c.Save("/page/A", "one\nTWO\nthree\n", "one\nTWO\nthree\nfour\n")
+	for range 2 {
+		c.Post(editA, form).Is(303)
+	}
+	c.Get("/raw/A").Exactly("ONE\nTWO\nthree\nfour\n")
+	c.Get("/raw/A/5").Is(51)
+
+	delete(form, "base")
+	c.Post(editA, form).Is(303)
+	c.Get("/raw/A").Exactly("ONE\ntwo\nthree\n")
+}
+
+func TestSavingAgainDoesNotSettleAConflict(t *testing.T) {
+	c := start(t, "")
+	c.Save("/page/A", "a\nb\nc\nd\n")
+	form := typed(c.Browse(editA), "A\nmine\nc\nd\n")
+	c.Save("/page/A", "a\ntheirs\nC\nd\n")
+	page := c.Post(editA, form).Is(409, "A\nmine\nC\nd\n</textarea>", "<del>theirs</del>", "<ins>mine</ins>", `name="replace"`, ">Save<")
+	capsuletest.ValidHTML(t, "the conflict", page.Lacks("<ins>A</ins>").Body)
+
+	form = formOn(page)
+	form["preview"] = "1"
+	form = formOn(c.Post(editA, form).Is(200))
+	c.Save("/page/A", "a\ntheirs\nC\nD\n")
+	page = c.Post(editA, form).Is(409, "A\nmine\nC\nD\n</textarea>", "theirs</del>", ">Save<")
+	form = formOn(c.Post(editA, formOn(page)).Is(409))
+	c.Get("/raw/A").Exactly("a\ntheirs\nC\nD\n")
+
+	form["replace"] = "1"
+	c.Post(editA, form).Is(303)
+	c.Get("/raw/A").Exactly("A\nmine\nC\nD\n")
+}
+
+func TestWhatCannotBeMergedConflicts(t *testing.T) {
+	for what, story := range map[string]struct{ before, mine, theirs, told string }{
+		"they delete":      {"a\nb\n", "A\nb\n", "", "deleted this page"},
+		"I delete":         {"a\nb\n", "", "a\nB\n", "Someone else saved"},
+		"both start it":    {"", "mine\n", "theirs\n", "Someone else saved"},
+		"nothing is left":  {"a\nb\n", "a\n", "b\n", "Someone else saved"},
+		"the base is gone": {"a\nb\n", "A\nb\n", "a\nB\n", "Someone else saved"},
+	} {
+		t.Run(what, func(t *testing.T) {
+			c := start(t, "")
+			if story.before != "" {
+				c.Save("/page/A", story.before)
+			}
+			form := typed(c.Browse(editA), story.mine)
+			c.Save("/page/A", story.theirs)
+			if what == "the base is gone" {
+				form["base"] = "0123456789abcdef01234567"
+			}
+			for range 2 {
+				form = formOn(c.Post(editA, form).Is(409, story.told))
+			}
+			expect.Equal(t, "the text in the form", form["text"], story.mine)
+			stored, _ := os.ReadFile(c.Path("wiki/page/A.gmi"))
+			expect.Equal(t, "the page", string(stored), story.theirs)
+		})
+	}
+}
+
+func TestAnEditOfARenamedPageIsNotLost(t *testing.T) {
+	c := start(t, "")
+	form := typed(c.Browse("/do/edit/Moons"), "Atlas")
+	c.Post("/do/rename/Moons", capsuletest.Form{"text": "Satellites", "token": capsuletest.Token}).Is(303)
+	c.Post("/do/edit/Moons", form).Is(409, "renamed to “Satellites”", "Atlas</textarea>")
+}
+
+// restored is the form that a browser sends after Back: a new one, with the old one's text.
+func restored(old, anew capsuletest.Form, text string) capsuletest.Form {
+	anew["opened"], anew["text"] = old["opened"], text
+	return anew
+}
+
+func TestARestoredTextKeepsItsBase(t *testing.T) {
+	c := start(t, "")
+	c.Save("/page/A", "a\nb\n")
+	old := formOn(c.Browse(editA))
+	c.Save("/page/A", "a\nspam\n")
+	c.Post(editA, restored(old, formOn(c.Browse(editA)), "a\nb\n")).Is(409, "<del>spam</del>")
+	c.Post(editA, restored(old, formOn(c.Browse(editA)), "A\nb\n")).Is(303)
+	c.Get("/raw/A").Exactly("A\nspam\n")
+
+	old = typed(c.Browse(editA), "A\nHelo\n")
+	c.Post(editA, old).Is(303)
+	c.Post(editA, restored(old, formOn(c.Browse(editA)), "A\nHello\n")).Is(303)
+	c.Get("/raw/A").Exactly("A\nHello\n")
+}
+
+func TestAPreviewsLinksLeadWhereThePagesWill(t *testing.T) {
+	c := start(t, "")
+	form := capsuletest.Form{"text": "=> Moons Near\n=> ../file/ring.png Ring", "preview": "1"}
+	page := c.Post(editA, form).Is(200, `<base target="_blank">`, `href="/page/Moons"`, `<img src="/file/ring.png"`)
+	capsuletest.ValidHTML(t, "the preview", page.With("Cache-Control", "private").Body)
+}
