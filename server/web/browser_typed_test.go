@@ -45,6 +45,9 @@ func TestBackAfterAnotherSaveInChromium(t *testing.T) {
 	b.backTo("mine\ntwo\n")
 	b.arrive(200, "", press("#send"))
 	c.Get("/raw/A").Exactly("mine\ntheirs\n")
+	if t.Failed() {
+		return
+	}
 
 	b.arrive(200, "Edit A", follow("Edit"))
 	b.arrive(200, "", fill("#text", "mine\nmine too\n"), follow("Pages"))
@@ -120,14 +123,15 @@ func TestAnotherSitesTextIsNotSavedByOneClickInChromium(t *testing.T) {
 	b := signedIn(t, c)
 	other := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
 		w.Header().Set("Referrer-Policy", "no-referrer")
-		fmt.Fprintf(w, `<!DOCTYPE html><form method="post" action="%s"><button id="send" name="text" value="Pills">Go</button>`, b.origin+editA)
+		const page = `<!DOCTYPE html><form method="post" action="%s"><button id="send" name="text" value="Pills">Go</button>`
+		fmt.Fprintf(w, page, b.origin+editA)
 	}))
 	defer other.Close()
 	b.arrive(200, "Go", chromedp.Navigate(strings.Replace(other.URL, "127.0.0.1", "other.test", 1)))
 	for range 3 {
 		b.arrive(403, "another site", press("#send"))
+		c.Get("/page/A").Is(51)
 	}
-	c.Get("/page/A").Is(51)
 }
 
 func TestADoubleClickInChromium(t *testing.T) {

@@ -1,6 +1,7 @@
 package web_test
 
 import (
+	"fmt"
 	"html"
 	"os"
 	"regexp"
@@ -13,7 +14,8 @@ import (
 // formOn returns what a browser would send from a page, with the token typed in and no box ticked.
 func formOn(page capsuletest.Reply) capsuletest.Form {
 	form := capsuletest.Form{"token": capsuletest.Token}
-	for _, field := range regexp.MustCompile(`<input (?:type="hidden"|hidden) name="(\w+)" value="(.*?)">`).FindAllStringSubmatch(page.Body, -1) {
+	hidden := regexp.MustCompile(`<input (?:type="hidden"|hidden) name="(\w+)" value="(.*?)">`)
+	for _, field := range hidden.FindAllStringSubmatch(page.Body, -1) {
 		form[field[1]] = html.UnescapeString(field[2])
 	}
 	if text := regexp.MustCompile(`(?s)<textarea.*?>\n(.*)</textarea>`).FindStringSubmatch(page.Body); text != nil {
@@ -52,7 +54,8 @@ func TestSavingAgainDoesNotSettleAConflict(t *testing.T) {
 	c.Save("/page/A", "a\nb\nc\nd\n")
 	form := typed(c.Browse(editA), "A\nmine\nc\nd\n")
 	c.Save("/page/A", "a\ntheirs\nC\nd\n")
-	page := c.Post(editA, form).Is(409, "A\nmine\nC\nd\n</textarea>", "<del>theirs</del>", "<ins>mine</ins>", `name="replace"`, ">Save<")
+	page := c.Post(editA, form).Is(409, "A\nmine\nC\nd\n</textarea>",
+		"<del>theirs</del>", "<ins>mine</ins>", `name="replace"`, ">Save<")
 	capsuletest.ValidHTML(t, "the conflict", page.Lacks("<ins>A</ins>").Body)
 
 	form = formOn(page)
@@ -129,4 +132,18 @@ func TestAPreviewsLinksLeadWhereThePagesWill(t *testing.T) {
 	form := capsuletest.Form{"text": "=> Moons Near\n=> ../file/ring.png Ring", "preview": "1"}
 	page := c.Post(editA, form).Is(200, `<base target="_blank">`, `href="/page/Moons"`, `<img src="/file/ring.png"`)
 	capsuletest.ValidHTML(t, "the preview", page.With("Cache-Control", "private").Body)
+}
+
+func TestTheBaseIsLookedForInTheLatest200Revisions(t *testing.T) {
+	c := start(t, "")
+	c.Save("/page/A", "a\n0\n")
+	tooOld := typed(c.Browse(editA), "A\n0\n")
+	c.Save("/page/A", "a\n1\n")
+	oldest := typed(c.Browse(editA), "A\n1\n")
+	for i := range 200 {
+		c.Save("/page/A", fmt.Sprint("a\n", i+2, "\n"))
+	}
+	c.Post(editA, tooOld).Is(409)
+	c.Post(editA, oldest).Is(303)
+	c.Get("/raw/A").Exactly("A\n201\n")
 }

@@ -77,7 +77,8 @@ func TestHTTPSHasCookiesOfItsOwnAndHonoursTheOthers(t *testing.T) {
 func TestSigningInOverHTTPSAndThenHTTPInChromium(t *testing.T) {
 	c := start(t, twoSpaces+"bump.allow = []")
 	b := openBrowser(t, c, chromedp.IgnoreCertErrors)
-	for _, origin := range []string{fmt.Sprint("https://wiki.test:", c.Gemini.Port()), fmt.Sprint("http://wiki.test:", c.Web.Port())} {
+	origins := []string{fmt.Sprint("https://wiki.test:", c.Gemini.Port()), fmt.Sprint("http://wiki.test:", c.Web.Port())}
+	for _, origin := range origins {
 		b.origin = origin
 		for _, space := range []string{"a", "b"} {
 			b.arrive(200, "Sign in", b.visit("/"+space+"/do/sign-in"))

@@ -17,7 +17,8 @@ func TestOnlyWhatCannotBeADocumentLeavesTheSandbox(t *testing.T) {
 		"text/html": true, "image/svg+xml": true, "application/xhtml+xml": true, "video/x+xml": true, "image/png": true,
 	} {
 		c.Save("/file/a;mime="+mediaType, "x")
-		reply := c.Browse("/file/a").With("X-Content-Type-Options", "nosniff").With("Content-Security-Policy", "default-src 'none'")
+		reply := c.Browse("/file/a").With("X-Content-Type-Options", "nosniff").
+			With("Content-Security-Policy", "default-src 'none'")
 		expect.Equal(t, mediaType, strings.Contains(reply.Header.Get("Content-Security-Policy"), "sandbox"), sandboxed)
 	}
 }
@@ -41,7 +42,8 @@ func TestSoundAndVideoPlayInChromium(t *testing.T) {
 	for _, path := range []string{"/file/film.webm", "/file/song.wav"} {
 		b.arrive(200, "", b.visit(path))
 		expect.Eventually(t, path+" plays", func() bool {
-			return evaluate[bool](b, "(v => { v.muted = true; v.play(); return v.currentTime > 0 })(document.querySelector('video'))")
+			const plays = "(v => { v.muted = true; v.play(); return v.currentTime > 0 })(document.querySelector('video'))"
+			return evaluate[bool](b, plays)
 		})
 	}
 }
@@ -73,7 +75,8 @@ func TestAGalleryIsFreshAndCheapInChromium(t *testing.T) {
 	}
 	c.Admin().Save("/page/Gallery", gallery)
 	b := openBrowser(t, c)
-	const widths = `Promise.all([...document.images].map(i => { i.loading = "eager"; return i.decode().then(() => i.naturalWidth) }))`
+	const widths = `Promise.all([...document.images].map(
+		i => { i.loading = "eager"; return i.decode().then(() => i.naturalWidth) }))`
 	for visit := range 6 {
 		svg := fmt.Sprintf(`<svg xmlns="http://www.w3.org/2000/svg" width="%d" height="9"/>`, 10+visit)
 		c.From("127.0.0.9").Save("/file/0.png;mime=image/svg+xml", svg)

@@ -129,7 +129,8 @@ func (x *exchange) head(out *markup, f frame, form *visit.Form) {
 	out.putIf(f.title != wiki, " · %s", wiki)
 	out.put("</title>\n")
 	out.putIf(x.holdsTypedPage(form), "<base target=\"_blank\">\n")
-	out.putIf(form != nil || x.Signpost || x.Gate.Paths.Classify(f.path).Suspicious(), "<meta name=\"robots\" content=\"noindex, nofollow\">\n")
+	unlisted := form != nil || x.Signpost || x.Gate.Paths.Classify(f.path).Suspicious()
+	out.putIf(unlisted, "<meta name=\"robots\" content=\"noindex, nofollow\">\n")
 	out.put(`<link rel="stylesheet" href="` + route.StylePath + "\">\n" + `<link rel="icon" href="` + route.IconPath + "\" type=\"image/svg+xml\">\n")
 	out.putIf(f.status == gemini.StatusSuccess && !x.Signpost, `<link rel="alternate" href="%s/do/atom" type="application/atom+xml" title="Changes">
 <link rel="alternate" href="%s/do/blog/atom" type="application/atom+xml" title="Blog">

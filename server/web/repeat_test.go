@@ -16,7 +16,8 @@ func TestADoubleClickActsOnce(t *testing.T) {
 	changes := func() int { return strings.Count(c.Read("wiki/changes.log"), "\n") }
 	for _, click := range [][2]string{
 		{"/do/add/Moons", "A line"}, {"/do/comment/Moons", "Lovely"}, {"/do/revert/Rings/1", ""}, {"/do/restore/ring.png", ""},
-		{"/do/edit/Rings", "Anew"}, {"/do/edit/Rings", ""}, {"/do/undelete/Rings", ""}, {"/do/rollback/eve", ""}, {"/do/rename/Rings", "Hoops"},
+		{"/do/edit/Rings", "Anew"}, {"/do/edit/Rings", ""}, {"/do/undelete/Rings", ""},
+		{"/do/rollback/eve", ""}, {"/do/rename/Rings", "Hoops"},
 	} {
 		path, before := click[0], changes()
 		form := typed(c.Browse(path).Is(200), click[1])
@@ -29,14 +30,16 @@ func TestADoubleClickActsOnce(t *testing.T) {
 		replies[3] = c.Post(path, form)
 		for _, reply := range replies {
 			expect.Equal(t, path+" succeeds", reply.Status < 400, true)
-			expect.Equal(t, "the reply to "+path, reply.Header.Get("Location")+reply.Body, replies[0].Header.Get("Location")+replies[0].Body)
+			expect.Equal(t, "the reply to "+path,
+				reply.Header.Get("Location")+reply.Body, replies[0].Header.Get("Location")+replies[0].Body)
 		}
 		expect.Equal(t, "changes by "+path, changes()-before, 1)
 	}
 
 	id, before := formOn(c.Browse("/do/upload"))["form"], changes()
 	for _, content := range []string{"one", "one", "two"} {
-		upload(c.Visitor, "form", id, "replace", "1", "token", capsuletest.Token, "file:ring.png", content).Is(200, "/file/ring.png")
+		upload(c.Visitor, "form", id, "replace", "1", "token", capsuletest.Token, "file:ring.png", content).
+			Is(200, "/file/ring.png")
 	}
 	expect.Equal(t, "changes by uploads", changes()-before, 2)
 }

@@ -59,7 +59,8 @@ func TestEditsToDifferentLinesMerge(t *testing.T) {
 			edited[1-editor] += line
 		}
 		if edited[0] != "" && edited[1] != "" {
-			expect.Equal(t, fmt.Sprint("seed ", seed), merge.Texts(base, edited[0], edited[1]), merge.Result{Mine: want, Theirs: want})
+			got := merge.Texts(base, edited[0], edited[1])
+			expect.Equal(t, fmt.Sprint("seed ", seed), got, merge.Result{Mine: want, Theirs: want})
 		}
 	}
 }
@@ -92,7 +93,8 @@ func TestNoEditIsLostOrMadeUp(t *testing.T) {
 				t.Errorf("%s: %q is doubled", what, line)
 			}
 		}
-		expect.Equal(t, what+": the other way round", merge.Texts(base, theirs, mine), merge.Result{Mine: got.Theirs, Theirs: got.Mine})
+		swapped := merge.Result{Mine: got.Theirs, Theirs: got.Mine}
+		expect.Equal(t, what+": the other way round", merge.Texts(base, theirs, mine), swapped)
 		for _, alone := range []merge.Result{merge.Texts(base, mine, base), merge.Texts(base, mine, mine)} {
 			expect.Equal(t, what+": one edit alone", alone, merge.Result{Mine: mine, Theirs: mine})
 		}
