@@ -62,18 +62,6 @@ func detailsOf(c store.Change) string {
 	return textfile.OneLine(details)
 }
 
-// maxLookedBack is how far a page's history is searched for the change that made a revision.
-const maxLookedBack = 2000
-
-func (c *call) changeTo(name string, revision int) (store.Change, bool) {
-	for _, change := range c.space.History(name, 0, maxLookedBack) {
-		if change.Action == store.SavedPage && int(change.Revision) == revision {
-			return change, true
-		}
-	}
-	return store.Change{}, false
-}
-
 // paint gives each digit of an author's code a colour, so that one author's
 // edits can be told at a glance.
 func paint(c store.Change, s style) string {

@@ -102,7 +102,8 @@ func (c *call) history() (visit.Reply, error) {
 	}
 	oldest := revisions.Next()
 	for _, change := range list[:min(len(list), w.count)] {
-		if log.add(spaceChange{change, sp}, &revisions); change.Action == store.SavedPage {
+		log.add(spaceChange{change, sp}, &revisions)
+		if change.Action == store.SavedPage {
 			oldest = int(change.Revision)
 		}
 	}
@@ -125,6 +126,9 @@ type changeLog struct {
 	style style
 	day   int64
 	codes bool // an author's code has been shown
+	// lowest is the lowest revision that a page's history has shown. An older change
+	// to that number or above has lost its text: it was overwritten on disk unseen.
+	lowest int
 }
 
 func (c *call) newChangeLog(title string, w window) *changeLog {
@@ -160,9 +164,10 @@ func (l *changeLog) add(change spaceChange, revisions *store.Revisions) {
 		label = "[" + l.labelOf(sp) + "] " + name
 	}
 	url := func(route string) string { return origin + sp.url(route, name) }
+	isKept := revisions == nil || revisions.Has(n) && (l.lowest == 0 || n < l.lowest)
 	switch {
 	case change.Action == store.DeletedFile && change.Latest && l.canEditHere():
-		l.doc.Link(url("do/restore"), label+" (deleted file)")
+		l.doc.Link(url("do/restore")+"/"+whileDeleted, label+" (deleted file)")
 	case change.Action == store.DeletedFile:
 		l.doc.Text(label + " (deleted file)")
 	case change.Action == store.SavedFile && (change.Latest || sp.HasFile(name)):
@@ -173,7 +178,7 @@ func (l *changeLog) add(change spaceChange, revisions *store.Revisions) {
 		l.doc.Link(url("history")+styled, label+" (deleted)")
 	case change.Latest && sp.Page(name) != nil:
 		l.doc.Link(url("page"), label+" (current)")
-	case revisions == nil || revisions.Has(n):
+	case isKept:
 		l.doc.Link(url("page")+"/"+strconv.Itoa(n), label+" ("+strconv.Itoa(n)+")")
 	default:
 		l.doc.Textf("%s (%d), no longer kept", label, n)
@@ -183,8 +188,13 @@ func (l *changeLog) add(change spaceChange, revisions *store.Revisions) {
 	}
 	if revisions == nil {
 		l.doc.Link(url("history")+styled, "History")
+	} else {
+		l.lowest = min(n, cmp.Or(l.lowest, n))
 	}
-	if n > 1 && (revisions == nil || revisions.Has(n) && revisions.Has(n-1)) {
+	if former := change.Displaced(); former != "" && len(sp.History(former, 0, 1)) > 0 {
+		l.doc.Link(origin+sp.url("history", former)+styled, "History of the deleted page that had this name")
+	}
+	if n > 1 && isKept && (revisions == nil || revisions.Has(n-1)) {
 		l.doc.Link(url("diff")+"/"+strconv.Itoa(n-1)+"/"+strconv.Itoa(n)+styled, "Differences")
 	}
 }

@@ -2,39 +2,31 @@ package wiki
 
 import (
 	"bytes"
-	"fmt"
 	"strings"
 
 	"daphnis/internal/textfile"
 	"daphnis/internal/visit"
 	"daphnis/wiki/gemtext"
+	"daphnis/wiki/internal/comments"
 	"daphnis/wiki/store"
 )
 
 const (
-	commentsPrefix = "Comments on "
-	commentMark    = "🗨 "
+	commentsPrefix = comments.Prefix
 	maxComment     = 2000
 	// maxBylines is how many of a page's latest comments show their date and author.
 	maxBylines = 5000
 	// Besides its text, a page of comments takes about this much of the disk, and so does each comment.
-	pageOverhead, commentOverhead = 12 << 10, 256
+	pageOverhead, commentOverhead = 16 << 10, 256
 )
 
-// commentsOn returns the page that holds a page's comments. A name that leaves
-// no room for the prefix is cut short, and told apart by its checksum.
-func commentsOn(name string) string {
-	if full := commentsPrefix + name; len(full) <= store.MaxName {
-		return full
-	}
-	return fmt.Sprintf("%s%s… %08x", commentsPrefix, textfile.Truncate(name, 200), store.Checksum([]byte(name)))
-}
+func commentsOn(name string) string { return comments.On(name) }
 
 func (c *call) commentLinks(doc *gemtext.Doc, name string) {
 	if subject, ok := strings.CutPrefix(name, commentsPrefix); ok && c.space.Page(subject) != nil {
 		doc.Link(c.space.url("page", subject), "Back to "+subject)
-	} else if comments := commentsOn(name); c.space.Page(comments) != nil {
-		doc.Link(c.space.url("page", comments), "Comments")
+	} else if theirs := commentsOn(name); c.space.Page(theirs) != nil {
+		doc.Link(c.space.url("page", theirs), "Comments")
 	}
 	if c.Comments == CommentsOpen || c.Comments == CommentsToken && c.canEditHere() {
 		doc.Link(c.space.url("do/comment", name), "Leave a comment")
@@ -63,7 +55,7 @@ func (c *call) addComment(target, comment string) (visit.Reply, error) {
 	case len(comment) > maxComment:
 		return visit.Reply{}, tooLarge("comment", maxComment)
 	}
-	line := commentMark + comment
+	line := comments.Mark + comment
 	return c.update(target, store.Note{Kind: store.Commented, Comment: store.Checksum([]byte(line))}, func(old []byte) ([]byte, error) {
 		text, _ := textfile.Decode(old)
 		var doc gemtext.Doc
@@ -80,11 +72,11 @@ func (c *call) addComment(target, comment string) (visit.Reply, error) {
 	})
 }
 
-// commentsSize is what the comments of the space take: each page, its one kept copy, and the log.
+// commentsSize is what the comments of the space take: each page, its kept copy and our own, and the log.
 func (c *call) commentsSize() (size int64) {
 	for _, p := range c.space.Pages() {
 		if strings.HasPrefix(p.Name, commentsPrefix) {
-			size += 2*p.Size() + pageOverhead
+			size += 3*p.Size() + pageOverhead
 			for _, last := range c.space.History(p.Name, 0, 1) {
 				size += int64(last.Revision) * commentOverhead
 			}
@@ -108,13 +100,6 @@ func (c *call) bylines(name string) map[uint32]string {
 	return lines
 }
 
-func commentSum(line []byte) uint32 {
-	if !bytes.HasPrefix(line, []byte(commentMark)) {
-		return 0
-	}
-	return store.Checksum(bytes.TrimRight(line, "\r\n"))
-}
-
 // signed puts the byline under each comment.
 func (c *call) signed(name string, text []byte) []byte {
 	bylines := c.bylines(name)
@@ -124,7 +109,7 @@ func (c *call) signed(name string, text []byte) []byte {
 	doc := make([]byte, 0, len(text)+40*len(bylines))
 	for line := range bytes.Lines(text) {
 		if doc = append(doc, line...); line[len(line)-1] == '\n' {
-			doc = append(doc, bylines[commentSum(line)]...)
+			doc = append(doc, bylines[comments.Sum(line)]...)
 		}
 	}
 	return doc
@@ -143,26 +128,4 @@ func (c *call) unsigned(name string, text []byte) (plain []byte) {
 		}
 	}
 	return plain
-}
-
-// withoutComments returns text without the comments that have these checksums, and their gaps.
-func withoutComments(text []byte, sums map[uint32]bool) []byte {
-	if len(sums) == 0 {
-		return text
-	}
-	var rest []byte
-	dropGap := false
-	for line := range bytes.Lines(text) {
-		switch {
-		case sums[commentSum(line)] && bytes.HasSuffix(rest, []byte("\n\n")):
-			rest = rest[:len(rest)-1]
-		case sums[commentSum(line)]:
-			dropGap = len(rest) == 0
-		case dropGap && string(line) == "\n":
-			dropGap = false
-		default:
-			rest, dropGap = append(rest, line...), false
-		}
-	}
-	return rest
 }

@@ -45,7 +45,7 @@ func (c *call) diff() (visit.Reply, error) {
 	title := "Differences for " + name
 	doc := c.titled(title)
 	doc.Textf("From %s to %s.", describeRevision(pair[0], revisions), describeRevision(pair[1], revisions))
-	change, known := c.changeTo(name, pair[1])
+	change, known := c.space.ChangeTo(name, pair[1])
 	if known = known && pair[0]+1 == pair[1]; known {
 		doc.Text(dateOf(change) + " by " + authorOf(change) + detailsOf(change))
 	}
@@ -78,7 +78,7 @@ func (c *call) diffLinks(name string, pair [2]int, r store.Revisions, s style) (
 		if pair[1] != r.Current {
 			label = "Undo this and all later edits"
 		}
-		steps.Link(sp.url("do/revert", name)+"/"+strconv.Itoa(pair[0]), label)
+		steps.Link(c.undoURL(name, pair[0], r.Current), label)
 	}
 	for _, n := range pair {
 		if n > 0 {

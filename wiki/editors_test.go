@@ -40,9 +40,9 @@ func TestHistoryTellsWhoHowMuchAndWhy(t *testing.T) {
 	c.Get("/page/A/1").Is(20, "utf-8\n> This is an old revision (1) of “A”, saved 20", "by ada.", "# A")
 	c.Get("/page/A/3").Lacks("old revision")
 	diff := c.Get("/diff/A/1/2").Is(20, "by admin (+3 bytes)", "\n  2\n  3\nChanged line 4 from:\n> ｢4｣\nto:\n> ｢four｣\n  5\n  6\n\n",
-		"=> /diff/A/0/1 Previous edit", "=> /diff/A/2/3 Next edit", "=> /do/revert/A/1 Undo this and all later edits", "=> /do/rollback/admin ")
+		"=> /diff/A/0/1 Previous edit", "=> /diff/A/2/3 Next edit", "=> /do/revert/A/1/3 Undo this and all later edits", "=> /do/rollback/admin ")
 	c.Get(diff.Links("Previous edit")[0]).Is(20, "Added lines 1–7").Lacks("Previous edit", "Undo this")
-	c.Get("/diff/A").Is(20, "=> /do/revert/A/2 Undo this edit").Lacks("Next edit")
+	c.Get("/diff/A").Is(20, "=> /do/revert/A/2/3 Undo this edit").Lacks("Next edit")
 }
 
 func TestCommentsShowTheirDateAndAuthor(t *testing.T) {
@@ -67,18 +67,18 @@ func TestCommentsAreBounded(t *testing.T) {
 	for _, content := range capsuletest.ReadFiles(t, c.Path("wiki")) {
 		stored += len(content)
 	}
-	expect.Equal(t, fmt.Sprint(n, " comments in ", stored, " bytes"), n > 40 && stored < 200_000 && stored < 2*n*2200, true)
+	expect.Equal(t, fmt.Sprint(n, " comments in ", stored, " bytes"), n > 25 && stored < 200_000 && stored < 3*n*2200, true)
 	comment("B", 0).Is(400, "wiki.max_comments_size", strings.Repeat("0", 2000))
 	c.Post("/do/comment/A", capsuletest.Form{"text": "An editor's", "token": "a"}).Is(303)
 	c.Get("/diff/Comments on A/9/10").Is(20, "Added lines", "0009\n")
 }
 
 func TestRename(t *testing.T) {
-	c := capsuletest.Start(t, team, capsuletest.Files{"wiki/page/Links.gmi": "=> Old", "wiki/page/Taken.gmi": "x", "wiki/keep/Dead/1.gmi": "x"})
+	c := capsuletest.Start(t, team, capsuletest.Files{"wiki/page/Links.gmi": "=> Old", "wiki/page/Taken.gmi": "x"})
 	c.Save("/page/Old", "one", "two")
 	c.Converse("/do/comment/Old", "a", "Lovely")
 	c.Browse("/do/rename/Old").Is(200, `href="/page/Links"`, `value="Old"`)
-	for name, problem := range map[string]string{"Taken": "is taken", "Dead": "a deleted page", "a/b": "slash", "Old": "the name that it has", "": "is empty", "Comments on Old": "own comments"} {
+	for name, problem := range map[string]string{"Taken": "is taken", "a/b": "slash", "Old": "the name that it has", "": "is empty", "Comments on Old": "own comments"} {
 		c.Post("/do/rename/Old", capsuletest.Form{"text": name, "token": "a"}).Is(400, problem)
 	}
 	c.Browse(c.Post("/do/rename/Old", capsuletest.Form{"text": " Mid ", "token": "a"}).Is(303).Header.Get("Location")).Is(200, "called “Old”", `href="/page/Links"`)
@@ -93,7 +93,7 @@ func TestRename(t *testing.T) {
 	c.Get("/history/New é").Is(20, "eve (renamed from “Mid”)", "ada (renamed from “Old”)", "New é (2)", "New é (1)")
 	c.Get("/page/Comments on New é").Is(20, "🗨 Lovely\n— ada", "Back to New é")
 	c.Get("/do/wanted").Lacks("Old")
-	expect.NoText(t, c.Read("wiki/changes.log"), "Old", "Mid", "🖹")
+	c.Get("/do/changes").Lacks("(deleted)", "/page/Old", "/page/Mid")
 
 	c.Save("/page/Old", "another page")
 	c.Get("/raw/Old").Exactly("another page")

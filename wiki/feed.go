@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/url"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -52,7 +53,11 @@ func (c *call) changeFeed() (visit.Reply, error) {
 		e := entry{title: name, published: change.Time(), updated: change.Time(), author: authorOf(change.Change)}
 		e.summary = "By " + e.author + detailsOf(change.Change)
 		link := sp.url("page", name)
-		e.id = fmt.Sprintf("%s#%d-%d-%d", sp.host.id(link), change.Unix, change.Action, change.Revision)
+		first := name
+		if !change.Action.OnFile() {
+			first, _ = sp.Origin(name)
+		}
+		e.id = fmt.Sprintf("%s#%d-%d-%d", sp.host.id(sp.url("page", first)), change.Unix, change.Action, change.Revision)
 		switch change.Action {
 		case store.SavedPage:
 			e.html = c.entryHTML(sp, name, &room)
@@ -77,7 +82,7 @@ func (c *call) blogFeed() (visit.Reply, error) {
 	blog := c.space.Blog()
 	for _, p := range slices.Backward(blog[max(0, len(blog)-feedLength):]) {
 		link := c.space.url("page", p.Name)
-		e := entry{id: c.host.id(link), title: c.postLabel(p), link: c.r.Origin() + link, updated: p.Modified(), html: c.entryHTML(c.space, p.Name, &room)}
+		e := entry{id: c.postID(p.Name), title: c.postLabel(p), link: c.r.Origin() + link, updated: p.Modified(), html: c.entryHTML(c.space, p.Name, &room)}
 		e.published, _ = store.BlogDate(p.Name)
 		if last := c.space.History(p.Name, 0, 1); len(last) > 0 { // survives a copy, unlike the file's time
 			e.updated, e.author = last[0].Time(), authorOf(last[0])
@@ -85,6 +90,16 @@ func (c *call) blogFeed() (visit.Reply, error) {
 		entries = append(entries, e)
 	}
 	return c.feed(c.spaceTitle(), entries)
+}
+
+// postID stays the same when a post is renamed, so that no subscriber gets it twice.
+func (c *call) postID(name string) string {
+	first, nth := c.space.Origin(name)
+	id := c.host.id(c.space.url("page", first))
+	if nth > 1 { // an earlier post began under this name
+		id += "#" + strconv.Itoa(nth)
+	}
+	return id
 }
 
 // entryHTML renders a page with absolute links, since feed readers have no base.

@@ -26,7 +26,7 @@ func TestListsOfALargeWikiAreLimited(t *testing.T) {
 	}
 	expect.Equal(t, "a listing", strings.Count(c.Get("/all/").Is(20).Body, ".gmi "), 5000)
 	expect.Equal(t, "a feed", len(feedIDs(t, c.Get("/do/atom"))), 30)
-	c.Admin().Get("/do/rollback/1234").Is(20, "20000 changes", "And 19800 more")
+	c.Admin().Get("/do/rollback/1234").Is(20, "20100 changes", "And 19900 more")
 }
 
 func TestLongTextsAreLimited(t *testing.T) {

@@ -136,7 +136,7 @@ func (c *call) revisionNotice(name string, revision int) (doc gemtext.Doc) {
 		return nil
 	}
 	notice := fmt.Sprintf("This is an old revision (%d) of “%s”", revision, name)
-	if change, ok := c.changeTo(name, revision); ok {
+	if change, ok := c.space.ChangeTo(name, revision); ok {
 		notice += ", saved " + dateOf(change) + " by " + authorOf(change)
 	}
 	if doc.Quote(notice + "."); c.space.Page(name) != nil {

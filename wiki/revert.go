@@ -1,24 +1,66 @@
 package wiki
 
 import (
+	"bytes"
 	"fmt"
+	"strings"
 
 	"daphnis/internal/textfile"
 	"daphnis/internal/visit"
+	"daphnis/wiki/gemtext"
 	"daphnis/wiki/store"
 )
 
+// undoURL leads back to a revision, for as long as the page is at the current one.
+func (c *call) undoURL(name string, revision, current int) string {
+	return fmt.Sprint(c.space.url("do/revert", name), "/", revision, "/", current)
+}
+
+// revert serves /do/revert/NAME/N[/M]. With M, it acts only while that is the
+// current revision; 0 stands for a deleted page.
 func (c *call) revert() (action, error) {
 	name := c.m.Name
-	revisions, err := c.space.Revisions(name)
-	n, ok := number(c.m.Rest)
-	if err == nil && (!ok || !revisions.Has(n)) {
-		err = c.missing(name, true, n)
+	first, second, isBound := strings.Cut(c.m.Rest, "/")
+	n, ok := number(first)
+	expected, isNumber := number(second)
+	check := func() error {
+		revisions, err := c.space.Revisions(name)
+		switch {
+		case err != nil:
+			return err
+		case !ok || !revisions.Has(n):
+			return c.missing(name, true, n)
+		case isBound && !isNumber:
+			return notFound("After the revision to go back to can come only the current one")
+		case isBound && revisions.Current != expected && !c.isAt(name, n):
+			return c.editedSince(name, n, revisions.Current)
+		}
+		return nil
 	}
 	return action{
 		title: fmt.Sprintf("Revert “%s” to revision %d", name, n), button: "Revert", back: c.space.url("history", name), summary: true,
-		do: func(string) (visit.Reply, error) { return c.bringBack(name, n, true) },
-	}, err
+		do: func(string) (visit.Reply, error) { return c.bringBack(name, n, check) },
+	}, check()
+}
+
+// isAt reports whether a page has the text of a revision, as it does after a double click.
+func (c *call) isAt(name string, revision int) bool {
+	now, err := c.space.Read(name)
+	then, _ := c.oldText(name, revision)
+	return err == nil && bytes.Equal(now, then)
+}
+
+func (c *call) editedSince(name string, revision, current int) error {
+	since := fmt.Sprint(c.space.url("diff", name), "/", revision)
+	var links gemtext.Doc
+	links.Link(since, fmt.Sprint("All that has changed since revision ", revision))
+	links.Link(c.undoURL(name, revision, current), "Undo all of that")
+	advice := ""
+	if c.r.Web == nil {
+		advice = "; see " + since
+	}
+	err := refuse("Not undone: “%s” has been changed again, and that change would be undone too%s", name, advice)
+	return visit.WithLinks(visit.WithFault(err, visit.Conflict), links)
 }
 
 func (c *call) undelete() (action, error) {
@@ -33,7 +75,14 @@ func (c *call) undelete() (action, error) {
 	}
 	return action{
 		title: fmt.Sprintf("Undelete “%s”", name), button: "Undelete", back: c.space.url("history", name), summary: true,
-		do: func(string) (visit.Reply, error) { return c.bringBack(name, revisions.Next()-1, false) },
+		do: func(string) (visit.Reply, error) {
+			return c.bringBack(name, revisions.Next()-1, func() error {
+				if c.space.Page(name) != nil {
+					return refuse("The page “%s” has been written again meanwhile", name)
+				}
+				return nil
+			})
+		},
 	}, err
 }
 
@@ -46,21 +95,32 @@ func (c *call) oldText(name string, revision int) ([]byte, error) {
 	return []byte("\n"), err // nothing would delete
 }
 
-// bringBack saves an old text as a new revision. The size limit is for new text only.
-func (c *call) bringBack(name string, revision int, replace bool) (visit.Reply, error) {
+// bringBack saves an old text as a new revision, unless check objects at the last
+// moment. The size limit is for new text only.
+func (c *call) bringBack(name string, revision int, check func() error) (visit.Reply, error) {
 	note := store.Note{Summary: fmt.Sprint("Back to revision ", revision)}
 	return c.change(name, c.space.url("page", name), note, func(by store.Edit) error {
-		return c.space.Save(name, by, func(old []byte) ([]byte, error) {
-			if old != nil && !replace {
-				return nil, refuse("The page “%s” has been written again meanwhile", name)
+		return c.space.Save(name, by, func([]byte) ([]byte, error) {
+			if err := check(); err != nil {
+				return nil, err
 			}
 			return c.oldText(name, revision)
 		})
 	})
 }
 
+// whileDeleted ends the address that restores a file only while there is none of its name.
+const whileDeleted = "deleted"
+
 func (c *call) restore() (action, error) {
 	name := c.m.Name
+	switch {
+	case c.m.Rest != "" && c.m.Rest != whileDeleted:
+		_, err := noRoute()
+		return action{}, err
+	case c.m.Rest == whileDeleted && c.space.HasFile(name):
+		return action{}, visit.WithFault(refuse("Not restored: there is a file “%s” again", name), visit.Conflict)
+	}
 	versions, _ := c.space.FileVersions(name) // restoring says what is wrong
 	return action{
 		title: fmt.Sprintf("Restore the previous version of the file “%s”", name), button: "Restore", back: c.space.prefix + "/do/files",

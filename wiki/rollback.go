@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"slices"
+	"strings"
 	"time"
 
 	"daphnis/certs"
@@ -13,79 +13,18 @@ import (
 	"daphnis/internal/urlpath"
 	"daphnis/internal/visit"
 	"daphnis/wiki/gemtext"
+	"daphnis/wiki/internal/undo"
 	"daphnis/wiki/store"
 )
 
-const (
-	maxRolledBack = 20_000 // changes that one rollback looks at
-	shownChanges  = 200
-)
+// shownChanges is how many entries the overview of a rollback lists.
+const shownChanges = 200
 
 // rollback is the undoing of what one author did since some time.
 type rollback struct {
 	*call
-	author string
-	since  int64
-}
-
-// theirs holds for the author's changes. A code stands only for those without a
-// name, since that is what the lists show.
-func (r rollback) theirs(c store.Change) bool {
-	return c.Unix >= r.since && authorOf(c) == r.author && !r.undoing(c)
-}
-
-func (r rollback) undoing(c store.Change) bool { return c.Note != nil && c.Note.Undoes == r.author }
-
-func isComment(c store.Change) bool { return c.Note != nil && c.Note.Kind == store.Commented }
-
-// damage is what the author did to one page or upload.
-type damage struct {
-	run      []store.Change // the latest changes, as far back as they are the author's or undid those
-	before   store.Change   // the change before the run, if any
-	comments map[uint32]bool
-	// covered names someone whose edit lies on top of one of the author's, which therefore stays.
-	covered string
-}
-
-func (r rollback) survey(latest store.Change) (d damage) {
-	history := r.space.History(latest.Name, 0, maxRolledBack)
-	if latest.Action.OnFile() {
-		history = r.space.FileHistory(latest.Name, 0, maxRolledBack)
-	}
-	n := 0
-	for i := 0; i < len(history) && (r.theirs(history[i]) || r.undoing(history[i])); i++ {
-		if r.theirs(history[i]) {
-			n = i + 1
-		}
-	}
-	if d.run, d.comments = history[:n], map[uint32]bool{}; n < len(history) {
-		d.before = history[n]
-	}
-	for i, c := range history {
-		if r.theirs(c) && isComment(c) {
-			d.comments[c.Note.Comment] = true
-		} else if r.theirs(c) && i >= n {
-			other := slices.IndexFunc(history, func(c store.Change) bool { return !r.theirs(c) && !r.undoing(c) })
-			d.covered = authorOf(history[other])
-		}
-	}
-	return d
-}
-
-// touched returns the author's changes, and the latest of them for each page or upload.
-func (r rollback) touched() (all, latest []store.Change) {
-	type thing struct {
-		name string
-		file bool
-	}
-	seen := map[thing]bool{}
-	all = r.space.Select(maxRolledBack, r.theirs)
-	for _, c := range all {
-		if key := (thing{c.Name, c.Action.OnFile()}); !seen[key] {
-			seen[key], latest = true, append(latest, c)
-		}
-	}
-	return all, latest
+	scope  undo.Scope
+	period time.Duration
 }
 
 func (c *call) rollback() (action, error) {
@@ -94,96 +33,127 @@ func (c *call) rollback() (action, error) {
 	case err != nil || period <= 0:
 		return action{}, refuse("After the author comes how far to go back, such as 7d")
 	case c.m.Name == store.OnDisk.String():
-		return action{}, refuse("Changes that were made on disk cannot be undone, since the server never saw the text before them")
+		return action{}, refuse("Changes that were made on disk are not undone all at once; revert each page in its history")
 	}
-	r := rollback{c, c.m.Name, c.r.Time.Add(-period).Unix()}
+	r := rollback{c, undo.Scope{Author: c.m.Name, Since: c.r.Time.Add(-period).Unix()}, period}
 	return action{
-		title: fmt.Sprintf("Undo the changes by %s of the last %s", r.author, units.Words(period)), about: r.overview(period),
+		title: fmt.Sprintf("Undo the changes by %s of the last %s", c.m.Name, units.Words(period)), about: r.overview(),
 		button: "Undo these changes", back: c.space.prefix + "/do/changes", overview: true,
 		do: func(string) (visit.Reply, error) { return r.undoAll() },
 	}, nil
 }
 
-func (r rollback) link(doc *gemtext.Doc, c store.Change, label string) {
+func (r rollback) link(doc *gemtext.Doc, name string, file bool, label string) {
 	switch {
-	case !c.Action.OnFile():
-		doc.Link(r.space.url("history", c.Name), c.Name+": "+label)
-	case r.space.HasFile(c.Name):
-		doc.Link(r.space.url("file", c.Name), c.Name+" (file): "+label)
+	case !file:
+		doc.Link(r.space.url("history", name), name+": "+label)
+	case r.space.HasFile(name):
+		doc.Link(r.space.url("file", name), name+" (file): "+label)
 	default:
-		doc.Itemf("%s (file): %s", c.Name, label)
+		doc.Itemf("%s (file): %s", name, label)
 	}
 }
 
-func (r rollback) overview(period time.Duration) (doc gemtext.Doc) {
-	all, latest := r.touched()
-	doc.Textf("%s. Each is undone by a new revision, so nothing is lost.", units.Count(len(all), "change"))
-	for _, c := range all[:min(len(all), shownChanges)] {
-		r.link(&doc, c, dateOf(c)+detailsOf(c))
+func (r rollback) overview() (doc gemtext.Doc) {
+	newest, total, left := r.space.Undoable(r.scope, shownChanges)
+	doc.Textf("%s. Each is undone by a new revision, so nothing is lost.", units.Count(total, "change"))
+	for _, c := range newest {
+		r.link(&doc, c.Name, c.Action.OnFile(), dateOf(c)+detailsOf(c))
 	}
-	if len(all) > shownChanges {
-		doc.Textf("And %d more.", len(all)-shownChanges)
+	if total > len(newest) {
+		doc.Textf("And %d more.", total-len(newest))
 	}
-	var covered gemtext.Doc
-	for _, c := range latest[:min(len(latest), shownChanges)] {
-		if d := r.survey(c); d.covered != "" {
-			r.link(&covered, c, "edited since by "+d.covered)
-		}
-	}
-	if covered != nil {
+	if len(left) > 0 {
 		doc.Heading(2, "Will be left for you to look at")
-		doc = append(doc, covered...)
+	}
+	for _, o := range left {
+		r.link(&doc, o.Name, o.File, r.whatIsLeft(o))
 	}
 	doc.Gap()
-	for _, longer := range []time.Duration{7 * units.Day, 30 * units.Day, 365 * units.Day} {
-		if longer > period {
-			doc.Link(r.space.url("do/rollback", r.author)+"/"+units.Duration(longer), "Look back "+units.Words(longer))
-		}
-	}
+	r.lookBackLinks(&doc)
 	r.blockLink(&doc)
 	return doc
 }
 
-func (r rollback) blockLink(doc *gemtext.Doc) {
-	if r.r.Client.Role == certs.Admin {
-		doc.Link(route.BumpPath+"/author/"+urlpath.Escape(r.author), "Find the visitor behind "+r.author+", to block it")
+func (r rollback) url(period time.Duration) string {
+	return r.space.url("do/rollback", r.scope.Author) + "/" + units.Duration(period)
+}
+
+func (r rollback) lookBackLinks(doc *gemtext.Doc) {
+	for _, longer := range []time.Duration{7 * units.Day, 30 * units.Day, 365 * units.Day} {
+		if longer > r.period {
+			doc.Link(r.url(longer), "Look back "+units.Words(longer))
+		}
 	}
 }
 
+func (r rollback) blockLink(doc *gemtext.Doc) {
+	if author := r.scope.Author; r.r.Client.Role == certs.Admin {
+		doc.Link(route.BumpPath+"/author/"+urlpath.Escape(author), "Find the visitor behind "+author+", to block it")
+	}
+}
+
+// whatIsLeft gives every reason, since each asks for something else.
+func (r rollback) whatIsLeft(o undo.Outcome) string {
+	var reasons []string
+	taken, isTaken := errors.AsType[store.NameError](o.Err)
+	switch {
+	case isTaken && o.FormerName != "":
+		reasons = append(reasons, fmt.Sprintf("not renamed back to “%s”, since %v", o.FormerName, taken))
+	case errors.Is(o.Err, store.ErrNotFound):
+		reasons = append(reasons, "its earlier version is no longer kept")
+	case o.Err != nil:
+		reasons = append(reasons, r.explain(o.Err, o.Name).Error())
+	}
+	if o.CoveredBy == store.OnDisk.String() {
+		reasons = append(reasons, "changed since on disk")
+	} else if o.CoveredBy != "" {
+		reasons = append(reasons, "edited since by "+o.CoveredBy)
+	}
+	if o.Earlier {
+		reasons = append(reasons, "back to how it was before this period, which is by "+r.scope.Author+" too")
+	}
+	return strings.Join(reasons, "; ")
+}
+
 func (r rollback) undoAll() (visit.Reply, error) {
-	by, err := r.by(store.Note{Undoes: r.author, Summary: "Undid the changes by " + r.author})
+	author := r.scope.Author
+	by, err := r.by(store.Note{Summary: "Undid the changes by " + author})
 	if err != nil {
 		return visit.Reply{}, err
 	}
+	r.scope.Own = cmp.Or(by.Note.By, by.Author.String()) == author
+	outcomes, finished := r.space.RollBack(r.scope, by)
+
 	var undone, left gemtext.Doc
-	_, latest := r.touched()
-	for _, c := range latest {
-		undo := r.undoPage
-		if c.Action.OnFile() {
-			undo = r.undoFile
-		}
-		switch d, err := undo(&c, by); {
-		case errors.Is(err, store.ErrNotFound):
-			r.link(&left, c, "its earlier version is no longer kept")
-		case err != nil:
-			r.link(&left, c, r.explain(err, c.Name).Error())
-		case d.covered != "":
-			r.link(&left, c, "edited since by "+d.covered)
-		default:
-			r.link(&undone, c, "undone")
+	for _, o := range outcomes {
+		if o.Left() {
+			r.link(&left, o.Name, o.File, r.whatIsLeft(o))
+		} else {
+			r.link(&undone, o.Name, o.File, "undone")
 		}
 	}
-	title := "The changes by " + r.author + " are undone"
+	title := "The changes by " + author + " are undone"
+	if left != nil || !finished {
+		title = "Some changes by " + author + " are left"
+	}
 	doc := r.titled(title)
+	if !finished {
+		doc.Link(r.url(r.period), "There were too many for one go: undo the rest")
+	}
 	if left != nil {
 		doc.Heading(2, "Left for you to look at")
 		doc = append(doc, left...)
+	}
+	if left != nil && undone != nil {
 		doc.Heading(2, "Undone")
 	}
-	if doc = append(doc, undone...); undone == nil {
+	doc = append(doc, undone...)
+	if len(outcomes) == 0 {
 		doc.Text("There was nothing to undo.")
 	}
 	doc.Gap()
+	r.lookBackLinks(&doc)
 	doc.Link(r.space.prefix+"/do/changes", "Changes")
 	r.blockLink(&doc)
 	reply := r.show(title, doc)

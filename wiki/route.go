@@ -141,10 +141,18 @@ func (c *call) route() (visit.Reply, error) {
 	}
 	if plan := planOf(c.m.View); plan != nil && c.m.Changes {
 		return c.perform(plan)
-	} else if show := viewOf(c.m.View); show != nil {
-		return show(c)
 	}
-	return noRoute()
+	show := viewOf(c.m.View)
+	if show == nil {
+		return noRoute()
+	}
+	reply, err := show(c)
+	if err != nil { // the page may have been renamed this very moment
+		if reply, moved := c.moved(); moved {
+			return reply, nil
+		}
+	}
+	return reply, err
 }
 
 // locate splits a clean path into its space and the rest.

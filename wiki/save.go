@@ -28,7 +28,8 @@ func (c *call) by(note store.Note) (store.Edit, error) {
 	if summary = strings.TrimSpace(textfile.OneLine(summary)); len(summary) > maxSummary {
 		return store.Edit{}, tooLarge("summary", maxSummary)
 	}
-	if note.Summary = cmp.Or(summary, note.Summary); c.r.Editor != nil {
+	note.Summary = cmp.Or(summary, note.Summary)
+	if c.r.Editor != nil {
 		note.By = c.r.Editor.Name
 	}
 	visitor := bump.VisitorOf(c.r.Addr)

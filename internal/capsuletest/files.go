@@ -4,8 +4,11 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
+	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"daphnis/internal/expect"
 
@@ -45,6 +48,21 @@ func ReadFiles(t testing.TB, dir string) Files {
 // ChangeLog turns lines with "|" between their fields into a changes.log.
 func ChangeLog(lines ...string) string {
 	return strings.ReplaceAll(strings.Join(lines, "\n")+"\n", "|", "\x1f")
+}
+
+// Age makes every change in a wiki that is not being served older.
+func Age(t testing.TB, wikiDir string, by time.Duration) {
+	t.Helper()
+	timed := regexp.MustCompile(`(?m)^(\{"time":)?\d{10}`)
+	for _, name := range []string{"changes.log", "changes.notes"} {
+		content, _ := os.ReadFile(filepath.Join(wikiDir, name)) // none is as good as an empty one
+		older := timed.ReplaceAllStringFunc(string(content), func(start string) string {
+			digits := len(start) - 10
+			unix, _ := strconv.Atoi(start[digits:])
+			return start[:digits] + strconv.Itoa(unix-int(by.Seconds()))
+		})
+		Files{name: older}.Write(t, wikiDir)
+	}
 }
 
 // AsPeopleSave returns a text, which must fit Windows-1252, as various editors write it.

@@ -94,11 +94,26 @@ type refined struct {
 
 func (r refined) Unwrap() error { return r.error }
 
+// refine keeps what has been added to err already.
+func refine(err error) refined {
+	r, _ := errors.AsType[refined](err)
+	r.error = err
+	return r
+}
+
 // WithLinks adds lines of gemtext to a *gemini.Error, for doors whose refusals have a body.
-func WithLinks(err error, links []byte) error { return refined{error: err, footer: links} }
+func WithLinks(err error, links []byte) error {
+	r := refine(err)
+	r.footer = links
+	return r
+}
 
 // WithFault adds a Fault to a *gemini.Error.
-func WithFault(err error, fault Fault) error { return refined{error: err, fault: fault} }
+func WithFault(err error, fault Fault) error {
+	r := refine(err)
+	r.fault = fault
+	return r
+}
 
 // WithWait makes a refusal status 44. Only the web shows its words.
 func WithWait(message string, wait time.Duration) error {

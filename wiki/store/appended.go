@@ -1,39 +1,59 @@
 package store
 
-import "slices"
+import (
+	"hash/crc32"
+	"slices"
+)
 
 // If each comment kept a copy of its page, storage would grow with the square
 // of what was sent. So in a run of added lines only the last revision keeps its
 // copy, and the others are cut from the start of that.
 
-// appendedTo returns the notes of a page's revisions that were made by adding to it.
-func (s *Space) appendedTo(name string) map[int]*Note {
+// addition describes a revision that was made by adding to the one before.
+type addition struct {
+	revision, size int
+	sum            uint32
+}
+
+// additions returns those of a page, oldest first, from some revision on.
+func (s *Space) additions(name string, from int) (found []addition) {
 	s.mu.RLock()
 	defer s.mu.RUnlock()
-	var found map[int]*Note
-	for c := s.history.last(name); c.Name != ""; c = s.history.at(c.previous) {
-		if c.Note != nil && c.Note.Kind.appends() && c.Action == SavedPage {
-			if found == nil {
-				found = map[int]*Note{}
-			}
-			found[int(c.Revision)] = c.Note
+	h := s.history
+	newer := int32(0)
+	for at := range h.chain(h.pages[name]) {
+		r := h.record(at)
+		if r.action != SavedPage || newer != 0 && r.revision >= newer { // its number was used again
+			continue
+		}
+		if int(r.revision) < from {
+			break
+		}
+		newer = r.revision
+		if d := &h.details[r.detail]; r.note.appends() {
+			found = append(found, addition{int(r.revision), int(d.size), d.sum})
 		}
 	}
+	slices.Reverse(found)
 	return found
 }
 
-// cut returns the revision that n describes, if later starts with it.
-func (n *Note) cut(later []byte) ([]byte, bool) {
-	if n == nil || n.Size <= 0 || n.Size > len(later) || Checksum(later[:n.Size]) != n.Sum {
+// cut returns the revision, if later starts with it.
+func (a addition) cut(later []byte) ([]byte, bool) {
+	if a.size <= 0 || a.size > len(later) || Checksum(later[:a.size]) != a.sum {
 		return nil, false
 	}
-	return later[:n.Size], true
+	return later[:a.size], true
 }
 
 // dropCopy removes the copy of a revision if it can be cut from next, which is kept.
 func (s *Space) dropCopy(name string, revision int, next []byte) {
-	notes := s.appendedTo(name)
-	if text, covered := notes[revision].cut(next); covered && notes[revision+1] != nil && s.fingerprint(s.keptPath(name, revision)) == fingerprintOf(sumOf(text)) {
+	run := s.additions(name, revision)
+	if len(run) < 2 || run[0].revision != revision || run[1].revision != revision+1 {
+		return
+	}
+	text, covered := run[0].cut(next)
+	if covered && s.fingerprint(s.keptPath(name, revision)) == fingerprintOf(sumOf(text)) {
 		_ = s.remove(s.keptPath(name, revision)) // or it only takes room
 	}
 }
@@ -43,25 +63,59 @@ func (s *Space) withAppended(name string, kept []int) []int {
 	if len(kept) == 0 || len(kept) == kept[len(kept)-1] {
 		return kept
 	}
-	notes, all := s.appendedTo(name), slices.Clone(kept)
-	for i, n := range kept {
-		for ; notes[n] != nil && notes[n-1] != nil && (i == 0 || n-1 > kept[i-1]); n-- {
-			all = append(all, n-1)
+	var all []int
+	additions := s.additions(name, 0)
+	for _, n := range kept {
+		end, isAddition := slices.BinarySearchFunc(additions, n, func(a addition, n int) int { return a.revision - n })
+		run := additions[:end]
+		unbroken := isAddition && end > 0 && run[0].revision == n-end
+		if !unbroken && end > 0 { // revisions were pruned, or notes are lost
+			run = s.stillIn(run, name, n)
+		}
+		for _, a := range run {
+			all = append(all, a.revision)
+		}
+		all = append(all, n)
+		if isAddition {
+			end++
+		}
+		additions = additions[end:]
+	}
+	return all
+}
+
+// stillIn returns those of some additions that a kept revision starts with. It reads that once.
+func (s *Space) stillIn(run []addition, name string, revision int) (found []addition) {
+	text, _ := s.readKept(name, revision) // then none is
+	var sum uint32
+	summed := 0
+	for _, a := range run {
+		if a.size <= 0 || a.size > len(text) {
+			continue
+		}
+		if a.size < summed {
+			sum = 0
+			summed = 0
+		}
+		sum = crc32.Update(sum, crc32.IEEETable, text[summed:a.size])
+		summed = a.size
+		if sum == a.sum {
+			found = append(found, a)
 		}
 	}
-	slices.Sort(all)
-	return all
+	return found
 }
 
 // readAppended reads a revision that has no copy of its own.
 func (s *Space) readAppended(name string, revision int) ([]byte, error) {
 	r, err := s.numbered(keepDir, name, pageSuffix)
 	i, _ := slices.BinarySearch(r.Kept, revision)
-	if err != nil || i == len(r.Kept) {
+	run := s.additions(name, revision)
+	if err != nil || i == len(r.Kept) || len(run) == 0 || run[0].revision != revision {
 		return nil, ErrNotFound
 	}
 	later, err := s.readKept(name, r.Kept[i])
-	if text, ok := s.appendedTo(name)[revision].cut(later); ok || err != nil {
+	if text, ok := run[0].cut(later); ok || err != nil {
 		return text, err
 	}
 	return nil, ErrNotFound

@@ -21,11 +21,20 @@ type Page struct {
 	id       atomic.Uint32          // in the index; 0 until it is there
 	title    atomic.Pointer[string] // nil until it is asked for
 	dated    bool
+	copied   bool // the server's own copy is known to be of this text; guarded by Space.write
 }
 
 func newPage(name, file string, info fs.FileInfo) *Page {
 	_, dated := BlogDate(name)
 	return &Page{Name: name, file: file, size: info.Size(), modified: info.ModTime().UnixNano(), dated: dated}
+}
+
+// renamed returns the page as it is once its file has been given another name.
+func (p *Page) renamed(name string) *Page {
+	_, dated := BlogDate(name)
+	q := &Page{Name: name, file: name + pageSuffix, size: p.size, modified: p.modified, dated: dated, copied: p.copied}
+	q.sum.Store(p.sum.Load())
+	return q
 }
 
 // Modified returns the time of the page's file.
@@ -41,6 +50,12 @@ func (p *Page) MayMatch(search.Probe) bool { return true }
 
 func (p *Page) sameStat(q *Page) bool {
 	return p.file == q.file && p.size == q.size && p.modified == q.modified
+}
+
+// holds reports whether text is the page's, as far as its checksum is known.
+func (p *Page) holds(text []byte) bool {
+	sum := p.sum.Load()
+	return sum == 0 || sum == sumOf(text)
 }
 
 // sameText reports whether both pages are known to hold the same bytes.

@@ -41,14 +41,18 @@ func (a Author) String() string { return strconv.FormatUint(uint64(a)|0o10000, 8
 
 // Change is a line of the change log.
 type Change struct {
-	Name     string
-	Note     *Note // nil for a change that Phoebe made, or one on disk
+	Name     string // as the page is called now
+	Note     *Note  // nil for a change that Phoebe made, or one on disk
 	Unix     int64
 	Revision int32 // of a saved page
-	previous int32 // 1 + the index of this name's change before; 0 if none
 	Author   Author
 	Action   Action
-	Latest   bool // no later change concerns this name
+	Latest   bool // no later change concerns this page or upload
+
+	facts    facts
+	noteAt   uint32 // where its note starts in the file; 0 if that is not known
+	partial  bool   // the file has more of its note than Note does
+	unlogged bool   // it is made up, for a page that the log does not mention
 }
 
 // Time returns when the change was made.
@@ -83,23 +87,11 @@ func parseChange(line []byte) (c Change, name []byte, err error) {
 	if c.Unix, err = strconv.ParseInt(string(when), 10, 64); err != nil || c.Unix < 0 || c.Unix > lastSecond {
 		return c, nil, errors.New("its time is not a Unix time")
 	}
-	switch string(revision) {
-	case deletedPageMark:
-		c.Action = DeletedPage
-	case deletedFileMark:
-		c.Action = DeletedFile
-	case "0":
-		c.Action = SavedFile
-	default:
-		n, err := strconv.ParseUint(string(revision), 10, 30)
-		if err != nil || n == 0 {
-			return c, nil, errors.New("its revision is not a number")
-		}
-		c.Revision = int32(n)
+	c.Action, c.Revision, err = parseRevision(revision)
+	if err != nil {
+		return c, nil, err
 	}
-	if code, err := strconv.ParseUint(string(author), 8, 12); err == nil {
-		c.Author = Author(code)
-	}
+	c.Author = parseAuthor(author)
 	if !utf8.Valid(name) {
 		name, _ = textfile.ToUTF8(name)
 	}
@@ -107,4 +99,28 @@ func parseChange(line []byte) (c Change, name []byte, err error) {
 		name = norm.NFC.Bytes(name)
 	}
 	return c, name, nil
+}
+
+func parseRevision(field []byte) (Action, int32, error) {
+	switch string(field) {
+	case deletedPageMark:
+		return DeletedPage, 0, nil
+	case deletedFileMark:
+		return DeletedFile, 0, nil
+	case "0":
+		return SavedFile, 0, nil
+	}
+	n, err := strconv.ParseUint(string(field), 10, 30)
+	if err != nil || n == 0 {
+		return 0, 0, errors.New("its revision is not a number")
+	}
+	return SavedPage, int32(n), nil
+}
+
+func parseAuthor(field []byte) Author {
+	code, err := strconv.ParseUint(string(field), 8, 12)
+	if err != nil {
+		return OnDisk
+	}
+	return Author(code)
 }

@@ -7,10 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"path"
-
-	"daphnis/internal/durable"
 )
 
 const (
@@ -50,9 +47,11 @@ func (s *Space) step(name string, do func() error) error {
 	return do()
 }
 
+func (s *Space) stageName() string { return s.path(workDir, stagePrefix+rand.Text()) }
+
 // stage writes r to a new file in the work folder, and flushes it.
 func (s *Space) stage(r io.Reader) (string, error) {
-	name := s.path(workDir, stagePrefix+rand.Text())
+	name := s.stageName()
 	err := s.step("stage", func() error {
 		if err := s.makeWorkDir(); err != nil {
 			return err
@@ -62,6 +61,7 @@ func (s *Space) stage(r io.Reader) (string, error) {
 	if err != nil {
 		return "", errors.Join(err, s.remove(name))
 	}
+	s.giveToOwner(name)
 	return name, nil
 }
 
@@ -72,63 +72,51 @@ func (s *Space) unstage(name string) {
 	}
 }
 
-func (s *Space) create(name string, r io.Reader) error {
-	f, err := s.wiki.root.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o666)
-	if err != nil {
-		return err
-	}
-	return durable.Fill(f, r)
-}
-
-func (s *Space) syncDir(dir string) error { return durable.SyncDir(s.wiki.root.Open(dir)) }
-
-// makeDir makes a folder that lasts, with its parents.
-func (s *Space) makeDir(dir string) error {
-	if s.exists(dir) {
-		return nil
-	}
-	if err := s.makeDir(path.Dir(dir)); err != nil {
-		return err
-	}
-	if err := s.wiki.root.Mkdir(dir, 0o777); err != nil {
-		return err
-	}
-	return s.syncDir(path.Dir(dir))
-}
-
-// commit carries out a save and logs c, if there is one. When it returns nil, all
+// commit carries out a save and logs its changes. When it returns nil, the save
 // is on the disk. When it fails, the save has happened in full or not at all.
-func (s *Space) commit(j journal, c *Change) error {
-	j.Version, j.NotesSize = journalVersion, s.sizeOf(s.path(notesFile))
-	log := func() error { return nil }
-	if c != nil {
-		j.LogLine = c.line()
-		log = func() error { return errors.Join(s.appendNote(*c), s.appendLog(j.LogLine)) }
-	}
-	if s.logSeen != nil {
-		j.LogSize = s.logSeen.Size()
-	}
+func (s *Space) commit(j journal, changes []Change) error {
+	j.LogLine = logLines(changes)
+	s.describeLog(&j)
 	steps := []struct {
 		name string
 		do   func() error
 	}{
 		{"journal", func() error { return s.writeJournal(j) }},
 		{"keep", func() error { return s.keepCopies(j.Keep) }},
-		{"log", log},
+		{"log", func() error { return s.logChanges(changes) }},
 		{"move", func() error { return s.commitPoint(j) }},
-		{"finish", func() error { return s.finish(j) }},
 	}
 	for _, step := range steps {
 		if err := s.step(step.name, step.do); err != nil {
-			s.logSeen = nil // whichever way the repair goes, read everything anew
-			if repairErr := s.repair(); repairErr != nil {
-				return fmt.Errorf("%v; and then: %w", err, repairErr) //nolint:errorlint // err must not have the save begin again
-			}
-			return errors.Join(err, s.refreshLocked(nil, false, nil))
+			return s.abandon(err)
 		}
+	}
+
+	err := s.step("finish", func() error { return s.finish(j) })
+	if err != nil {
+		err = s.repair()
+	}
+	if err != nil { // it is past the commit point, so the editor must not be told that it failed
+		s.wiki.log.Error("cannot finish a save; no other is possible until this works", "space", s.dir, "error", err)
 	}
 	s.wiki.saves.Add(1)
 	return nil
+}
+
+// describeLog notes the sizes that a repair may cut the log and the notes back to.
+func (s *Space) describeLog(j *journal) {
+	j.Version = journalVersion
+	j.LogSize = s.sizeOf(s.path(logFile))
+	j.NotesSize = s.sizeOf(s.path(notesFile))
+}
+
+// abandon repairs a save that has failed, and returns the error to report.
+func (s *Space) abandon(err error) error {
+	s.seen = nil // whichever way the repair goes, read everything anew
+	if repairErr := s.repair(); repairErr != nil {
+		return fmt.Errorf("%v; and then: %w", err, repairErr) //nolint:errorlint // err must not have the save begin again
+	}
+	return errors.Join(err, s.refreshLocked(nil, false, nil))
 }
 
 func (s *Space) writeJournal(j journal) error {
@@ -155,36 +143,12 @@ func (s *Space) keepCopies(copies []move) error {
 		if _ = f.Close(); err != nil {
 			return err
 		}
-		_ = s.wiki.root.Chtimes(staged, info.ModTime(), info.ModTime())
+		s.setTime(staged, info.ModTime())
 		if err := s.rename(move{staged, c.To}); err != nil {
 			return errors.Join(err, s.remove(staged))
 		}
 	}
 	return nil
-}
-
-func (s *Space) rename(m move) error {
-	if err := s.makeDir(path.Dir(m.To)); err != nil {
-		return err
-	}
-	if err := s.wiki.root.Rename(m.From, m.To); err != nil {
-		return err
-	}
-	return s.syncDir(path.Dir(m.To))
-}
-
-func (s *Space) appendLog(lines string) error {
-	f, err := s.wiki.root.OpenFile(s.path(logFile), os.O_RDWR|os.O_CREATE|os.O_APPEND, 0o666)
-	if err != nil {
-		return err
-	}
-	if err = durable.Finish(f, appendLines(f, s.sizeOf(s.path(logFile)), []byte(lines))); err == nil && s.logSeen == nil {
-		err = errors.Join(s.syncDir(s.dir), s.syncDir(path.Dir(s.dir)))
-	}
-	if err == nil {
-		s.logSeen, err = s.wiki.root.Stat(s.path(logFile))
-	}
-	return err
 }
 
 // finish does what follows the commit point.
@@ -196,10 +160,11 @@ func (s *Space) finish(j journal) error {
 		}
 	}
 	for _, m := range j.Moves[1:] {
-		if s.exists(m.From) {
-			if err := s.rename(m); err != nil {
-				return err
-			}
+		if !s.exists(m.From) {
+			continue
+		}
+		if err := s.moveOrOverwrite(m); err != nil {
+			return err
 		}
 	}
 	if err := s.remove(s.path(workDir, journalFile)); err != nil || j.Old == "" {

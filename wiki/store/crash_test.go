@@ -23,6 +23,29 @@ func beforeSave() capsuletest.Files {
 
 const before = "1=one 2=two exists=true f=old,a/old | A:1 A:2 f:file"
 
+// crash is the disk as it was when a step failed.
+type crash struct {
+	files     capsuletest.Files // nil if there were not that many steps
+	committed bool
+}
+
+// failAt fails the nth step from now on.
+func (s opened) failAt(n int) *crash {
+	c := new(crash)
+	s.SetFault(func(step string) error {
+		n--
+		if n >= 0 && step == "finish" {
+			c.committed = true
+		}
+		if n != 0 {
+			return nil
+		}
+		c.files = s.filesNow()
+		return syscall.ENOSPC
+	})
+	return c
+}
+
 // TestEveryStepOfASave stops each kind of save at each of its steps in two
 // ways: the step fails, or the disk is left as it is then, as after a kill.
 func TestEveryStepOfASave(t *testing.T) {
@@ -41,26 +64,22 @@ func TestEveryStepOfASave(t *testing.T) {
 		for n, more := 0, true; more; n++ {
 			more = false
 			t.Run(fmt.Sprint(name, ", step ", n), func(t *testing.T) {
-				s, calls, want, finished := open(t, beforeSave()), 0, save.after, false
-				var killed capsuletest.Files
-				s.SetFault(func(step string) error {
-					if calls++; calls != n+1 || finished { // what follows is no part of the save
-						finished = finished || step == "finish"
-						return nil
-					}
-					if killed = capsuletest.ReadFiles(t, s.dir); step != "finish" { // the only one past the commit point
-						want = before
-					}
-					return syscall.ENOSPC
-				})
+				s := open(t, beforeSave())
+				crash := s.failAt(n + 1)
 				err := save.do(s)
 				s.SetFault(nil)
-				if more = killed != nil; !more {
+				killed, want := crash.files, save.after
+				more = killed != nil
+				switch {
+				case !more:
 					expect.NoError(t, err)
 					expect.Equal(t, "it has steps", n >= 5, true)
-					killed = capsuletest.ReadFiles(t, s.dir)
-				} else if !errors.Is(err, syscall.ENOSPC) {
-					t.Errorf("the failure came back as %v", err)
+					killed = s.files()
+				case crash.committed: // the editor is not told that a save has failed which has not
+					expect.NoError(t, err)
+				default:
+					expect.Equal(t, fmt.Sprint("the failure, which is ", err), errors.Is(err, syscall.ENOSPC), true)
+					want = before
 				}
 				isSound(s, want)
 				isSound(open(t, killed), want)
@@ -69,40 +88,36 @@ func TestEveryStepOfASave(t *testing.T) {
 	}
 }
 
+// A deleted page is in the way, so the renaming is two saves: either may be the last.
 func TestEveryStepOfARenaming(t *testing.T) {
 	files := beforeSave()
-	files["page/On A.gmi"], files["keep/On A/1.gmi"] = "later", "earlier"
+	maps.Copy(files, capsuletest.Files{"page/On A.gmi": "later", "keep/On A/1.gmi": "earlier", "keep/B/1.gmi": "deleted"})
 	for n, more := 1, true; more; n++ {
-		s, calls, want := open(t, files), 0, `[A On A] A:1 A:2 f:file On A:2 ""`
-		var killed capsuletest.Files
-		s.SetFault(func(string) error {
-			if calls++; calls != n {
-				return nil
-			}
-			killed = s.files()
-			return syscall.ENOSPC
-		})
+		s := open(t, files)
+		crash := s.failAt(n)
 		err := s.Rename(store.Renaming{From: "A", To: "B"}, store.Edit{}, store.Renaming{From: "On A", To: "On B"})
-		if more = err != nil; !more {
-			killed = s.files()
+		s.SetFault(nil)
+		more = crash.files != nil
+		if !more {
+			crash.files = s.files()
 		}
-		if s.Page("B") != nil {
-			want = `[B On B] B:1 B:2 f:file B:3 On B:2 "B"`
-		}
-		for _, s := range []opened{s, open(t, killed)} {
-			var names []string
-			for _, p := range s.Pages() {
-				names = append(names, p.Name)
-				_, err := s.ReadRevision(p.Name, 1)
-				expect.NoError(t, err)
+		expect.Equal(t, fmt.Sprint("step ", n, " gave ", err), s.Page("B") != nil, err == nil)
+		for _, s := range []opened{s, open(t, crash.files)} {
+			name, history := "A", 2
+			if s.Page("B") != nil {
+				name, history = "B", 3
 			}
-			// The companion is not in the log, so its place there goes by its file's time.
-			got := strings.Replace(strings.Replace(s.changes(), "On B:2 ", "", 1), " On B:2", "", 1)
-			if s.Page("On B") != nil {
-				got += " On B:2"
+			texts := map[string]string{}
+			for _, page := range []string{name, "On " + name, "B (former)", "B"} {
+				if text, err := s.ReadRevision(page, 1); err == nil {
+					texts[string(text)] = page
+				}
 			}
-			expect.Equal(t, fmt.Sprint("step ", n), fmt.Sprintf("%v %s %q", names, got, s.MovedTo("A")), want)
-			expect.NoText(t, fmt.Sprint(s.files()), "stage-", "journal")
+			what := fmt.Sprint("step ", n)
+			expect.Equal(t, what, fmt.Sprint(texts["one"], texts["earlier"], texts["deleted"] != ""), name+"On "+name+"true")
+			expect.Equal(t, what, fmt.Sprint(len(s.Pages()), len(s.History(name, 0, 9))), fmt.Sprint(2, history))
+			expect.Equal(t, what, s.MovedTo("A") == "B", name == "B")
+			expect.NoText(t, fmt.Sprint(s.files()), "stage-", "journal", "twin-")
 		}
 	}
 }
@@ -111,12 +126,13 @@ func TestEveryStepOfARenaming(t *testing.T) {
 func isSound(s opened, want string) {
 	s.t.Helper()
 	expect.Equal(s.t, "the content", s.content(), want)
-	expect.NoText(s.t, fmt.Sprint(capsuletest.ReadFiles(s.t, s.dir)), "stage-", "journal")
+	expect.NoText(s.t, fmt.Sprint(s.files()), "stage-", "journal", "twin-")
 	expect.Equal(s.t, "it has a note", strings.Contains(s.files()["changes.notes"], "comment"), strings.Contains(want, "two+"))
 	revisions, _, _ := strings.Cut(want, "exists")
 	_, changes, _ := strings.Cut(want, "|")
 	next := strings.Count(revisions, "=") + 1
 	expect.NoError(s.t, s.save("A", "next"))
+	expect.Equal(s.t, "problems", len(s.Problems()), 0)
 	expect.Text(s.t, s.content(), fmt.Sprintf("%d=next exists=true", next), fmt.Sprintf("|%s A:%d", changes, next))
 }
 

@@ -2,18 +2,13 @@ package store
 
 import (
 	"errors"
-	"os"
-	"syscall"
-
-	"daphnis/internal/durable"
+	"path"
 )
 
-// isFull reports whether err means that there is no room on the disk.
-func isFull(err error) bool { return errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) }
-
 // Erase removes every trace of a page, or of an upload: the thing itself, its
-// kept versions, its lines in the log and their notes. It works on a full disk.
-// A running server notices within a second.
+// kept versions, its lines in the log and their notes. If other pages once had
+// the name, their histories no longer say so. It works on a full disk. A running
+// server notices within a second.
 func (s *Space) Erase(name string, file bool) error {
 	if err := checkName(name); err != nil {
 		return err
@@ -29,63 +24,29 @@ func (s *Space) Erase(name string, file bool) error {
 		if err != nil {
 			return err
 		}
-		rest, logged, err := s.rewrite(func(subject string, onFile bool) string {
-			if subject == name && onFile == file {
-				return ""
-			}
-			return subject
-		})
+		rest, err := s.scrub(name, file)
 		if err != nil {
 			return err
 		}
-		if len(traces) == 0 && !logged {
+		if len(traces) == 0 && !rest.changed {
 			return ErrNotFound
 		}
-		for _, trace := range traces { // first, which makes room
-			if err := s.wiki.root.RemoveAll(trace); err != nil {
-				return err
-			}
+
+		if err := s.removeAll(traces); err != nil { // first, which makes room
+			return err
 		}
-		if len(rest.notes) > 0 {
-			if err := s.shrink(s.path(notesFile), rest.notes); err != nil {
-				return err
-			}
+		if err := s.replaceHistory(rest); err != nil {
+			return err
 		}
-		if !file {
-			s.publish(map[string]*Page{name: nil})
-			s.checkIndex()
-		}
-		// The log goes last, and is written even if no line went: that is how a
-		// server tells an erasure from a deletion that it should log.
-		return s.shrink(s.path(logFile), rest.log)
+		return s.forget(file)
 	})
 }
 
-// shrink replaces a file by something no longer. Without room for a copy it
-// writes in place, where a crash can repeat a line but not lose one.
-func (s *Space) shrink(name string, content []byte) error {
-	if err := s.replace(name, content); !isFull(err) {
-		return err
-	}
-	f, err := s.wiki.root.OpenFile(name, os.O_WRONLY, 0)
-	if absent(err) {
-		return nil
-	} else if err != nil {
-		return err
-	}
-	if _, err = f.Write(content); err == nil {
-		err = f.Truncate(int64(len(content)))
-	}
-	return durable.Finish(f, err)
-}
-
+// traces lists our own copy first, or a kill would have the server put it back into keep/.
 func (s *Space) traces(name string, file bool) (found []string, err error) {
 	dirs := []string{fileDir, metaDir, keepFileDir}
 	if !file {
-		dirs = []string{keepDir}
-		if found, err = s.filesOf(name); err != nil {
-			return nil, err
-		}
+		dirs = []string{workDir + "/" + copyDir, keepDir}
 	}
 	for _, dir := range dirs {
 		for _, spelling := range spellings(name) {
@@ -94,5 +55,81 @@ func (s *Space) traces(name string, file bool) (found []string, err error) {
 			}
 		}
 	}
-	return found, nil
+	if file {
+		return found, nil
+	}
+	files, err := s.list(s.path(pageDir))
+	for _, file := range files {
+		if held, _ := pageName(file); held == name {
+			found = append(found, s.path(pageDir, file))
+		}
+	}
+	return found, err
+}
+
+func (s *Space) removeAll(names []string) error {
+	for _, name := range names {
+		if err := s.wiki.root.RemoveAll(name); err != nil {
+			return err
+		}
+		if err := s.syncDir(path.Dir(name)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// replaceHistory writes the log even if no line has gone: that is how a server
+// tells an erasure from a deletion that it should log. Without room for copies it
+// writes in place.
+func (s *Space) replaceHistory(rest scrubbed) error {
+	err := s.replaceTogether(rest)
+	if !isFull(err) {
+		return err
+	}
+	if len(rest.notes) > 0 {
+		if err := s.overwrite(s.path(notesFile), rest.notes); err != nil {
+			return err
+		}
+	}
+	return s.overwrite(s.path(logFile), rest.log)
+}
+
+// replaceTogether goes through the journal, since notes fit only their own log.
+func (s *Space) replaceTogether(rest scrubbed) error {
+	var j journal
+	s.describeLog(&j)
+	log, err := s.stageFor(s.path(logFile), rest.log)
+	if err != nil {
+		return err
+	}
+	defer s.unstage(log.From)
+	j.Moves = []move{log}
+	if len(rest.notes) > 0 {
+		notes, err := s.stageFor(s.path(notesFile), rest.notes)
+		if err != nil {
+			return err
+		}
+		defer s.unstage(notes.From)
+		j.Moves = append(j.Moves, notes)
+	}
+
+	err = s.step("journal", func() error { return s.writeJournal(j) })
+	if err == nil {
+		err = s.moveOrOverwrite(log)
+	}
+	if err != nil {
+		return errors.Join(err, s.repair())
+	}
+	return s.step("finish", func() error { return s.finish(j) })
+}
+
+// forget takes an erased page out of Phoebe's list. A server may have added pages
+// since this process looked, so it looks again. The rest is for that server to record.
+func (s *Space) forget(file bool) error {
+	s.seen = nil
+	if file {
+		return nil
+	}
+	return s.refreshLocked(nil, true, errors.ErrUnsupported)
 }

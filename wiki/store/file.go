@@ -1,6 +1,7 @@
 package store
 
 import (
+	"hash/crc32"
 	"io"
 	"os"
 	"path"
@@ -12,6 +13,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"daphnis/internal/textfile"
+	"daphnis/wiki/internal/undo"
 )
 
 const (
@@ -73,12 +75,14 @@ func (s *Space) Files() ([]string, error) {
 type Staged struct {
 	space *Space
 	name  string
+	sum   uint32 // its Checksum
 }
 
 // Stage streams an upload to the disk. It takes no lock, since that may last minutes.
 func (s *Space) Stage(body io.Reader) (Staged, error) {
-	name, err := s.stage(body)
-	return Staged{s, name}, err
+	sum := crc32.NewIEEE()
+	name, err := s.stage(io.TeeReader(body, sum))
+	return Staged{s, name, sum.Sum32()}, err
 }
 
 // Close discards the upload, unless it has been saved.
@@ -100,7 +104,7 @@ func (u Staged) Save(name, mediaType string, by Edit) error {
 	if err := u.space.CheckFileName(name); err != nil {
 		return err
 	}
-	return u.space.writing(name, true, func() error { return u.saveLocked(name, mediaType, by) })
+	return u.space.writing(name, true, func() error { return u.saveLocked(name, mediaType, deed{Edit: by}) })
 }
 
 // maxNamesakes is how many numbered names SaveBeside tries.
@@ -119,7 +123,7 @@ func (u Staged) SaveBeside(name, mediaType string, by Edit) (saved string, err e
 			saved = numberedName(name, n)
 			spelling, taken := s.fileSpelling(saved)
 			if !taken && s.checkCase(saved, true) == nil {
-				return u.saveLocked(saved, mediaType, by)
+				return u.saveLocked(saved, mediaType, deed{Edit: by})
 			}
 			if taken && s.checkCase(saved, true) == nil && s.sameContent(u.name, s.path(fileDir, spelling)) {
 				return nil
@@ -147,7 +151,7 @@ func (s *Space) sameContent(a, b string) bool {
 	return s.sizeOf(a) == s.sizeOf(b) && s.fingerprint(a) == s.fingerprint(b)
 }
 
-func (u Staged) saveLocked(name, mediaType string, by Edit) error {
+func (u Staged) saveLocked(name, mediaType string, by deed) error {
 	s := u.space
 	meta, err := s.stage(strings.NewReader(typeHeader + " " + mediaType + "\n"))
 	if err != nil {
@@ -157,13 +161,24 @@ func (u Staged) saveLocked(name, mediaType string, by Edit) error {
 	spelling, exists := s.fileSpelling(name)
 	target := s.path(fileDir, spelling)
 	j := journal{Moves: []move{{u.name, target}, {meta, s.path(metaDir, spelling)}}}
+	size := s.sizeOf(u.name)
+	c := by.change(name, SavedFile, time.Now().Unix(), size-s.sizeOf(target))
+	c.facts.Replaced = new(undo.Nothing)
+	if c.Note != nil {
+		c.Note.Size = int(size)
+		c.Note.Sum = u.sum
+	}
 	if exists {
-		j.Old, j.New = s.fingerprint(target), s.fingerprint(u.name)
-		if j.Keep, err = s.retire(name, spelling, 0); err != nil {
+		versions, err := s.FileVersions(name)
+		if err != nil {
 			return err
 		}
+		j.Old = s.fingerprint(target)
+		j.New = s.fingerprint(u.name)
+		j.Keep = s.retire(name, spelling, versions.Next())
+		c.facts.Replaced = new(undo.Content(versions.Next()))
 	}
-	return s.commitFile(j, by.change(name, SavedFile, time.Now().Unix(), s.sizeOf(u.name)-s.sizeOf(target)))
+	return s.commitFile(j, c)
 }
 
 // SaveFile stages and saves an upload, without a note. If body fails, nothing is stored.
@@ -189,23 +204,28 @@ func (s *Space) DeleteFile(name string, by Author) error { return s.RemoveFile(n
 
 // RemoveFile removes an upload, and keeps it.
 func (s *Space) RemoveFile(name string, by Edit) error {
-	return s.writing(name, true, func() error {
-		spelling, exists := s.fileSpelling(name)
-		if !exists {
-			return ErrNotFound
-		}
-		j := journal{Delete: true}
-		// A twin in another spelling goes too, or it would take the file's place.
-		held := slices.DeleteFunc(spellings(name), func(other string) bool { return !s.exists(s.path(fileDir, other)) })
-		for i, spelling := range held {
-			moves, err := s.retire(name, spelling, len(held)-1-i)
-			if err != nil {
-				return err
-			}
-			j.Moves = append(j.Moves, moves...)
-		}
-		return s.commitFile(j, by.change(name, DeletedFile, time.Now().Unix(), -s.sizeOf(s.path(fileDir, spelling))))
-	})
+	return s.writing(name, true, func() error { return s.removeFileLocked(name, deed{Edit: by}) })
+}
+
+func (s *Space) removeFileLocked(name string, by deed) error {
+	spelling, exists := s.fileSpelling(name)
+	if !exists {
+		return ErrNotFound
+	}
+	versions, err := s.FileVersions(name)
+	if err != nil {
+		return err
+	}
+	// A twin in another spelling goes too, or it would take the file's place.
+	held := slices.DeleteFunc(spellings(name), func(other string) bool { return !s.exists(s.path(fileDir, other)) })
+	version := versions.Next() + len(held) - 1
+	j := journal{Delete: true}
+	for i, spelling := range held {
+		j.Moves = append(j.Moves, s.retire(name, spelling, version-i)...)
+	}
+	c := by.change(name, DeletedFile, time.Now().Unix(), -s.sizeOf(s.path(fileDir, spelling)))
+	c.facts.Replaced = new(undo.Content(version))
+	return s.commitFile(j, c)
 }
 
 // FileVersions lists the versions of an upload that were replaced or deleted.
@@ -236,30 +256,42 @@ func (s *Space) RestoreVersion(name string, version int, by Edit) error {
 	if err := checkName(name); err != nil {
 		return err
 	}
+	if err := s.CheckFileName(name); err != nil {
+		return err
+	}
+	return s.writing(name, true, func() error { return s.restoreLocked(name, version, deed{Edit: by}) })
+}
+
+func (s *Space) restoreLocked(name string, version int, by deed) error {
 	kept := s.path(keepFileDir, name, strconv.Itoa(version))
 	f, _, err := s.open(kept)
 	if err != nil {
 		return err
 	}
 	defer f.Close()
-	return s.PutFile(name, s.typeIn(kept+metaSuffix), f, by)
+	upload, err := s.Stage(f)
+	if err != nil {
+		return err
+	}
+	defer upload.Close()
+	return upload.saveLocked(name, s.typeIn(kept+metaSuffix), by)
 }
 
-// retire returns where an upload and its type go to be kept, leaving some numbers free.
-func (s *Space) retire(name, spelling string, skip int) ([]move, error) {
-	versions, err := s.FileVersions(name)
-	kept := s.path(keepFileDir, name, strconv.Itoa(versions.Next()+skip))
+// retire returns where an upload and its type go, to be kept as a version.
+func (s *Space) retire(name, spelling string, version int) []move {
+	kept := s.path(keepFileDir, name, strconv.Itoa(version))
 	moves := []move{{s.path(fileDir, spelling), kept}}
 	if meta := s.path(metaDir, spelling); s.exists(meta) {
 		moves = append(moves, move{meta, kept + metaSuffix})
 	}
-	return moves, err
+	return moves
 }
 
 func (s *Space) commitFile(j journal, c Change) error {
-	if err := s.commit(j, &c); err != nil {
+	changes := []Change{c}
+	if err := s.commit(j, changes); err != nil {
 		return err
 	}
-	s.publish(nil, c)
+	s.publish(nil, changes...)
 	return nil
 }

@@ -1,172 +1,158 @@
 package store
 
 import (
-	"bufio"
-	"bytes"
 	"cmp"
-	"errors"
-	"fmt"
-	"io"
 	"slices"
-
-	"daphnis/internal/units"
 )
 
-// maxDamageReports is how many damaged lines are reported one by one.
-const maxDamageReports = 10
-
-// history is the change log in memory. The changes of one name are chained,
-// so that a page's history costs the same in a wiki of any size.
+// history is the log and its notes in memory: the one account of what happened.
+// A change belongs to a thing, which is a page or an upload and stays the same
+// through renamings. The changes of one thing are chained, so that its history
+// costs the same in a wiki of any size.
 type history struct {
-	changes []record // oldest first
-	names   []string
-	notes   []*Note // the first is nil
-	latest  [2]map[string]int32
-	moved   map[string]string // from a page's earlier name to its present one
+	records []record // oldest first; a record's position is its index + 1
+	things  []thing  // the first is none
+	details []detail // likewise
+	words   []string // editors and former names; the first is ""
+	wordIDs map[string]wordID
+
+	pages, uploads map[string]thingID // by their present names
+	former         map[string]thingID // the page that last left a name
+
+	origins map[thingID]origin // of the pages whose origin is not just their name
+	begun   map[string]int     // how many pages began under a name and have left it
 }
 
-// record is a Change without pointers, so that the collector need not read the log.
-type record struct {
-	unix                           int64
-	name, note, revision, previous int32
-	author                         Author
-	action                         Action
-	latest                         bool
+type (
+	thingID  int32
+	position int32 // 0 is none
+)
+
+type thing struct {
+	name string
+	last position
+	file bool
+}
+
+// origin tells a page from all others: it was the nth to begin under that name.
+type origin struct {
+	name string
+	nth  int
 }
 
 func newHistory() *history {
-	return &history{notes: []*Note{nil}, latest: [2]map[string]int32{{}, {}}, moved: map[string]string{}}
-}
-
-// index returns 1 + the position of each name's latest change, among files or pages.
-func (h *history) index(files bool) map[string]int32 {
-	if files {
-		return h.latest[1]
+	return &history{
+		things: []thing{{}}, details: []detail{{}}, words: []string{""}, wordIDs: map[string]wordID{},
+		pages: map[string]thingID{}, uploads: map[string]thingID{}, former: map[string]thingID{},
+		origins: map[thingID]origin{}, begun: map[string]int{},
 	}
-	return h.latest[0]
 }
 
+func (h *history) names(file bool) map[string]thingID {
+	if file {
+		return h.uploads
+	}
+	return h.pages
+}
+
+// thingAt returns the thing that has a name, and makes one if none has.
+func (h *history) thingAt(name string, file bool) thingID {
+	names := h.names(file)
+	id := names[name]
+	if id != 0 {
+		return id
+	}
+	id = thingID(len(h.things))
+	h.things = append(h.things, thing{name: name, file: file})
+	names[name] = id
+	if earlier := h.begun[name]; earlier > 0 && !file {
+		h.origins[id] = origin{name, earlier + 1}
+	}
+	return id
+}
+
+func (h *history) originOf(id thingID) origin {
+	return cmp.Or(h.origins[id], origin{h.things[id].name, 1})
+}
+
+// add takes in a change that has just been made.
 func (h *history) add(c Change) {
-	index := h.index(c.Action.OnFile())
-	r := record{unix: c.Unix, revision: c.Revision, previous: index[c.Name], author: c.Author, action: c.Action, latest: true}
-	if r.previous != 0 {
-		before := &h.changes[r.previous-1]
-		r.name, before.latest = before.name, false
-	} else {
-		r.name, h.names = int32(len(h.names)), append(h.names, c.Name)
-	}
-	if c.Note != nil {
-		if r.note, h.notes = int32(len(h.notes)), append(h.notes, c.Note); c.Note.From != "" {
-			h.moved[c.Note.From] = c.Name
-		}
-	}
-	h.changes = append(h.changes, r)
-	index[c.Name] = int32(len(h.changes))
+	h.link(c.Name, h.recordOf(c))
 }
+
+// link puts a record that was logged under a name at the end, and returns its
+// thing. A move only changes that thing's name.
+func (h *history) link(name string, r record) thingID {
+	r.thing = h.thingAt(name, r.action.OnFile())
+	other := h.words[h.details[r.detail].other]
+	switch r.note.kind() {
+	case movedNote:
+		h.move(r.thing, other)
+		return r.thing
+	case renamedNote:
+		if other != "" {
+			h.former[other] = r.thing
+		}
+	default:
+	}
+	t := &h.things[r.thing]
+	r.previous = t.last
+	h.records = append(h.records, r)
+	t.last = position(len(h.records))
+	return r.thing
+}
+
+func (h *history) move(id thingID, to string) {
+	from := h.things[id].name
+	began := h.originOf(id)
+	h.origins[id] = began
+	h.begun[began.name] = max(h.begun[began.name], began.nth)
+
+	delete(h.pages, from)
+	h.former[from] = id
+	h.pages[to] = id
+	h.things[id].name = to
+}
+
+func (h *history) record(at position) *record { return &h.records[at-1] }
 
 // last returns the latest change of a page, or the zero Change.
-func (h *history) last(name string) Change { return h.at(h.index(false)[name]) }
+func (h *history) last(name string) Change { return h.at(h.things[h.pages[name]].last) }
 
-func (h *history) at(link int32) Change {
-	if link == 0 {
-		return Change{}
-	}
-	r := &h.changes[link-1]
-	return Change{
-		Name: h.names[r.name], Note: h.notes[r.note], Unix: r.unix, Revision: r.revision,
-		previous: r.previous, Author: r.author, Action: r.action, Latest: r.latest,
-	}
-}
-
-// newest returns the last change of all, or the zero Change.
-func (h *history) newest() Change { return h.at(int32(len(h.changes))) }
-
-// all yields each change with its position, oldest first.
-func (h *history) all(yield func(int, Change) bool) {
-	for i := range h.changes {
-		if !yield(i, h.at(int32(i+1))) {
-			return
+// chain yields the positions of a thing's changes, newest first.
+func (h *history) chain(id thingID) func(func(position) bool) {
+	return func(yield func(position) bool) {
+		at := h.things[id].last
+		for at != 0 && yield(at) {
+			at = h.record(at).previous
 		}
 	}
 }
 
-// readHistory parses a log, skipping and reporting damaged lines. It asks
-// isKept whether a revision exists, to mend the numbers that Phoebe gets wrong.
-func readHistory(r io.Reader, notes notes, isKept func(name string, revision int32) bool) (h *history, damage []string, err error) {
-	h = newHistory()
-	lines, damaged := bufio.NewReaderSize(r, 64<<10), 0
-	for n := 1; err == nil; n++ {
-		var line []byte
-		line, err = lines.ReadSlice('\n')
-		var problem error
-		if len(bytes.TrimSpace(line)) > 0 && !errors.Is(err, bufio.ErrBufferFull) {
-			problem = h.addLine(line, notes, isKept)
-		}
-		for errors.Is(err, bufio.ErrBufferFull) {
-			problem = errors.New("it is too long")
-			_, err = lines.ReadSlice('\n')
-		}
-		if problem != nil {
-			if damaged++; damaged <= maxDamageReports {
-				damage = append(damage, fmt.Sprintf("line %d is damaged and was skipped: %v", n, problem))
-			}
-		}
-	}
-	if damaged > maxDamageReports {
-		damage = append(damage, "and so were "+units.Count(damaged-maxDamageReports, "more line"))
-	}
-	if errors.Is(err, io.EOF) {
-		err = nil
-	}
-	return h, damage, err
-}
-
-func (h *history) addLine(line []byte, notes notes, isKept func(string, int32) bool) error {
-	c, name, err := parseChange(line)
-	if err != nil {
-		return err
-	}
-	link := h.index(c.Action.OnFile())[string(name)]
-	if c.Name = h.at(link).Name; link == 0 {
-		c.Name = string(name)
-		if err := checkName(c.Name); err != nil {
-			return err
-		}
-	}
-	c.Note = notes.take(c)
-	// Phoebe logs revision 1 for a page made again after a deletion. The next
-	// edit shows its true number; until there is one, keep/ does.
-	if before := h.at(link); c.Action == SavedPage && link != 0 {
-		earlier := h.at(before.previous)
-		switch {
-		case before.Action == DeletedPage && c.Revision == 1 && isKept(c.Name, max(1, earlier.Revision)):
-			c.Revision = max(1, earlier.Revision) + 1
-		case before.Action == SavedPage && earlier.Action == DeletedPage && before.Author != OnDisk && c.Author != OnDisk && c.Revision > 1:
-			h.changes[link-1].revision = c.Revision - 1
-		}
-	}
-	h.add(c)
-	return nil
-}
-
-// withExtra returns h with more changes, each placed by its time, but after
-// any other change of the same page.
-func (h *history) withExtra(extra []Change) *history {
+// insert adds the first changes of some pages, each placed by its time.
+func (h *history) insert(extra []Change) {
 	if len(extra) == 0 {
-		return h
+		return
 	}
 	slices.SortFunc(extra, func(a, b Change) int { return cmp.Or(cmp.Compare(a.Unix, b.Unix), compareNames(b.Name, a.Name)) })
-	merged := newHistory()
-	merged.changes = make([]record, 0, len(h.changes)+len(extra))
-	for i, c := range h.all {
-		for len(extra) > 0 && extra[0].Unix < c.Unix && int(h.index(false)[extra[0].Name]) <= i {
-			merged.add(extra[0])
-			extra = extra[1:]
+	unmoved := len(h.records)
+	h.records = append(h.records, make([]record, len(extra))...)
+	for i, c := range slices.Backward(extra) {
+		for unmoved > 0 && h.records[unmoved-1].unix > c.Unix {
+			unmoved--
+			h.records[unmoved+i+1] = h.records[unmoved]
 		}
-		merged.add(c)
+		r := h.recordOf(c)
+		r.thing = h.thingAt(c.Name, false)
+		h.records[unmoved+i] = r
 	}
-	for _, c := range extra {
-		merged.add(c)
+
+	for id := range h.things {
+		h.things[id].last = 0
 	}
-	return merged
+	for i := range h.records {
+		t := &h.things[h.records[i].thing]
+		h.records[i].previous = t.last
+		t.last = position(i + 1)
+	}
 }

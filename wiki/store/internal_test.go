@@ -51,10 +51,13 @@ func FuzzChangeLog(f *testing.F) {
 		f.Add([]byte(seed))
 	}
 	read := func(t *testing.T, log []byte) (rewritten []byte, damage []string) {
-		h, damage, err := readHistory(bytes.NewReader(log), nil, func(string, int32) bool { return false })
+		d := newDraft(0)
+		damage, err := eachLine(bytes.NewReader(log), d.addLine)
 		expect.NoError(t, err)
-		for i, c := range h.all {
-			if checkName(c.Name) != nil || int(c.previous) > i || c.Action == SavedPage && c.Revision < 1 {
+		h := d.finish(func(string, int32) bool { return false })
+		for i, r := range h.records {
+			c := h.at(position(i + 1))
+			if checkName(c.Name) != nil || int(r.previous) > i || c.Action == SavedPage && c.Revision < 1 {
 				t.Fatalf("%+v", c)
 			}
 			rewritten = append(rewritten, c.line()...)

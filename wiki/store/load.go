@@ -1,17 +1,21 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
 	"slices"
 	"strings"
 	"time"
 
 	"daphnis/internal/find"
 )
+
+// copyBatch is how many pages get their first copy under one lock. The first
+// batch is made before the space is served, and the rest meanwhile.
+const copyBatch = 256
 
 func openSpace(w *Wiki, dir string) (*Space, error) {
 	ctx, cancel := context.WithCancel(context.Background())
@@ -21,66 +25,133 @@ func openSpace(w *Wiki, dir string) (*Space, error) {
 		s.cleanUp()
 		w.watcher.follow(s) // before the listing, so that no change falls in between
 	}
-	pages, problems, err := s.scan()
+	pages, err := s.scan()
 	if err != nil {
 		return nil, err
 	}
-	h, damage, err := s.readLog()
+	h, damage, err := s.readHistory()
 	if err != nil {
 		return nil, err
 	}
-	s.history, s.problems = h.withExtra(s.unlogged(h, pages)), slices.Concat(problems, damage)
-	missed := s.missedWhileDown(h, pages)
-	s.publish(pages)
-	s.index = find.NewIndex[Page]()
+	copies := s.scanCopies()
+	h.insert(s.unlogged(h, pages.byName, copies))
+	s.history = h
+	s.oddFiles = pages.oddFiles
+	s.problems = slices.Concat(pages.problems, damage)
+	s.publish(pages.byName)
 	if !serving {
+		s.index = find.NewIndex[Page]()
 		return s, nil
 	}
+
 	for _, problem := range s.problems {
 		w.log.Warn(problem)
 	}
-	if len(missed) > 0 {
-		_ = s.locked(func(writable error) error { s.record(nil, missed, writable); return nil })
-	}
+	changed, uncopied := s.compareWithCopies(copies)
+	first := min(len(uncopied), copyBatch)
+	writable := s.catchUpAtStart(append(changed, uncopied[:first]...))
 	s.checkIndex()
-	first := s.Pages()
-	s.indexing.Go(func() { s.learnAll(ctx, first) })
+	s.index = find.NewIndex[Page]()
+	all := s.Pages()
+	s.indexing.Go(func() {
+		s.learnAll(ctx, all)
+		for batch := range slices.Chunk(uncopied[first:], copyBatch) {
+			writable = writable && ctx.Err() == nil && s.catchUpAtStart(batch)
+		}
+	})
 	return s, nil
 }
 
+// compareWithCopies returns the pages that may have changed while the server was
+// down, and those that it has no copy of.
+func (s *Space) compareWithCopies(copies map[string]copyInfo) (changed, uncopied []string) {
+	for name, p := range s.pages.byName {
+		info, copied := copies[name]
+		last := s.history.things[s.history.pages[name]].last
+		switch {
+		case copied && !info.fits(p) || s.history.record(last).action == DeletedPage:
+			changed = append(changed, name)
+		case !copied && p.size <= MaxPageSize:
+			uncopied = append(uncopied, name)
+		}
+	}
+	for name := range copies {
+		if s.pages.byName[name] == nil {
+			changed = append(changed, name)
+		}
+	}
+	return changed, uncopied
+}
+
+// catchUpAtStart accounts for some pages, and reports whether the disk allows that.
+func (s *Space) catchUpAtStart(names []string) (done bool) {
+	if len(names) == 0 {
+		return true
+	}
+	err := s.locked(func(writable error) error {
+		if err := s.refreshLocked(nil, false, writable); err != nil {
+			return err
+		}
+		var files []string
+		for _, name := range names {
+			files = append(files, name+pageSuffix)
+		}
+		done = writable == nil
+		a := &accounting{Space: s, before: s.history, writable: writable, isStart: true}
+		return a.account(s.look(files))
+	})
+	if err != nil {
+		s.wiki.log.Warn("cannot copy the pages, so a text that is overwritten on disk may be lost", "space", s.dir, "error", err)
+	}
+	return done && err == nil
+}
+
+// scanned is what page/ holds.
+type scanned struct {
+	byName   map[string]*Page
+	oddFiles map[string][]string // see Space
+	problems []string
+}
+
 // scan lists page/.
-func (s *Space) scan() (pages map[string]*Page, problems []string, err error) {
+func (s *Space) scan() (scanned, error) {
+	found := scanned{byName: map[string]*Page{}, oddFiles: map[string][]string{}}
 	dir, err := s.wiki.root.OpenRoot(s.path(pageDir))
 	if absent(err) {
-		return map[string]*Page{}, nil, nil
+		return found, nil
 	} else if err != nil {
-		return nil, nil, err
+		return found, err
 	}
 	defer dir.Close()
 	files, err := s.list(s.path(pageDir))
-	pages = make(map[string]*Page, len(files))
+	found.byName = make(map[string]*Page, len(files))
 	for _, file := range files {
 		name, ok := pageName(file)
 		if !ok {
 			continue
 		}
+		if isOdd(name, file) {
+			found.oddFiles[name] = append(found.oddFiles[name], file)
+		}
 		info, err := dir.Lstat(file) // one system call, where s.statPage needs several
 		if err != nil || !info.Mode().IsRegular() || checkName(name) != nil {
-			if info, err = s.statPage(name, file); err != nil {
-				problems = append(problems, fmt.Sprintf("%q is not served: %v", s.path(pageDir, file), err))
-				continue
-			}
+			info, err = s.statPage(name, file)
+		}
+		if err != nil {
+			found.problems = append(found.problems, fmt.Sprintf("%q is not served: %v", s.path(pageDir, file), err))
+			continue
 		}
 		p := newPage(name, file, info)
-		if twin := pages[name]; twin != nil {
+		if twin := found.byName[name]; twin != nil {
 			if preferFile(name, twin.file, file) < 0 {
 				p, twin = twin, p
 			}
-			problems = append(problems, fmt.Sprintf("%+q is not served: %+q holds the same page", s.path(pageDir, twin.file), p.file))
+			problem := fmt.Sprintf("%+q is not served: %+q holds the same page", s.path(pageDir, twin.file), p.file)
+			found.problems = append(found.problems, problem)
 		}
-		pages[name] = p
+		found.byName[name] = p
 	}
-	return pages, problems, err
+	return found, err
 }
 
 func (s *Space) statPage(name, file string) (fs.FileInfo, error) {
@@ -105,52 +176,20 @@ func preferFile(name, a, b string) int {
 	return strings.Compare(a, b)
 }
 
-func (s *Space) readLog() (h *history, damage []string, err error) {
-	notes, problems, err := s.readNotes()
-	if err != nil {
-		return nil, nil, err
-	}
-	f, info, err := s.open(s.path(logFile))
-	if absent(err) {
-		s.logSeen = nil
-		return newHistory(), problems, nil
-	} else if err != nil {
-		return nil, nil, err
-	}
-	defer f.Close()
-	h, damage, err = readHistory(f, notes, func(name string, n int32) bool {
-		return slices.ContainsFunc(spellings(name), func(name string) bool { return s.exists(s.keptPath(name, int(n))) })
-	})
-	for i := range damage {
-		damage[i] = s.path(logFile) + ": " + damage[i]
-	}
-	if err == nil {
-		s.logSeen = info
-	}
-	return h, append(damage, problems...), err
-}
-
-func (s *Space) logChanged() bool {
-	info, err := s.wiki.root.Stat(s.path(logFile))
-	if err != nil || s.logSeen == nil {
-		return (err == nil) != (s.logSeen != nil)
-	}
-	return !os.SameFile(info, s.logSeen) || info.Size() != s.logSeen.Size() || !info.ModTime().Equal(s.logSeen.ModTime())
-}
-
-// unlogged makes up a change for each page that the log does not account for.
-// These stay in memory: their files say all that there is to say.
-func (s *Space) unlogged(h *history, pages map[string]*Page) (extra []Change) {
+// unlogged makes up a change for each page that the log never mentions. These
+// stay in memory: their files say all that there is to say.
+func (s *Space) unlogged(h *history, pages map[string]*Page, copies map[string]copyInfo) (extra []Change) {
 	var kept map[string]bool
+	now := time.Now().Unix()
 	for name, p := range pages {
-		last := h.last(name)
-		if last.Name != "" && last.Action == SavedPage {
+		if h.things[h.pages[name]].last != 0 {
 			continue
 		}
 		if kept == nil {
 			kept = s.namesKept()
 		}
-		c := Change{Name: name, Revision: 1, Unix: min(max(p.Modified().Unix(), last.Unix), time.Now().Unix())}
+		firstSeen := time.Unix(0, cmp.Or(copies[name].modified, p.modified))
+		c := Change{Name: name, Revision: 1, Unix: min(max(firstSeen.Unix(), 0), now), unlogged: true}
 		if kept[name] {
 			c.Revision = s.nextRevision(name)
 		}
@@ -172,39 +211,4 @@ func (s *Space) namesKept() map[string]bool {
 func (s *Space) nextRevision(name string) int32 {
 	r, _ := s.numbered(keepDir, name, pageSuffix) // reported when a revision is asked for
 	return int32(r.Next())
-}
-
-// missedWhileDown finds the logged pages that changed after the log's last write.
-func (s *Space) missedWhileDown(h *history, pages map[string]*Page) (missed []Change) {
-	if len(h.changes) == 0 {
-		return nil
-	}
-	// A log much younger than its last line was copied without its time, and
-	// so were the pages, a little before or after it.
-	slack := 2 * time.Second
-	if s.logSeen.ModTime().Sub(h.newest().Time()) > slack {
-		slack = 10 * time.Minute
-	}
-	since, now := s.logSeen.ModTime().Add(slack), time.Now()
-	between := func(t time.Time) bool { return t.After(since) && !t.After(now) }
-	dir, err := s.wiki.root.Stat(s.path(pageDir))
-	for _, c := range h.all {
-		if !c.Latest || c.Action != SavedPage {
-			continue
-		}
-		if p := pages[c.Name]; p != nil && between(p.Modified()) {
-			missed = append(missed, Change{Name: c.Name, Unix: p.Modified().Unix(), Revision: s.nextRevision(c.Name)})
-		} else if p == nil && err == nil && between(dir.ModTime()) {
-			missed = append(missed, Change{Name: c.Name, Unix: dir.ModTime().Unix(), Action: DeletedPage})
-		}
-	}
-	slices.SortStableFunc(missed, func(a, b Change) int { return a.Time().Compare(b.Time()) })
-	return missed
-}
-
-func (s *Space) remove(name string) error {
-	if err := s.wiki.root.Remove(name); !absent(err) {
-		return err
-	}
-	return nil
 }

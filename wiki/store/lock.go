@@ -28,6 +28,7 @@ func (s *Space) locked(do func(writable error) error) error {
 		return do(fmt.Errorf("cannot lock the wiki: %w", err))
 	}
 	defer lock.Close()
+	s.giveToOwner(s.path(workDir, "lock"))
 	return do(s.repair())
 }
 

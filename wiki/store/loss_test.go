@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -14,7 +15,13 @@ import (
 	"daphnis/wiki/store"
 )
 
-func (s opened) files() capsuletest.Files { return capsuletest.ReadFiles(s.t, s.dir) }
+// files waits for the watcher, which may be at work.
+func (s opened) files() (files capsuletest.Files) {
+	s.Holding(func() { files = s.filesNow() })
+	return files
+}
+
+func (s opened) filesNow() capsuletest.Files { return capsuletest.ReadFiles(s.t, s.dir) }
 
 func TestLongestNamesOfEveryScript(t *testing.T) {
 	s := open(t, nil)
@@ -61,7 +68,7 @@ func TestCaughtFileIsPutBackAfterAKill(t *testing.T) {
 	var killed capsuletest.Files
 	s.SetFault(func(step string) error {
 		if step == "move" {
-			killed = s.files()
+			killed = s.filesNow()
 		}
 		return nil
 	})
@@ -71,7 +78,7 @@ func TestCaughtFileIsPutBackAfterAKill(t *testing.T) {
 			killed[name], killed["page/A.gmi"] = "theirs", "ours"
 		}
 	}
-	expect.Text(t, open(t, killed).content(), "1=one 2=theirs exists=true")
+	expect.Text(t, open(t, killed).content(), "1=one 2=two 3=theirs exists=true")
 }
 
 func TestTwinsDoNotBringBackWhatIsGone(t *testing.T) {
@@ -162,6 +169,91 @@ func TestNotesThatCannotBeUsedAreNamed(t *testing.T) {
 	expect.Text(t, s.log.String(), "changes.notes: line 3 is damaged")
 	expect.Equal(t, "the note after a long line", s.History("A", 0, 1)[0].Note != nil, true)
 
-	files["changes.notes"] = `{"version":2}` + "\n"
+	files["changes.notes"] = `{"version":3}` + "\n"
 	expect.Error(t, open(t, files).appendToA("b"), "newer version")
+}
+
+func TestOlderNotesStillYieldTheRevisionsThatTheyDescribe(t *testing.T) {
+	s := open(t, nil)
+	var older string
+	for _, line := range []string{"a", "b", "c", "d", "e"} {
+		expect.NoError(t, s.appendToA(line))
+		if line == "b" {
+			older = s.files()["changes.notes"]
+		}
+	}
+	capsuletest.Files{"changes.notes": older}.Write(t, s.dir)
+	s.Refresh()
+	for _, s := range []opened{s, open(t, s.files())} {
+		expect.Equal(t, "the content", s.content(), "1=a 2=ab 4=abcd 5=abcde exists=true | A:1 A:2 A:3 A:4 A:5")
+	}
+}
+
+func TestNotesFindTheirLinesInAnyOrder(t *testing.T) {
+	s := open(t, nil)
+	for _, name := range []string{"A", "B & <C>", "D"} {
+		note := store.Note{By: "a\"da", Summary: "about\t" + name + strings.Repeat("<", 400)}
+		expect.NoError(t, s.Save(name, store.Edit{Note: &note}, func([]byte) ([]byte, error) { return []byte("x"), nil }))
+	}
+	files := s.files()
+	lines := slices.Collect(strings.Lines(files["changes.notes"]))
+	slices.Reverse(lines)
+	files["changes.notes"] = "\ufeff" + `{"time": 9999999999, "name": "Z", "revision": "1", "author": "0001"}` + "\r\n" + strings.Join(lines, "")
+	files["changes.log"] = capsuletest.ChangeLog("1|Phoebe|1|0001") + files["changes.log"]
+	for _, s := range []opened{s, open(t, files)} {
+		all := s.Select(3, func(c store.Change) bool { return c.Note != nil && c.Note.Summary != "" })
+		expect.Equal(t, "changes with a summary", len(all), 3)
+		for _, c := range all {
+			expect.Equal(t, "the note", *c.Note, store.Note{By: "a\"da", Summary: "about\t" + c.Name + strings.Repeat("<", 400), Delta: 1})
+		}
+		expect.Equal(t, "problems", len(s.Problems()), 0)
+	}
+}
+
+func TestFileSystemsWithoutTheRenameModes(t *testing.T) {
+	for name, behave := range map[string]func(*store.Space){
+		"ignored":    (*store.Space).IgnoreRenameModes,
+		"EPERM":      func(s *store.Space) { s.RefuseRenameModes(syscall.EPERM) },
+		"EINVAL":     func(s *store.Space) { s.RefuseRenameModes(syscall.EINVAL) },
+		"ENOSYS":     func(s *store.Space) { s.RefuseRenameModes(syscall.ENOSYS) },
+		"EOPNOTSUPP": func(s *store.Space) { s.RefuseRenameModes(syscall.EOPNOTSUPP) },
+	} {
+		s := open(t, beforeSave())
+		behave(s.Space)
+		expect.NoError(t, errors.Join(s.appendToA("+"), s.appendToA("+"), s.SaveFile("f", "a/new", strings.NewReader("new"), 1)))
+		expect.NoError(t, errors.Join(s.save("B", "b"), s.Rename(store.Renaming{From: "B", To: "C"}, store.Edit{}), s.save("C", "")))
+		expect.Equal(t, name, s.content(), "1=one 2=two 3=two+ 4=two++ exists=true f=new,a/new | A:1 A:2 f:file A:3 A:4 f:file C:1 C:2 C:deleted")
+	}
+}
+
+// In a container, a file that is mounted on its own can be written, but not replaced.
+func (s opened) pinFiles() {
+	s.SetFault(func(step string) error {
+		if strings.HasPrefix(step, "rename changes.") {
+			return syscall.EBUSY
+		}
+		return nil
+	})
+}
+
+func TestLogThatCannotBeReplaced(t *testing.T) {
+	s := open(t, beforeSave())
+	s.pinFiles()
+	expect.NoError(t, errors.Join(s.save("Spam", "x"), s.Rename(store.Renaming{From: "A", To: "B"}, store.Edit{})))
+	expect.NoError(t, errors.Join(s.Erase("Spam", false), s.save("B", "four")))
+	expect.Equal(t, "the changes", open(t, s.files()).changes(), "B:1 B:2 f:file B:3 B:4")
+
+	// The second release wrote the log anew for a renaming, and was then stuck.
+	s = open(t, nil)
+	s.pinFiles()
+	s.Holding(func() {
+		capsuletest.Files{
+			"page/B.gmi": "one", "keep/B/1.gmi": "one", "changes.log": capsuletest.ChangeLog("1|A|1|0001"),
+			".daphnis/stage-L": capsuletest.ChangeLog("1|B|1|0001", "2|B|2|0001"),
+			".daphnis/journal": `{"version":2,"delete":true,"moves":[{"from":"page/A.gmi","to":"page/B.gmi"},` +
+				`{"from":"keep/A","to":"keep/B"},{"from":".daphnis/stage-L","to":"changes.log"}]}`,
+		}.Write(t, s.dir)
+	})
+	expect.NoError(t, s.save("B", "three"))
+	expect.Equal(t, "the changes", s.changes(), "B:1 B:2 B:3")
 }

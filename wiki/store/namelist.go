@@ -5,23 +5,41 @@ import (
 	"strings"
 )
 
-// checkIndex keeps Phoebe's list of names true, if there is one. Phoebe trusts
-// it, and garbles names beyond ASCII when it has to make a new one.
+// Phoebe trusts its list of names, and garbles those beyond ASCII when it has to
+// make a new one. So there always is one, and it is true.
+
+// checkIndex writes the list unless it is right already.
 func (s *Space) checkIndex() {
-	name := s.path(indexFile)
-	data, _, err := s.readFile(name)
-	if absent(err) {
+	data, err := s.wiki.root.ReadFile(s.path(indexFile))
+	pages := s.Pages()
+	if absent(err) && len(pages) == 0 {
 		return
-	}
-	var right []string
-	for _, p := range s.Pages() {
-		right = append(right, p.Name)
 	}
 	listed := strings.FieldsFunc(string(data), func(r rune) bool { return r == '\n' })
-	if slices.SortFunc(listed, compareNames); slices.Equal(listed, right) {
-		return
+	slices.SortFunc(listed, compareNames)
+	if !slices.EqualFunc(listed, pages, func(name string, p *Page) bool { return name == p.Name }) {
+		s.writeIndex()
 	}
-	if s.replace(name, []byte(strings.Join(append(right, ""), "\n"))) != nil {
+}
+
+// writeIndex does not flush, since the next start checks the list.
+func (s *Space) writeIndex() {
+	pages := s.Pages()
+	size := 0
+	for _, p := range pages {
+		size += len(p.Name) + 1
+	}
+	list := make([]byte, 0, size)
+	for _, p := range pages {
+		list = append(append(list, p.Name...), '\n')
+	}
+
+	name := s.path(indexFile)
+	err := s.writeUnflushed(name, list)
+	if isPinned(err) {
+		err = s.overwrite(name, list)
+	}
+	if err != nil {
 		_ = s.remove(name) // none is better than a wrong one; on a read-only wiki it stays
 	}
 }

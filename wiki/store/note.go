@@ -1,23 +1,12 @@
 package store
 
 import (
-	"bufio"
-	"bytes"
 	"encoding/json"
-	"errors"
-	"fmt"
 	"hash/crc32"
-	"os"
 
-	"daphnis/internal/durable"
-)
+	"github.com/buger/jsonparser"
 
-// The notes are JSON, a line for each change, after a line with the version.
-// They stand beside the log because Phoebe reads exactly four fields there.
-const (
-	notesFile    = "changes.notes"
-	notesVersion = 1
-	maxNoteLine  = 16 << 10
+	"daphnis/wiki/internal/undo"
 )
 
 // Kind says how a page was changed.
@@ -44,10 +33,22 @@ type Note struct {
 	// The store fills in the rest.
 	Delta int64  `json:"delta,omitzero"` // bytes added, or removed
 	From  string `json:"from,omitzero"`  // the name before a renaming
-	// A revision that was only appended to is the start of a later one, this
-	// long and with this Checksum. It needs no copy of its own.
+	// The length and Checksum of an upload, or of a revision made by appending.
+	// Such a revision is the start of later ones, and needs no copy of its own.
 	Size int    `json:"size,omitzero"`
 	Sum  uint32 `json:"sum,omitzero"`
+}
+
+// facts is the part of a note that only the store has use for.
+type facts struct {
+	// To makes a deletion in the log a move: the page goes on under this name.
+	To string `json:"to,omitzero"`
+	// Aside is the name that a deleted page got, to make way for this renaming.
+	Aside string `json:"aside,omitzero"`
+	// Undid names what a rollback took back. Those of version 1 do not say.
+	Undid *undo.Span `json:"undid,omitzero"`
+	// Replaced is the version under which an upload's old content is kept.
+	Replaced *undo.Content `json:"replaced,omitzero"`
 }
 
 // Checksum identifies a text in a Note.
@@ -59,127 +60,130 @@ type Edit struct {
 	Note   *Note
 }
 
-// change returns a change by e, with a note of its own.
-func (e Edit) change(name string, action Action, now, delta int64) Change {
-	c := Change{Name: name, Unix: now, Author: e.Author, Action: action}
-	if e.Note != nil {
-		c.Note = new(*e.Note)
+// deed is an Edit that may be part of a rollback.
+type deed struct {
+	Edit
+	undid *undo.Span
+}
+
+// change returns a change by d, with a note of its own.
+func (d deed) change(name string, action Action, now, delta int64) Change {
+	c := Change{Name: name, Unix: now, Author: d.Author, Action: action}
+	if d.Note != nil {
+		c.Note = new(*d.Note)
 		c.Note.Delta = delta
+		c.facts.Undid = d.undid
 	}
 	return c
 }
 
-// noteKey is the four fields of the line that a note belongs to.
-type noteKey struct {
+// noteLine is a line of the notes. Its first four fields are those of the line
+// in the log that it belongs to.
+type noteLine struct {
 	Time     int64  `json:"time"`
 	Name     string `json:"name"`
 	Revision string `json:"revision"`
 	Author   string `json:"author"`
-}
-
-type noteLine struct {
-	Version int `json:"version,omitzero"`
-	noteKey
 	Note
+	facts
 }
 
-func (c Change) key() noteKey { return noteKey{c.Unix, c.Name, c.revisionField(), c.Author.String()} }
-
-func (k noteKey) onFile() bool { return k.Revision == "0" || k.Revision == deletedFileMark }
+func (c Change) noteLine() noteLine {
+	return noteLine{c.Unix, c.Name, c.revisionField(), c.Author.String(), *c.Note, c.facts}
+}
 
 func (l noteLine) encode() []byte {
 	data, _ := json.Marshal(l) // strings and numbers cannot fail
 	return append(data, '\n')
 }
 
-func notesHeader() []byte { return fmt.Appendf(nil, `{"version":%d}`+"\n", notesVersion) }
+// rawNote is a noteLine whose texts still lie in the line. Package json would
+// take several times as long for a note as all else that a change costs at the start.
+type rawNote struct {
+	name, revision, author                     []byte
+	by, summary, kind, undoes, from, to, aside []byte
 
-// notes holds the notes that have not yet found their change, in order.
-type notes map[noteKey][]*Note
-
-func (n notes) take(c Change) *Note {
-	if len(n) == 0 {
-		return nil
-	}
-	key := c.key()
-	waiting := n[key]
-	if len(waiting) == 0 {
-		return nil
-	}
-	n[key] = waiting[1:]
-	return waiting[0]
+	version, time, delta, size, sum, comment int64
+	replaced                                 int64
+	undid                                    undo.Span
+	hasReplaced, hasUndid                    bool
 }
 
-var errNewerNotes = errors.New(notesFile + " was written by a newer version of Daphnis")
+func (n *rawNote) parse(line []byte) error {
+	*n = rawNote{}
+	return jsonparser.ObjectEach(line, n.setField)
+}
 
-// readNotes skips what it cannot read, and says so.
-func (s *Space) readNotes() (all notes, problems []string, err error) {
-	s.notesTooNew = false
-	f, _, err := s.open(s.path(notesFile))
-	if absent(err) {
-		return nil, nil, nil
-	} else if err != nil {
-		return nil, nil, err
-	}
-	defer f.Close()
-	all = notes{}
-	lines := bufio.NewScanner(f)
-	lines.Buffer(nil, maxNoteLine)
-	lines.Split(cutLines)
-	for n := 1; lines.Scan(); n++ {
-		var line noteLine
-		text := bytes.TrimSpace(bytes.TrimPrefix(lines.Bytes(), []byte("\ufeff")))
-		switch err := json.Unmarshal(text, &line); {
-		case line.Version > notesVersion:
-			s.notesTooNew = true
-			return nil, []string{s.path(errNewerNotes.Error()) + ", so nothing can be saved"}, nil
-		case err == nil && line.Name != "":
-			all[line.noteKey] = append(all[line.noteKey], new(line.Note))
-		case len(text) > 0 && line.Version == 0 && len(problems) < maxDamageReports:
-			problems = append(problems, fmt.Sprintf("%s: line %d is damaged and was skipped", s.path(notesFile), n))
+func (n *rawNote) setField(key, value []byte, kind jsonparser.ValueType, _ int) (err error) {
+	switch {
+	case kind == jsonparser.String:
+		if field := n.text(key); field != nil {
+			*field, err = jsonparser.Unescape(value, nil)
 		}
-	}
-	if err := lines.Err(); err != nil {
-		problems = append(problems, fmt.Sprintf("%s: its end was skipped: %v", s.path(notesFile), err))
-	}
-	return all, problems, nil
-}
-
-// cutLines takes a line that is too long in pieces, which read as damaged ones.
-func cutLines(data []byte, atEOF bool) (advance int, line []byte, err error) {
-	return bufio.ScanLines(data, atEOF || len(data) >= maxNoteLine)
-}
-
-func (s *Space) appendNote(c Change) error {
-	if c.Note == nil {
-		return nil
-	}
-	f, err := s.wiki.root.OpenFile(s.path(notesFile), os.O_RDWR|os.O_CREATE|os.O_APPEND, 0o666)
-	if err != nil {
-		return err
-	}
-	line := noteLine{noteKey: c.key(), Note: *c.Note}.encode()
-	size := s.sizeOf(s.path(notesFile))
-	if size == 0 {
-		line = append(notesHeader(), line...)
-	}
-	if err = durable.Finish(f, appendLines(f, size, line)); err == nil && size == 0 {
-		err = s.syncDir(s.dir)
+	case kind == jsonparser.Number:
+		if field := n.number(key); field != nil {
+			*field, err = jsonparser.ParseInt(value)
+		}
+	case string(key) == "undid":
+		var span undo.Span
+		err = json.Unmarshal(value, &span)
+		n.undid = span
+		n.hasUndid = true
 	}
 	return err
 }
 
-// appendLines writes to a file of the given size, whose last line may lack its end.
-func appendLines(f *os.File, size int64, lines []byte) error {
-	last := []byte{'\n'}
-	if size > 0 {
-		if _, err := f.ReadAt(last, size-1); err != nil {
-			return err
-		}
+func (n *rawNote) text(key []byte) *[]byte {
+	switch string(key) {
+	case "name":
+		return &n.name
+	case "revision":
+		return &n.revision
+	case "author":
+		return &n.author
+	case "by":
+		return &n.by
+	case "summary":
+		return &n.summary
+	case "kind":
+		return &n.kind
+	case "undoes":
+		return &n.undoes
+	case "from":
+		return &n.from
+	case "to":
+		return &n.to
+	case "aside":
+		return &n.aside
 	}
-	if last[0] != '\n' {
-		lines = append([]byte{'\n'}, lines...)
+	return nil
+}
+
+func (n *rawNote) number(key []byte) *int64 {
+	switch string(key) {
+	case "version":
+		return &n.version
+	case "time":
+		return &n.time
+	case "delta":
+		return &n.delta
+	case "size":
+		return &n.size
+	case "sum":
+		return &n.sum
+	case "comment":
+		return &n.comment
+	case "replaced":
+		n.hasReplaced = true
+		return &n.replaced
 	}
-	_, err := f.Write(lines)
-	return err
+	return nil
+}
+
+// note returns the exported part.
+func (n *rawNote) note() Note {
+	return Note{
+		By: string(n.by), Summary: string(n.summary), Kind: Kind(n.kind), Undoes: string(n.undoes), Comment: uint32(n.comment),
+		Delta: n.delta, From: string(n.from), Size: int(n.size), Sum: uint32(n.sum),
+	}
 }

@@ -81,6 +81,15 @@ func (s *Space) exists(name string) bool {
 	return err == nil
 }
 
+func (s *Space) isSameFile(a, b string) bool {
+	first, err := s.wiki.root.Lstat(a)
+	if err != nil {
+		return false
+	}
+	second, err := s.wiki.root.Lstat(b)
+	return err == nil && os.SameFile(first, second)
+}
+
 func (s *Space) sizeOf(name string) int64 {
 	if info, err := s.wiki.root.Stat(name); err == nil {
 		return info.Size()
@@ -90,11 +99,24 @@ func (s *Space) sizeOf(name string) int64 {
 
 // Read returns the bytes of a page as they are on disk.
 func (s *Space) Read(name string) ([]byte, error) {
-	return s.ReadInto(func(n int) []byte { return make([]byte, 0, n) }, name)
+	return s.ReadInto(newBuffer, name)
 }
 
 // ReadInto is Read for callers that have memory to offer: buffer returns room for n bytes.
 func (s *Space) ReadInto(buffer func(n int) []byte, name string) ([]byte, error) {
+	data, err := s.readPage(buffer, name)
+	if !errors.Is(err, ErrNotFound) {
+		return data, err
+	}
+	// If the page is being renamed, then after this MovedTo knows.
+	s.moving.RLock()
+	defer s.moving.RUnlock()
+	return s.readPage(buffer, name)
+}
+
+func newBuffer(n int) []byte { return make([]byte, 0, n) }
+
+func (s *Space) readPage(buffer func(n int) []byte, name string) ([]byte, error) {
 	p := s.Page(name)
 	if p == nil {
 		return nil, ErrNotFound
@@ -140,11 +162,18 @@ func (r Revisions) Before(n int) int {
 
 // Revisions lists the revisions of a page.
 func (s *Space) Revisions(name string) (Revisions, error) {
+	s.moving.RLock()
+	defer s.moving.RUnlock()
+	return s.revisions(name)
+}
+
+func (s *Space) revisions(name string) (Revisions, error) {
 	if checkName(name) != nil {
 		return Revisions{}, nil
 	}
 	r, err := s.numbered(keepDir, name, pageSuffix)
-	if r.Kept = s.withAppended(name, r.Kept); s.Page(name) != nil {
+	r.Kept = s.withAppended(name, r.Kept)
+	if s.Page(name) != nil {
 		r.Current = r.Next()
 	}
 	return r, err
@@ -175,14 +204,16 @@ func (s *Space) keptPath(name string, n int) string {
 
 // ReadRevision returns revision n of a page, which may be the current one.
 func (s *Space) ReadRevision(name string, n int) ([]byte, error) {
-	r, err := s.Revisions(name)
+	s.moving.RLock()
+	defer s.moving.RUnlock()
+	r, err := s.revisions(name)
 	switch {
 	case err != nil:
 		return nil, err
 	case !r.Has(n):
 		return nil, ErrNotFound
 	case n == r.Current:
-		return s.Read(name)
+		return s.readPage(newBuffer, name)
 	}
 	if data, err := s.readKept(name, n); !absent(err) {
 		return data, err

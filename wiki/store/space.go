@@ -3,7 +3,6 @@ package store
 import (
 	"context"
 	"errors"
-	"io/fs"
 	"path"
 	"slices"
 	"sync"
@@ -26,12 +25,15 @@ type Space struct {
 	index        *find.Index[Page]
 	indexed      chan struct{}
 
-	// write is held by whoever changes the disk or catches up with it. It
-	// guards logSeen, and makes it safe to read the fields below without mu.
-	write       sync.Mutex
-	logSeen     fs.FileInfo // the log as it was last read or written; nil if absent
-	notesTooNew bool
-	fault       func(step string) error // lets tests fail a step of a save
+	// write is held by whoever changes the disk or catches up with it. It guards
+	// the next fields, and makes it safe to read those below mu without that.
+	write    sync.Mutex
+	seen     *seen                   // nil if the history must be read anew
+	oddFiles map[string][]string     // by page, the files in page/ that spell its name another way
+	fault    func(step string) error // lets tests fail a step of a save
+
+	// moving is held during a renaming, when the files and the catalog disagree.
+	moving sync.RWMutex
 
 	mu       sync.RWMutex
 	pages    catalog
@@ -91,84 +93,36 @@ func (s *Space) Problems() []string {
 	return slices.Clone(s.problems)
 }
 
-// Changes returns up to count changes, newest first, after skipping some. With
-// latest, only each name's latest change counts.
-func (s *Space) Changes(skip, count int, latest bool) []Change {
-	s.mu.RLock()
-	defer s.mu.RUnlock()
-	all := s.history.changes
-	if !latest {
-		all, skip = all[:max(0, len(all)-skip)], 0
-	}
-	list := make([]Change, 0, min(count, len(all)))
-	for i := len(all) - 1; i >= 0 && len(list) < count; i-- {
-		if latest && !all[i].latest {
-			continue
-		}
-		if skip--; skip < 0 {
-			list = append(list, s.history.at(int32(i+1)))
-		}
-	}
-	return list
-}
-
-// History is Changes for one page.
-func (s *Space) History(name string, skip, count int) []Change {
-	return s.historyOf(name, false, skip, count)
-}
-
-// FileHistory is Changes for one upload.
-func (s *Space) FileHistory(name string, skip, count int) []Change {
-	return s.historyOf(name, true, skip, count)
-}
-
-func (s *Space) historyOf(name string, file bool, skip, count int) (list []Change) {
-	s.mu.RLock()
-	defer s.mu.RUnlock()
-	for link := s.history.index(file)[name]; link != 0 && len(list) < count; link = s.history.at(link).previous {
-		if skip--; skip < 0 {
-			list = append(list, s.history.at(link))
-		}
-	}
-	return list
-}
-
-// Select returns up to count of the changes for which keep holds, newest first.
-// Keep must not call the space.
-func (s *Space) Select(count int, keep func(Change) bool) (list []Change) {
-	s.mu.RLock()
-	defer s.mu.RUnlock()
-	for i := len(s.history.changes) - 1; i >= 0 && len(list) < count; i-- {
-		if c := s.history.at(int32(i + 1)); keep(c) {
-			list = append(list, c)
-		}
-	}
-	return list
-}
-
 // publish makes changes that are on disk visible. The caller holds s.write.
 func (s *Space) publish(updates map[string]*Page, changes ...Change) {
-	if s.index != nil { // the new pages go in first, and the old ones out last, so that no search misses both
-		var replaced []*Page
-		for name, p := range updates {
-			if old := s.pages.byName[name]; old != nil {
-				replaced = append(replaced, old)
-			}
-			if p != nil {
-				s.learn(p)
-			}
+	var replaced []*Page
+	namesChange := false
+	for name, p := range updates {
+		old := s.pages.byName[name]
+		namesChange = namesChange || (old == nil) != (p == nil)
+		if old != nil {
+			replaced = append(replaced, old)
 		}
-		defer func() {
-			for _, old := range replaced {
-				s.index.Remove(find.ID(old.id.Load()))
-			}
-		}()
+		if p != nil && s.index != nil { // the new pages go in first, and the old ones out last, so that no search misses both
+			s.learn(p)
+		}
 	}
+
 	s.mu.Lock()
-	defer s.mu.Unlock()
 	s.pages.apply(updates)
 	for _, c := range changes {
 		s.history.add(c)
 	}
 	s.modified = time.Now()
+	s.mu.Unlock()
+
+	if s.index == nil { // the space is still being opened
+		return
+	}
+	for _, old := range replaced {
+		s.index.Remove(find.ID(old.id.Load()))
+	}
+	if namesChange {
+		s.writeIndex()
+	}
 }

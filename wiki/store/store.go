@@ -1,7 +1,7 @@
 // Package store keeps a wiki on disk, in Phoebe's layout.
 //
 // The files stay the operator's: they are the truth, and what is in memory
-// (names, the change log, the search index) follows them. Nothing outside the
+// (names, the history, the search index) follows them. Nothing outside the
 // wiki's folder is ever opened. docs/storage.md describes the layout and how a
 // save survives a crash.
 package store
@@ -36,6 +36,9 @@ type Wiki struct {
 
 	saves atomic.Int64
 
+	renameAs     func(*Space, move, renameMode) error // tests put other file systems' ways here
+	plainRenames atomic.Bool                          // this file system ignores the mode
+
 	mu     sync.Mutex
 	spaces map[string]*Space
 }
@@ -47,7 +50,7 @@ func Inspect(dir string) (*Wiki, error) {
 	if err != nil {
 		return nil, err
 	}
-	w := &Wiki{dir: dir, log: slog.New(slog.DiscardHandler), spaces: map[string]*Space{}}
+	w := &Wiki{dir: dir, log: slog.New(slog.DiscardHandler), spaces: map[string]*Space{}, renameAs: (*Space).renameAs}
 	if w.root, err = os.OpenRoot(dir); err != nil {
 		return nil, hint.With(fmt.Errorf("cannot open the wiki: %w", err), "check wiki.dir in config.toml")
 	}

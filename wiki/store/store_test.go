@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"maps"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -21,6 +23,8 @@ type opened struct {
 	t   *testing.T
 	dir string
 	log *capsuletest.Log
+	// stop closes it early.
+	stop func()
 }
 
 func open(t *testing.T, files capsuletest.Files) opened {
@@ -35,10 +39,21 @@ func openDir(t *testing.T, dir string) opened {
 	log := new(capsuletest.Log)
 	w, err := store.Open(dir, slog.New(slog.NewTextHandler(log, nil)))
 	expect.NoError(t, err)
-	t.Cleanup(func() { expect.NoError(t, w.Close()) })
+	stop := sync.OnceFunc(func() { expect.NoError(t, w.Close()) })
+	t.Cleanup(stop)
 	s, err := w.Space(".")
 	expect.NoError(t, err)
-	return opened{s, t, dir, log}
+	return opened{s, t, dir, log, stop}
+}
+
+// eraseIn erases a page as `daphnis erase` does, beside the server.
+func eraseIn(t *testing.T, dir, name string) error {
+	w, err := store.Inspect(dir)
+	expect.NoError(t, err)
+	defer w.Close()
+	s, err := w.Space(".")
+	expect.NoError(t, err)
+	return s.Erase(name, false)
 }
 
 func (s opened) save(name, text string) error {
@@ -72,7 +87,7 @@ func (s opened) content() string {
 }
 
 func TestWhatWeWriteIsPhoebesLayout(t *testing.T) {
-	s := open(t, capsuletest.Files{"index": ""})
+	s := open(t, nil)
 	for _, text := range []string{"one", "two", "two", "", "three"} {
 		expect.NoError(t, s.save("Café?", text))
 	}
@@ -86,6 +101,7 @@ func TestWhatWeWriteIsPhoebesLayout(t *testing.T) {
 		log.WriteString(strings.TrimLeft(line, "0123456789"))
 	}
 	files["changes.log"] = log.String()
+	maps.DeleteFunc(files, func(name, _ string) bool { return strings.HasPrefix(name, ".daphnis/current/") })
 	expect.Equal(t, "the files", fmt.Sprintf("%q", files), fmt.Sprintf("%q", capsuletest.Files{
 		"page/Café?.gmi": "three", "keep/Café?/1.gmi": "one", "keep/Café?/2.gmi": "two",
 		"file/f": "png", "meta/f": "content-type: image/png\n", "keep-file/g/1": "gif", "keep-file/g/1.meta": "content-type: image/gif\n",
@@ -141,7 +157,8 @@ func TestPhoebesIndexIsKeptTrue(t *testing.T) {
 	for was, want := range map[string]string{"Zürich\nA\n": "Zürich\nA\n", "A\n": "A\nZürich\n", "A\nA\n": "A\nZürich\n", "A\nZÃ¼rich\n": "A\nZürich\n"} {
 		expect.Equal(t, was, index(open(t, capsuletest.Files{"page/A.gmi": "a", "page/Zürich.gmi": "z", "index": was})), want)
 	}
-	s := open(t, capsuletest.Files{"index": ""})
+	expect.Equal(t, "where there was none", index(open(t, capsuletest.Files{"page/Zürich.gmi": "z"})), "Zürich\n")
+	s := open(t, nil)
 	expect.NoError(t, errors.Join(s.save("A", "a"), s.save("B", "b"), s.save("C", "c"), s.save("A", ""), s.Erase("C", false)))
 	expect.NoError(t, s.Rename(store.Renaming{From: "B", To: "É"}, store.Edit{}))
 	expect.Equal(t, "after changes", index(s), "É\n")
@@ -169,4 +186,29 @@ func TestErase(t *testing.T) {
 	expect.NoError(t, other.Erase("Spam", true))
 	expect.Eventually(t, "the server notices", func() bool { return s.changes() == "A:1 A:2" })
 	expect.NoText(t, fmt.Sprint(capsuletest.ReadFiles(t, s.dir)), "Spam")
+}
+
+func (s opened) rename(from, to string) error {
+	theirs := store.Renaming{From: "Comments on " + from, To: "Comments on " + to}
+	return s.Rename(store.Renaming{From: from, To: to}, store.Edit{}, theirs)
+}
+
+func TestEraseLeavesNoFormerName(t *testing.T) {
+	for erased, want := range map[string]string{"Secret": "B:1 Comments on B:1 B:2 B:3", "B": "Comments on B:1"} {
+		s := open(t, nil)
+		expect.NoError(t, errors.Join(s.save("Secret", "a"), s.save("Comments on Secret", "c")))
+		expect.NoError(t, errors.Join(s.rename("Secret", "A"), s.rename("A", "B"), eraseIn(t, s.dir, erased)))
+		s.Refresh()
+		expect.NoText(t, fmt.Sprint(s.files()), "Secret")
+		expect.Equal(t, "where the name leads", s.MovedTo("Secret"), "")
+		expect.Equal(t, "the changes", s.changes(), want)
+	}
+}
+
+func TestRenamingOnlyAddsLinesThatPhoebeReads(t *testing.T) {
+	s := open(t, beforeSave())
+	expect.NoError(t, s.rename("A", "B"))
+	added, _ := strings.CutPrefix(s.files()["changes.log"], beforeSave()["changes.log"])
+	expect.Equal(t, "the new lines", regexp.MustCompile(`\d{10}`).ReplaceAllString(added, ""), capsuletest.ChangeLog("|A|🖹|0000", "|B|3|0000"))
+	expect.Text(t, fmt.Sprint(s.files()), "index:B\n", "keep/B/1.gmi:one", "keep/B/2.gmi:two", "page/B.gmi:two")
 }

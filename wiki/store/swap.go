@@ -48,8 +48,12 @@ func (s *Space) commitPoint(j journal) error {
 	}
 	var err error
 	switch {
+	case s.wiki.plainRenames.Load():
+		err = errors.ErrUnsupported
+	case j.Old == "" && s.exists(m.To): // for file systems that ignore the mode
+		return errChanged
 	case j.Old == "":
-		err = s.renameAs(m, noReplace)
+		err = s.renameWith(m, noReplace)
 	case s.isLink(m.To): // would lead elsewhere once it had moved
 		err = errors.ErrUnsupported
 	default:
@@ -71,8 +75,26 @@ func (s *Space) commitPoint(j journal) error {
 
 func (s *Space) swapIn(j journal) error {
 	m := j.Moves[0]
-	if err := s.renameAs(m, exchange); err != nil || s.fingerprint(m.From) == j.Old {
+	if err := s.renameWith(m, exchange); err != nil {
 		return err
 	}
-	return errors.Join(errChanged, s.renameAs(m, exchange))
+	if !s.exists(m.From) { // it was a plain rename, as in the shared folders of some virtual machines
+		s.wiki.plainRenames.Store(true)
+		return nil
+	}
+	if s.fingerprint(m.From) == j.Old {
+		return nil
+	}
+	return errors.Join(errChanged, s.renameWith(m, exchange))
+}
+
+// renameWith returns errors.ErrUnsupported where a plain rename should be tried.
+// File systems and sandboxes refuse the modes in many words; if the cause is
+// another, the plain rename will meet it too.
+func (s *Space) renameWith(m move, mode renameMode) error {
+	err := s.wiki.renameAs(s, m, mode)
+	if err == nil || errors.Is(err, fs.ErrExist) || errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	return errors.ErrUnsupported
 }

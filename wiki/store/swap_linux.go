@@ -1,7 +1,6 @@
 package store
 
 import (
-	"errors"
 	"os"
 	"path"
 
@@ -22,8 +21,5 @@ func (s *Space) renameAs(m move, mode renameMode) error {
 	defer to.Close()
 	flags := [...]uint{noReplace: unix.RENAME_NOREPLACE, exchange: unix.RENAME_EXCHANGE}[mode]
 	err = unix.Renameat2(int(from.Fd()), path.Base(m.From), int(to.Fd()), path.Base(m.To), flags)
-	if errors.Is(err, unix.EINVAL) {
-		return errors.ErrUnsupported
-	}
 	return os.NewSyscallError("renameat2", err)
 }

@@ -6,6 +6,8 @@ import (
 	"path"
 	"slices"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
 )
@@ -13,27 +15,34 @@ import (
 // This file is about two names for one thing: files that spell one page's name
 // in different ways, and disks that take different names for one file.
 
-// filesOf returns every file in page/ that holds the named page.
-func (s *Space) filesOf(name string) (found []string, err error) {
-	files, err := s.list(s.path(pageDir))
-	for _, file := range files {
-		if held, _ := pageName(file); held == name {
-			found = append(found, s.path(pageDir, file))
-		}
+func isOdd(name, file string) bool {
+	stem, ok := strings.CutSuffix(file, pageSuffix)
+	return !ok || stem != name
+}
+
+// noteOddFile remembers a file that spells its page's name another way, if it is there.
+func (s *Space) noteOddFile(name, file string) {
+	if isOdd(name, file) && !slices.Contains(s.oddFiles[name], file) && s.exists(s.path(pageDir, file)) {
+		s.oddFiles[name] = append(s.oddFiles[name], file)
 	}
-	return found, err
+}
+
+// filesFor returns the files in page/ that may hold a page, the preferred one first.
+func (s *Space) filesFor(name string) []string {
+	return append([]string{name + pageSuffix}, slices.Sorted(slices.Values(s.oddFiles[name]))...)
 }
 
 // retireTwins returns moves that take the unserved files of a page to the
 // revisions of owner, so that none of them takes the page's place.
-func (s *Space) retireTwins(name, owner string, revision int) (moves []move, err error) {
-	files, err := s.filesOf(name)
-	for i, file := range files {
-		if p := s.Page(name); p == nil || p.file != path.Base(file) {
-			moves = append(moves, move{file, s.path(keepDir, owner, fmt.Sprintf("twin-%d-%d.txt", revision, i))})
+func (s *Space) retireTwins(name, owner string, revision int) (moves []move) {
+	served := s.Page(name)
+	for i, file := range s.oddFiles[name] {
+		from := s.path(pageDir, file)
+		if s.exists(from) && (served == nil || served.file != file) {
+			moves = append(moves, move{from, s.path(keepDir, owner, fmt.Sprintf("twin-%d-%d.txt", revision, i))})
 		}
 	}
-	return moves, err
+	return moves
 }
 
 // checkCase refuses a name that this disk takes for another's.
@@ -47,7 +56,7 @@ func (s *Space) checkCase(name string, file bool) error {
 	}
 	for _, place := range places {
 		info, err := s.wiki.root.Lstat(place)
-		if err != nil {
+		if err != nil || path.Base(path.Dir(place)) == keepDir && s.mindsCase(place) {
 			continue
 		}
 		entries, err := s.list(path.Dir(place))
@@ -66,6 +75,19 @@ func (s *Space) checkCase(name string, file bool) error {
 		}
 	}
 	return nil
+}
+
+// mindsCase reports whether the disk tells a file from the same in other letter
+// case. That is quicker to try than listing a large folder.
+func (s *Space) mindsCase(place string) bool {
+	dir, name := path.Split(place)
+	swapped := strings.Map(func(r rune) rune {
+		if r < utf8.RuneSelf && unicode.IsLetter(r) {
+			return r ^ ('a' - 'A')
+		}
+		return r
+	}, name)
+	return !s.exists(dir + swapped)
 }
 
 // takenFor returns what a disk takes a name for, which it has said exists. Some

@@ -174,7 +174,7 @@ func (w *watcher) catchUp(s *Space) {
 		f.nextPoll = start.Add(pollShare * time.Since(start))
 	}
 	s.write.Lock()
-	relogged := s.logChanged()
+	relogged := s.historyChanged()
 	s.write.Unlock()
 	if all || relogged || len(files) > 0 {
 		s.refresh(files, all)
@@ -183,7 +183,8 @@ func (w *watcher) catchUp(s *Space) {
 
 // differs reports whether page/ and the catalog disagree, without taking locks on disk.
 func (s *Space) differs() bool {
-	found, _, err := s.scan()
+	scanned, err := s.scan()
+	found := scanned.byName
 	pages := s.Pages()
 	return err == nil && (len(found) != len(pages) ||
 		slices.ContainsFunc(pages, func(p *Page) bool { return found[p.Name] == nil || !p.sameStat(found[p.Name]) }))

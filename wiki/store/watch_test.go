@@ -1,9 +1,12 @@
 package store_test
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -46,12 +49,100 @@ func TestEditKeepsWhatWasWrittenOnDiskJustBefore(t *testing.T) {
 	expect.Equal(t, "the content", s.content(), "1=by hand 2=by Titan exists=true | A:1 A:2")
 }
 
+func (s opened) touch(name string, when time.Time) {
+	s.t.Helper()
+	expect.NoError(s.t, os.Chtimes(filepath.Join(s.dir, name), when, when))
+}
+
 func TestChangesWhileTheServerWasDown(t *testing.T) {
-	dir, then := t.TempDir(), time.Now().Add(-time.Hour)
-	log := capsuletest.ChangeLog(fmt.Sprint(then.Unix(), "|Same|1|0001"), fmt.Sprint(then.Unix(), "|Edited|1|0001"), fmt.Sprint(then.Unix(), "|Removed|1|0001"))
-	capsuletest.Files{"page/Same.gmi": "s", "page/Edited.gmi": "e", "changes.log": log}.Write(t, dir)
-	for name, when := range map[string]time.Time{"page/Same.gmi": then, "changes.log": then, "page/Edited.gmi": then.Add(time.Minute)} {
-		expect.NoError(t, os.Chtimes(filepath.Join(dir, name), when, when))
+	s := open(t, capsuletest.Files{"page/Unlogged.gmi": "u", "page/A.gmi": "by hand"})
+	for _, name := range []string{"Touched", "Removed"} {
+		expect.NoError(t, s.save(name, "saved"))
 	}
-	expect.Equal(t, "the changes", openDir(t, dir).changes(), "Same:1 Edited:1 Removed:1 Edited:1 Removed:deleted")
+	first := s.History("Unlogged", 0, 1)[0].Unix
+	s.stop()
+	capsuletest.Files{"page/A.gmi": "by hand again"}.Write(t, s.dir)
+	s.touch("page/Touched.gmi", time.Now().Add(time.Hour))
+	s.touch("page/Unlogged.gmi", time.Now().Add(-time.Hour))
+	expect.NoError(t, os.Remove(filepath.Join(s.dir, "page/Removed.gmi")))
+
+	for range 2 {
+		s = openDir(t, s.dir)
+		expect.Text(t, s.content(), "1=by hand 2=by hand again exists=true", "Touched:1 Removed:1", "A:2 Removed:deleted")
+		expect.Equal(t, "lines in the log", strings.Count(s.files()["changes.log"], "\n"), 4)
+		expect.Equal(t, "the removed text", s.files()["keep/Removed/1.gmi"], "saved")
+		expect.Equal(t, "the time of a page that was touched", s.History("Unlogged", 0, 1)[0].Unix, first)
+		s.stop()
+	}
+}
+
+func TestTextOverwrittenOnDiskIsARevision(t *testing.T) {
+	s := open(t, nil)
+	expect.NoError(t, errors.Join(s.save("A", "one"), s.save("A", "two")))
+	for _, part := range []string{"", "pul", "pulled"} { // a slow write is one revision
+		capsuletest.Files{"page/A.gmi": part}.Write(t, s.dir)
+		s.Refresh()
+	}
+	expect.NoError(t, os.Remove(filepath.Join(s.dir, "page/A.gmi")))
+	s.awaitChanges("A:1 A:2 A:3 A:deleted")
+	expect.Text(t, s.content(), "1=one 2=two 3=pulled exists=false")
+}
+
+func TestEveryPageOfALargeWikiGetsItsCopy(t *testing.T) {
+	files := capsuletest.Files{}
+	for i := range 600 {
+		files[fmt.Sprint("page/", i, ".gmi")] = "a"
+	}
+	s := open(t, files)
+	expect.Eventually(t, "all are copied", func() bool {
+		copies, _ := os.ReadDir(filepath.Join(s.dir, ".daphnis/current"))
+		return len(copies) == len(files)
+	})
+}
+
+func TestPhoebeEditsBetweenTwoStarts(t *testing.T) {
+	for theirs, twins := range map[string]int{"one": 0, "overwritten first": 1} {
+		s := open(t, nil)
+		expect.NoError(t, s.save("A", "one"))
+		s.stop()
+		log := s.files()["changes.log"] + capsuletest.ChangeLog("2|A|2|0001")
+		capsuletest.Files{"keep/A/1.gmi": theirs, "page/A.gmi": "Phoebe's", "changes.log": log}.Write(t, s.dir)
+		s = openDir(t, s.dir)
+		expect.Equal(t, "the content", s.content(), "1="+theirs+" 2=Phoebe's exists=true | A:1 A:2")
+		expect.Equal(t, "texts put aside", strings.Count(fmt.Sprint(s.files()), ".txt:one"), twins)
+	}
+}
+
+func TestOlderCheckoutLosesNoText(t *testing.T) {
+	s := open(t, nil)
+	expect.NoError(t, s.save("A", "one"))
+	checkout := s.files()
+	expect.NoError(t, errors.Join(s.save("A", "two"), s.save("A", "three")))
+	s.stop()
+	expect.NoError(t, os.RemoveAll(filepath.Join(s.dir, "keep")))
+	delete(checkout, ".daphnis/current/A")
+	checkout.Write(t, s.dir)
+	expect.Equal(t, "the content", openDir(t, s.dir).content(), "3=three 4=one exists=true | A:1 A:4")
+}
+
+func TestOverwrittenTextWaitsForRoomOnTheDisk(t *testing.T) {
+	s := open(t, nil)
+	expect.NoError(t, s.save("A", "saved"))
+	s.SetFault(func(string) error { return syscall.ENOSPC })
+	capsuletest.Files{"page/A.gmi": "by hand"}.Write(t, s.dir)
+	s.Refresh()
+	expect.Error(t, s.save("A", "refused"), "no space")
+	s.SetFault(nil)
+	expect.NoError(t, s.save("A", "next"))
+	expect.Equal(t, "the content", open(t, s.files()).content(), "1=saved 2=by hand 3=next exists=true | A:1 A:2 A:3")
+}
+
+func TestTornCopyIsMadeAnew(t *testing.T) {
+	s := open(t, nil)
+	expect.NoError(t, s.save("A", "saved"))
+	files := s.files()
+	files[".daphnis/current/A"] = strings.TrimSuffix(files[".daphnis/current/A"], "ed")
+	s = open(t, files)
+	expect.Equal(t, "the content", s.content(), "1=saved exists=true | A:1")
+	expect.Text(t, s.files()[".daphnis/current/A"], "saved")
 }
