@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"daphnis/internal/synccopy"
 	"daphnis/internal/units"
 	"daphnis/server/config"
 	"daphnis/wiki"
@@ -62,7 +63,12 @@ func some(names []string) string {
 // inSpace looks at a space that is served. Top says that spaces may lie inside it.
 func (s strays) inSpace(dir, host string, top bool) {
 	for _, inner := range []string{"page", "file"} {
-		folders, _ := s.entries(filepath.Join(dir, inner))
+		folders, files := s.entries(filepath.Join(dir, inner))
+		for _, name := range files {
+			if synccopy.Is(name) {
+				s.warn("%q is not served: %s", s.relative(dir, inner, name), synccopy.Advice)
+			}
+		}
 		for _, name := range folders {
 			s.warn("%q is not served, since the wiki has no sub-folders; serve it with wiki.static = [{ path = %q, dir = %q }]%s",
 				s.relative(dir, inner, name), "/"+name, s.relative(dir, inner, name),

@@ -8,6 +8,8 @@ import (
 
 	"daphnis/internal/capsuletest"
 	"daphnis/internal/expect"
+	"daphnis/server"
+	"daphnis/server/config"
 )
 
 func TestChangesOnDiskShowEverywhere(t *testing.T) {
@@ -97,4 +99,33 @@ func TestWorkIsBounded(t *testing.T) {
 	c.Get("/do/search?"+strings.Repeat("x", 400)).Is(59, "longer than 300 bytes")
 	c.Write("wiki/page/Huge.gmi", strings.Repeat("x", 16<<20+1))
 	c.Await("/page/Huge", "50 This page is larger than 16 MiB")
+}
+
+func TestCopiesOfSyncToolsAreNotPublished(t *testing.T) {
+	copies := []string{
+		"A.sync-conflict-20260101-120000-ABCDEFG", "A (Ada's conflicted copy 2026-01-01)", "A (conflicted copy 2026-01-01 120000)",
+		"A_conflict-20260101-120000", "A (SFConflict ada@example.org 2026-01-01-12-00-00)", "A (conflict on 2026-01-01)",
+	}
+	files := capsuletest.Files{"wiki/page/A (conflict in 1914).gmi": "published"}
+	for _, name := range copies {
+		for _, dir := range []string{"wiki/page/", "wiki/file/", "old/"} {
+			files[dir+name+".gmi"] = "SECRET"
+		}
+	}
+	c := capsuletest.Start(t, "wiki.static = [{path = '/old', dir = 'old', listing = true}]", files)
+	settings, err := config.Load(c.Dir)
+	expect.NoError(t, err)
+	warnings := strings.Join(server.Check(settings).Warnings, "\n")
+	for _, name := range copies {
+		for _, path := range []string{"/page/" + name, "/file/" + name + ".gmi", "/old/" + name + ".gmi"} {
+			c.Get(path).Is(51)
+		}
+		expect.Equal(t, "warnings about "+name, strings.Count(warnings, name), 3)
+		c.Put("/page/"+name+token, "x").Is(59, "sync tool")
+	}
+	for _, list := range []string{"/do/index", "/do/files", "/do/changes", "/old/", "/do/search?SECRET"} {
+		c.Get(list).Is(20).Lacks("2026-01", "202601")
+	}
+	expect.NoText(t, fmt.Sprint(unpack(t, strings.NewReader(c.Get("/do/data").Body))), "SECRET")
+	c.Get("/raw/A (conflict in 1914)").Exactly("published")
 }

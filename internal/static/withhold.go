@@ -13,6 +13,8 @@ import (
 
 	lru "github.com/hashicorp/golang-lru/v2"
 	"golang.org/x/text/unicode/norm"
+
+	"daphnis/internal/synccopy"
 )
 
 // reason says why something is withheld. It is "" for what may be served.
@@ -154,6 +156,8 @@ func judge(name string, f *os.File, info fs.FileInfo) reason {
 	switch {
 	case holdsKey(f, head):
 		return keyContent
+	case synccopy.Is(path.Base(name)):
+		return synccopy.Advice
 	case namedLikeKey(name) && !isPublic(head):
 		return keyName
 	case isCGI(name, info.Mode(), head):

@@ -5,7 +5,8 @@ import (
 	"io"
 	"path"
 	"slices"
-	"strings"
+
+	"daphnis/internal/synccopy"
 )
 
 // Archive adds the space's pages, revisions, files, log and notes to w, under prefix.
@@ -13,7 +14,6 @@ import (
 // config and other secrets. Symbolic links are left out for the same reason.
 func (s *Space) Archive(w *tar.Writer, prefix string) error {
 	isPage := func(file string) bool { _, ok := pageName(file); return ok }
-	isUpload := func(file string) bool { return !strings.HasPrefix(file, ".") }
 	type folder struct {
 		dir     string
 		belongs func(string) bool
@@ -24,7 +24,9 @@ func (s *Space) Archive(w *tar.Writer, prefix string) error {
 		return err
 	}
 	for _, name := range slices.Sorted(slices.Values(kept)) {
-		folders = append(folders, folder{path.Join(keepDir, name), isPage})
+		if !synccopy.Is(name) {
+			folders = append(folders, folder{path.Join(keepDir, name), isPage})
+		}
 	}
 	for _, f := range folders {
 		if s.isLink(s.path(f.dir)) && path.Dir(f.dir) == keepDir {

@@ -12,6 +12,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"daphnis/internal/synccopy"
 	"daphnis/internal/textfile"
 	"daphnis/wiki/internal/undo"
 )
@@ -21,9 +22,14 @@ const (
 	metaSuffix = ".meta"
 )
 
+// isUpload reports whether a file in file/ is served.
+func isUpload(name string) bool {
+	return checkName(name) == nil && name[0] != '.' && !synccopy.Is(name)
+}
+
 // fileSpelling returns the name under which an upload is on disk.
 func (s *Space) fileSpelling(name string) (string, bool) {
-	if checkName(name) == nil && name[0] != '.' {
+	if isUpload(name) {
 		for _, spelling := range spellings(name) {
 			if s.exists(s.path(fileDir, spelling)) {
 				return spelling, true
@@ -63,7 +69,7 @@ func (s *Space) typeIn(metaFile string) string {
 // Files returns the names of the uploads, in order.
 func (s *Space) Files() ([]string, error) {
 	names, err := s.list(s.path(fileDir))
-	names = slices.DeleteFunc(names, func(name string) bool { return checkName(name) != nil || name[0] == '.' })
+	names = slices.DeleteFunc(names, func(name string) bool { return !isUpload(name) })
 	for i, name := range names {
 		names[i] = norm.NFC.String(name)
 	}

@@ -10,6 +10,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"daphnis/internal/synccopy"
 	"daphnis/internal/textfile"
 )
 
@@ -75,6 +76,8 @@ func CheckNewName(name string) error {
 		return NameError("cannot start or end with a space")
 	case isLitter(name):
 		return NameError(`cannot start with "._" or ".#"`)
+	case synccopy.Is(name):
+		return NameError("is like that of a sync tool's copy in a conflict, and those are not served")
 	}
 	return checkName(name)
 }
@@ -87,7 +90,7 @@ func isLitter(file string) bool {
 // pageName returns the page that a file in page/ holds, if it looks like one.
 func pageName(file string) (string, bool) {
 	stem := len(file) - len(pageSuffix)
-	if stem < 1 || !strings.EqualFold(file[stem:], pageSuffix) || isLitter(file) {
+	if stem < 1 || !strings.EqualFold(file[stem:], pageSuffix) || isLitter(file) || synccopy.Is(file) {
 		return "", false
 	}
 	return norm.NFC.String(file[:stem]), true
