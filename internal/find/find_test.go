@@ -1,6 +1,7 @@
 package find_test
 
 import (
+	"encoding/base64"
 	"fmt"
 	"math/rand/v2"
 	"strconv"
@@ -117,5 +118,33 @@ func TestFoldChangesOnlyCapitalsInASCII(t *testing.T) {
 	}
 	for i := range 8 {
 		expect.Equal(t, "folded", string(find.Fold(nil, all[i:])), strings.ToLower(string(all[i:])))
+	}
+}
+
+func TestRemovedDocumentsGiveTheirRoomBack(t *testing.T) {
+	random := rand.NewChaCha8([32]byte{})
+	noise := func(size int) []byte {
+		data := make([]byte, size)
+		_, _ = random.Read(data)
+		return base64.StdEncoding.AppendEncode(nil, data)
+	}
+	for name, each := range map[string]struct{ others, size, versions int }{
+		"a large page among many": {others: 1000, size: 100_000, versions: 12},
+		"a small page, often":     {others: 2, size: 100, versions: 300},
+	} {
+		x, doc := find.NewIndex[string](), "doc"
+		for range each.others {
+			x.Add(&doc, "", []byte("plain words"), nil)
+		}
+		id := x.Add(&doc, "", noise(each.size), nil)
+		one := x.Size()
+		for range each.versions {
+			next := x.Add(&doc, "", noise(each.size), nil)
+			x.Remove(id)
+			id = next
+			if limit := min(20*one, 2*one+256<<10); x.Size() > limit {
+				t.Fatalf("%s: the index has grown from %d to %d bytes", name, one, x.Size())
+			}
+		}
 	}
 }

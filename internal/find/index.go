@@ -12,6 +12,8 @@ const (
 	maxWord = 64
 	// A part of more than commonPart words rules out too little to be worth it.
 	commonPart = 1000
+	// smallIndex is how many bytes are not worth getting back.
+	smallIndex = 256 << 10
 )
 
 // ID numbers the documents of an Index, from 1. None is used twice.
@@ -21,7 +23,9 @@ type ID uint32
 // about a fifth of the text's size. It is safe for concurrent use.
 type Index[Doc any] struct {
 	mu                  sync.RWMutex
-	docs                []*Doc // by ID; nil once removed
+	docs                []*Doc   // by ID; nil once removed
+	costs               []uint32 // by ID, the bytes that the terms grew by when it was added
+	staleCost           int
 	names, words, links *terms
 	live, stale         int // documents; stale ones are removed, but still in the terms
 	folded              []byte
@@ -29,7 +33,7 @@ type Index[Doc any] struct {
 
 // NewIndex returns an empty index.
 func NewIndex[Doc any]() *Index[Doc] {
-	return &Index[Doc]{docs: []*Doc{nil}, names: newTerms(true), words: newTerms(true), links: newTerms(false)}
+	return &Index[Doc]{docs: []*Doc{nil}, costs: []uint32{0}, names: newTerms(true), words: newTerms(true), links: newTerms(false)}
 }
 
 // Add indexes a document.
@@ -37,15 +41,27 @@ func (x *Index[Doc]) Add(doc *Doc, name string, text []byte, links []string) ID 
 	x.mu.Lock()
 	defer x.mu.Unlock()
 	id := ID(len(x.docs))
-	x.docs, x.live = append(x.docs, doc), x.live+1
+	x.docs = append(x.docs, doc)
+	x.live++
+	before := x.sizeLocked()
 	x.addWordsLocked(x.names, []byte(name), id)
 	x.addWordsLocked(x.words, []byte(name), id)
 	x.addWordsLocked(x.words, text, id)
 	for _, link := range links {
 		x.links.add([]byte(link), id)
 	}
+	x.costs = append(x.costs, uint32(x.sizeLocked()-before))
 	return id
 }
+
+// Size returns about how many bytes the index takes.
+func (x *Index[Doc]) Size() int {
+	x.mu.RLock()
+	defer x.mu.RUnlock()
+	return x.sizeLocked()
+}
+
+func (x *Index[Doc]) sizeLocked() int { return x.names.size() + x.words.size() + x.links.size() }
 
 func (x *Index[Doc]) addWordsLocked(to *terms, text []byte, id ID) {
 	x.folded = Fold(x.folded[:0], composed(text))
@@ -67,11 +83,23 @@ func (x *Index[Doc]) Remove(id ID) {
 	if x.docs[id] == nil {
 		return
 	}
-	x.docs[id], x.live, x.stale = nil, x.live-1, x.stale+1
-	if x.stale > x.live/2+16 {
-		keep := func(id ID) bool { return x.docs[id] != nil }
-		x.names, x.words, x.links, x.stale = x.names.only(keep), x.words.only(keep), x.links.only(keep), 0
+	x.docs[id] = nil
+	x.live--
+	x.stale++
+	x.staleCost += int(x.costs[id])
+	// A few documents can take most of the room, as pages of base64 do.
+	if x.stale > x.live/2+16 || x.staleCost > x.sizeLocked()/4+smallIndex {
+		x.compactLocked()
 	}
+}
+
+func (x *Index[Doc]) compactLocked() {
+	keep := func(id ID) bool { return x.docs[id] != nil }
+	x.names = x.names.only(keep)
+	x.words = x.words.only(keep)
+	x.links = x.links.only(keep)
+	x.stale = 0
+	x.staleCost = 0
 }
 
 // Set is some of an Index's documents. The nil Set is all of them.

@@ -37,6 +37,11 @@ func newTerms(byPart bool) *terms {
 	return t
 }
 
+// termSize is about what a term takes in number, ends and lists.
+const termSize = 48
+
+func (t *terms) size() int { return len(t.text) + termSize*len(t.lists) + int(t.arena.free) }
+
 // add takes IDs in ascending order.
 func (t *terms) add(term []byte, id ID) {
 	hash := maphash.Bytes(t.seed, term)
