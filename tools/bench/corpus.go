@@ -85,6 +85,14 @@ func (c *corpus) text(i int) []byte {
 
 // write makes the wiki. The old revisions are short, since no measured view reads them.
 func (c *corpus) write(dir string) error {
+	if err := c.writePages(dir, 1, revisions); err != nil {
+		return err
+	}
+	return c.writeHistory(dir, revisions)
+}
+
+// writePages gives each page the kept revisions from first up to its current one.
+func (c *corpus) writePages(dir string, first, current int) error {
 	if err := os.MkdirAll(filepath.Join(dir, "page"), 0o755); err != nil {
 		return err
 	}
@@ -92,14 +100,34 @@ func (c *corpus) write(dir string) error {
 	for i := 0; i < c.pages && err == nil; i++ {
 		keep := filepath.Join(dir, "keep", c.name(i))
 		err = errors.Join(os.WriteFile(filepath.Join(dir, "page", c.name(i)+".gmi"), c.text(i), 0o644), os.MkdirAll(keep, 0o755))
-		for n := 1; n < revisions; n++ {
+		for n := first; n < current; n++ {
 			err = errors.Join(err, os.WriteFile(filepath.Join(keep, fmt.Sprint(n, ".gmi")), []byte("Old.\n"), 0o644))
 		}
 	}
-	var log strings.Builder
-	changes, now := revisions*c.pages, time.Now().Unix()
+	return err
+}
+
+// writeHistory logs so many changes of each page. Each has a note by one of fifty
+// editors, and every other one a summary.
+func (c *corpus) writeHistory(dir string, each int) error {
+	var log []byte
+	notes := []byte(`{"version":2}` + "\n")
+	changes := each * c.pages
+	now := time.Now().Unix()
 	for i := range changes {
-		fmt.Fprintf(&log, "%d\x1f%s\x1f%d\x1f%04o\n", now-int64(changes-i)*600, c.name(i), 1+i/c.pages, 1+c.rand.IntN(0o7777))
+		when := now - int64(changes-i)*600
+		revision := 1 + i/c.pages
+		author := 1 + c.rand.IntN(0o7777)
+		log = fmt.Appendf(log, "%d\x1f%s\x1f%d\x1f%04o\n", when, c.name(i), revision, author)
+		notes = fmt.Appendf(notes, `{"time":%d,"name":%q,"revision":"%d","author":"%04o","by":"editor%d",`,
+			when, c.name(i), revision, author, author%50)
+		if c.rand.IntN(2) == 0 {
+			notes = fmt.Appendf(notes, `"summary":"Say more about point %d",`, i)
+		}
+		notes = fmt.Appendf(notes, `"delta":%d}`+"\n", 1+i%300)
 	}
-	return errors.Join(err, os.WriteFile(filepath.Join(dir, "changes.log"), []byte(log.String()), 0o644))
+	return errors.Join(
+		os.WriteFile(filepath.Join(dir, "changes.log"), log, 0o644),
+		os.WriteFile(filepath.Join(dir, "changes.notes"), notes, 0o644),
+	)
 }

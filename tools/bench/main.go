@@ -3,6 +3,7 @@
 // Bench measures the real binary beside a bare TLS server, Molly Brown, nginx and Caddy:
 //
 //	go run ./tools/bench [-pages 10000]
+//	go run ./tools/bench -changes 1000000
 //
 // It runs in a network namespace of its own, because Molly Brown listens on
 // every interface. docs/performance.md describes the method.
@@ -26,6 +27,7 @@ const timeLimit = 20 * time.Minute
 
 type options struct {
 	pages, rounds, requests int
+	changes                 int
 	only                    string
 	dir                     string // scratch space; set once inside the namespace
 }
@@ -33,6 +35,7 @@ type options struct {
 func main() {
 	var o options
 	flag.IntVar(&o.pages, "pages", 10_000, "pages in the wiki, with five changes each")
+	flag.IntVar(&o.changes, "changes", 0, "instead, measure what a history of so many changes costs")
 	flag.IntVar(&o.rounds, "rounds", 30, "how often to go through all the work")
 	flag.IntVar(&o.requests, "requests", 500, "requests for each kind of work in a round")
 	flag.StringVar(&o.only, "only", "", "measure only the work whose name matches this expression")
@@ -45,9 +48,7 @@ func main() {
 	case *bare:
 		err = serveBare(o.dir)
 	case o.dir != "":
-		if err = loopbackUp(); err == nil {
-			err = run(o)
-		}
+		err = runInside(o)
 	default:
 		err = isolate()
 	}
@@ -55,6 +56,16 @@ func main() {
 		fmt.Fprintln(os.Stderr, "bench:", err)
 		os.Exit(1)
 	}
+}
+
+func runInside(o options) error {
+	if err := loopbackUp(); err != nil {
+		return err
+	}
+	if o.changes > 0 {
+		return runHistory(o)
+	}
+	return run(o)
 }
 
 // isolate builds the binary and runs this program again, cut off from the network.

@@ -63,8 +63,10 @@ func (s *servers) start(dir string, c *corpus) (indexing time.Duration, err erro
 	if err := os.WriteFile(filepath.Join(capsule, "config.toml"), fmt.Appendf(nil, "web.listen = ['127.0.0.1:%d']", webPort), 0o644); err != nil {
 		return 0, err
 	}
-	syscall.Sync()
-	if s.daphnis, err = start(daphnisPort, "/", filepath.Join(dir, "daphnis"), "serve", capsule); err != nil {
+	if err := firstStart(dir, capsule); err != nil {
+		return 0, err
+	}
+	if s.daphnis, err = serve(dir, capsule); err != nil {
 		return 0, err
 	}
 	indexing = s.daphnis.rest()
@@ -83,6 +85,19 @@ func (s *servers) start(dir string, c *corpus) (indexing time.Duration, err erro
 		}
 	}
 	return indexing, nil
+}
+
+// firstStart lets Daphnis make its copies of the pages, as it does once.
+func firstStart(dir, capsule string) error {
+	syscall.Sync()
+	p, err := serve(dir, capsule)
+	if err != nil {
+		return err
+	}
+	fmt.Printf("The very first start takes %.1f s of CPU, with the copying.\n\n", p.rest().Seconds())
+	p.stop()
+	syscall.Sync()
+	return nil
 }
 
 func (s *servers) stop() {
