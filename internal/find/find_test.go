@@ -2,6 +2,7 @@ package find_test
 
 import (
 	"encoding/base64"
+	"encoding/hex"
 	"fmt"
 	"math/rand/v2"
 	"strconv"
@@ -146,5 +147,18 @@ func TestRemovedDocumentsGiveTheirRoomBack(t *testing.T) {
 				t.Fatalf("%s: the index has grown from %d to %d bytes", name, one, x.Size())
 			}
 		}
+	}
+}
+
+func TestTextOfEndlessNewWordsIsFoundWithoutBeingIndexed(t *testing.T) {
+	data := make([]byte, 750_000)
+	_, _ = rand.NewChaCha8([32]byte{}).Read(data)
+	for _, noise := range []string{base64.StdEncoding.EncodeToString(data), hex.EncodeToString(data)} {
+		x, doc := find.NewIndex[string](), "doc"
+		other := x.Add(&doc, "", []byte("plain words"), nil)
+		id := x.Add(&doc, "", []byte(noise+" walnutshell"), nil)
+		set := x.Candidates(compile(t, "walnutshell"), false)
+		expect.Equal(t, "the text, and the other", [2]bool{set.Has(id), set.Has(other)}, [2]bool{true, false})
+		expect.Equal(t, fmt.Sprint(x.Size(), " bytes are few"), x.Size() < 500_000, true)
 	}
 }

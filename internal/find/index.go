@@ -14,6 +14,9 @@ const (
 	commonPart = 1000
 	// smallIndex is how many bytes are not worth getting back.
 	smallIndex = 256 << 10
+	// maxNewWords is how many bytes of new words one text may bring. Prose seldom
+	// has so many; base64 has nothing else. Such a text is read for every search.
+	maxNewWords = 64 << 10
 )
 
 // ID numbers the documents of an Index, from 1. None is used twice.
@@ -26,6 +29,7 @@ type Index[Doc any] struct {
 	docs                []*Doc   // by ID; nil once removed
 	costs               []uint32 // by ID, the bytes that the terms grew by when it was added
 	staleCost           int
+	partial             []ID // documents whose words are not all there
 	names, words, links *terms
 	live, stale         int // documents; stale ones are removed, but still in the terms
 	folded              []byte
@@ -46,7 +50,9 @@ func (x *Index[Doc]) Add(doc *Doc, name string, text []byte, links []string) ID 
 	before := x.sizeLocked()
 	x.addWordsLocked(x.names, []byte(name), id)
 	x.addWordsLocked(x.words, []byte(name), id)
-	x.addWordsLocked(x.words, text, id)
+	if !x.addWordsLocked(x.words, text, id) {
+		x.partial = append(x.partial, id)
+	}
 	for _, link := range links {
 		x.links.add([]byte(link), id)
 	}
@@ -63,17 +69,23 @@ func (x *Index[Doc]) Size() int {
 
 func (x *Index[Doc]) sizeLocked() int { return x.names.size() + x.words.size() + x.links.size() }
 
-func (x *Index[Doc]) addWordsLocked(to *terms, text []byte, id ID) {
-	x.folded = Fold(x.folded[:0], composed(text))
-	for word := range words(x.folded) {
-		for ; len(word) > maxWord; word = word[maxWord/2:] {
+// addWordsLocked reports whether it has added all.
+func (x *Index[Doc]) addWordsLocked(to *terms, text []byte, id ID) bool {
+	folded := Fold(x.folded[:0], composed(text))
+	if cap(folded) <= 1<<16 {
+		x.folded = folded
+	}
+	limit := len(to.text) + maxNewWords
+	for word := range words(folded) {
+		for ; len(word) > maxWord && len(to.text) <= limit; word = word[maxWord/2:] {
 			to.add(word[:maxWord], id)
+		}
+		if len(to.text) > limit {
+			return false
 		}
 		to.add(word, id)
 	}
-	if cap(x.folded) > 1<<16 {
-		x.folded = nil
-	}
+	return true
 }
 
 // Remove forgets a document; 0 is none.
@@ -98,6 +110,7 @@ func (x *Index[Doc]) compactLocked() {
 	x.names = x.names.only(keep)
 	x.words = x.words.only(keep)
 	x.links = x.links.only(keep)
+	x.partial = slices.DeleteFunc(x.partial, func(id ID) bool { return !keep(id) })
 	x.stale = 0
 	x.staleCost = 0
 }
@@ -129,6 +142,13 @@ func (x *Index[Doc]) Candidates(q *Query, byName bool) (all Set) {
 				all = all.narrowed(lists, len(x.docs))
 			}
 		}
+	}
+	if all == nil || byName || len(x.partial) == 0 {
+		return all
+	}
+	all = append(all, make(Set, len(x.docs)/64+1-len(all))...)
+	for _, id := range x.partial {
+		all[id/64] |= 1 << (id % 64)
 	}
 	return all
 }
