@@ -62,13 +62,9 @@ func some(names []string) string {
 
 // inSpace looks at a space that is served. Top says that spaces may lie inside it.
 func (s strays) inSpace(dir, host string, top bool) {
+	s.syncCopies(dir)
 	for _, inner := range []string{"page", "file"} {
-		folders, files := s.entries(filepath.Join(dir, inner))
-		for _, name := range files {
-			if synccopy.Is(name) {
-				s.warn("%q is not served: %s", s.relative(dir, inner, name), synccopy.Advice)
-			}
-		}
+		folders, _ := s.entries(filepath.Join(dir, inner))
 		for _, name := range folders {
 			s.warn("%q is not served, since the wiki has no sub-folders; serve it with wiki.static = [{ path = %q, dir = %q }]%s",
 				s.relative(dir, inner, name), "/"+name, s.relative(dir, inner, name),
@@ -89,6 +85,17 @@ func (s strays) inSpace(dir, host string, top bool) {
 	for _, name := range folders {
 		if !store.Reserved(name) && (!top || !slices.Contains(s.config.Wiki.SpacesOf(host), name)) {
 			s.folder(dir, name, top)
+		}
+	}
+}
+
+func (s strays) syncCopies(dir string) {
+	for _, inner := range []string{".", "page", "file"} {
+		_, files := s.entries(filepath.Join(dir, inner))
+		for _, name := range files {
+			if synccopy.Is(name) {
+				s.warn("%q is not served: %s", s.relative(dir, inner, name), synccopy.Advice)
+			}
 		}
 	}
 }

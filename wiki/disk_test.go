@@ -105,9 +105,11 @@ func TestCopiesOfSyncToolsAreNotPublished(t *testing.T) {
 	copies := []string{
 		"A.sync-conflict-20260101-120000-ABCDEFG", "A (Ada's conflicted copy 2026-01-01)", "A (conflicted copy 2026-01-01 120000)",
 		"A_conflict-20260101-120000", "A (SFConflict ada@example.org 2026-01-01-12-00-00)", "A (conflict on 2026-01-01)",
+		"A (conflict_on_2026-01-01)", "A (Case Conflict)", "~syncthing~A",
 	}
-	files := capsuletest.Files{"wiki/page/A (conflict in 1914).gmi": "published"}
+	files := capsuletest.Files{"wiki/page/A (conflict in 1914).gmi": "published", "wiki/changes.sync-conflict-20260102-120000-X.log": ""}
 	for _, name := range copies {
+		files["wiki/keep/"+name+"/1.gmi"] = "SECRET"
 		for _, dir := range []string{"wiki/page/", "wiki/file/", "old/"} {
 			files[dir+name+".gmi"] = "SECRET"
 		}
@@ -117,12 +119,13 @@ func TestCopiesOfSyncToolsAreNotPublished(t *testing.T) {
 	expect.NoError(t, err)
 	warnings := strings.Join(server.Check(settings).Warnings, "\n")
 	for _, name := range copies {
-		for _, path := range []string{"/page/" + name, "/file/" + name + ".gmi", "/old/" + name + ".gmi"} {
+		for _, path := range []string{"/page/" + name, "/page/" + name + "/1", "/file/" + name + ".gmi", "/old/" + name + ".gmi"} {
 			c.Get(path).Is(51)
 		}
 		expect.Equal(t, "warnings about "+name, strings.Count(warnings, name), 3)
 		c.Put("/page/"+name+token, "x").Is(59, "sync tool")
 	}
+	expect.Text(t, warnings, "changes.sync-conflict")
 	for _, list := range []string{"/do/index", "/do/files", "/do/changes", "/old/", "/do/search?SECRET"} {
 		c.Get(list).Is(20).Lacks("2026-01", "202601")
 	}

@@ -10,6 +10,8 @@ import (
 	"strconv"
 	"strings"
 	"syscall"
+
+	"daphnis/internal/synccopy"
 )
 
 // MaxPageSize is the largest page that is read, whoever put it on disk.
@@ -168,7 +170,7 @@ func (s *Space) Revisions(name string) (Revisions, error) {
 }
 
 func (s *Space) revisions(name string) (Revisions, error) {
-	if checkName(name) != nil {
+	if checkName(name) != nil || synccopy.Is(name) {
 		return Revisions{}, nil
 	}
 	r, err := s.numbered(keepDir, name, pageSuffix)
@@ -206,6 +208,10 @@ func (s *Space) keptPath(name string, n int) string {
 func (s *Space) ReadRevision(name string, n int) ([]byte, error) {
 	s.moving.RLock()
 	defer s.moving.RUnlock()
+	return s.readRevision(name, n)
+}
+
+func (s *Space) readRevision(name string, n int) ([]byte, error) {
 	r, err := s.revisions(name)
 	switch {
 	case err != nil:
