@@ -1,6 +1,7 @@
 package wiki
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"slices"
@@ -51,7 +52,7 @@ func (c *call) diff() (visit.Reply, error) {
 	}
 	c.writeDiff(&doc, texts[0], texts[1], painted)
 	reply := c.show(title, doc)
-	steps, links := c.diffLinks(name, pair, revisions, styled)
+	steps, links := c.diffLinks(name, pair, revisions, styled, !bytes.Equal(texts[0], texts[1]))
 	if known && change.Author != store.OnDisk && c.canEditHere() {
 		links.Link(c.space.url("do/rollback", authorOf(change)), "Undo all recent changes by "+authorOf(change))
 	}
@@ -63,7 +64,7 @@ func (c *call) diff() (visit.Reply, error) {
 }
 
 // diffLinks returns the links to the neighbouring edits and to undo this one, and the others.
-func (c *call) diffLinks(name string, pair [2]int, r store.Revisions, s style) (steps, links gemtext.Doc) {
+func (c *call) diffLinks(name string, pair [2]int, r store.Revisions, s style, differs bool) (steps, links gemtext.Doc) {
 	sp := c.space
 	between := func(from, to int) string { return fmt.Sprint(sp.url("diff", name), "/", from, "/", to, s.suffix()) }
 	if before := r.Before(pair[0]); before > 0 || pair[0] == 1 {
@@ -74,11 +75,11 @@ func (c *call) diffLinks(name string, pair [2]int, r store.Revisions, s style) (
 	} else if pair[1] > 0 && pair[1] < r.Current {
 		steps.Link(between(pair[1], r.Current), "Next edit")
 	}
-	if label := "Undo this edit"; c.canEditHere() && pair[0] > 0 && pair[0] != r.Current {
+	if label := "Undo this edit"; differs && c.canEditHere() && pair[0] > 0 && pair[0] != r.Current {
 		if pair[1] != r.Current {
 			label = "Undo this and all later edits"
 		}
-		steps.Link(c.undoURL(name, pair[0], r.Current), label)
+		steps.Link(c.undoURL(name, pair[0]), label)
 	}
 	for _, n := range pair {
 		if n > 0 {

@@ -40,9 +40,9 @@ func TestHistoryTellsWhoHowMuchAndWhy(t *testing.T) {
 	c.Get("/page/A/1").Is(20, "utf-8\n> This is an old revision (1) of “A”, saved 20", "by ada.", "# A")
 	c.Get("/page/A/3").Lacks("old revision")
 	diff := c.Get("/diff/A/1/2").Is(20, "by admin (+3 bytes)", "\n  2\n  3\nChanged line 4 from:\n> ｢4｣\nto:\n> ｢four｣\n  5\n  6\n\n",
-		"=> /diff/A/0/1 Previous edit", "=> /diff/A/2/3 Next edit", "=> /do/revert/A/1/3 Undo this and all later edits", "=> /do/rollback/admin ")
+		"=> /diff/A/0/1 Previous edit", "=> /diff/A/2/3 Next edit", "=> /do/revert/A/1/", " Undo this and all later edits", "=> /do/rollback/admin ")
 	c.Get(diff.Links("Previous edit")[0]).Is(20, "Added lines 1–7").Lacks("Previous edit", "Undo this")
-	c.Get("/diff/A").Is(20, "=> /do/revert/A/2/3 Undo this edit").Lacks("Next edit")
+	c.Get("/diff/A").Is(20, "=> /do/revert/A/2/", " Undo this edit").Lacks("Next edit")
 }
 
 func TestCommentsShowTheirDateAndAuthor(t *testing.T) {

@@ -11,18 +11,26 @@ import (
 	"daphnis/wiki/store"
 )
 
-// undoURL leads back to a revision, for as long as the page is at the current one.
-func (c *call) undoURL(name string, revision, current int) string {
-	return fmt.Sprint(c.space.url("do/revert", name), "/", revision, "/", current)
+// undoURL leads back to a revision, for as long as the page has its present text.
+func (c *call) undoURL(name string, revision int) string {
+	return fmt.Sprint(c.space.url("do/revert", name), "/", revision, "/", c.stateOf(name))
 }
 
-// revert serves /do/revert/NAME/N[/M]. With M, it acts only while that is the
-// current revision; 0 stands for a deleted page.
+// stateOf identifies a page's present text. Its number would not do, since
+// another page can come to have the same name and number.
+func (c *call) stateOf(name string) string {
+	text, err := c.space.Read(name)
+	if err != nil {
+		return whileDeleted
+	}
+	return fmt.Sprintf("%08x", store.Checksum(text))
+}
+
+// revert serves /do/revert/NAME/N[/STATE]. With a state, it acts only while the page is in that.
 func (c *call) revert() (action, error) {
 	name := c.m.Name
-	first, second, isBound := strings.Cut(c.m.Rest, "/")
+	first, expected, isBound := strings.Cut(c.m.Rest, "/")
 	n, ok := number(first)
-	expected, isNumber := number(second)
 	check := func() error {
 		revisions, err := c.space.Revisions(name)
 		switch {
@@ -30,10 +38,8 @@ func (c *call) revert() (action, error) {
 			return err
 		case !ok || !revisions.Has(n):
 			return c.missing(name, true, n)
-		case isBound && !isNumber:
-			return notFound("After the revision to go back to can come only the current one")
-		case isBound && revisions.Current != expected && !c.isAt(name, n):
-			return c.editedSince(name, n, revisions.Current)
+		case isBound && c.stateOf(name) != expected && !c.isAt(name, n):
+			return c.editedSince(name, n)
 		}
 		return nil
 	}
@@ -50,11 +56,11 @@ func (c *call) isAt(name string, revision int) bool {
 	return err == nil && bytes.Equal(now, then)
 }
 
-func (c *call) editedSince(name string, revision, current int) error {
+func (c *call) editedSince(name string, revision int) error {
 	since := fmt.Sprint(c.space.url("diff", name), "/", revision)
 	var links gemtext.Doc
 	links.Link(since, fmt.Sprint("All that has changed since revision ", revision))
-	links.Link(c.undoURL(name, revision, current), "Undo all of that")
+	links.Link(c.undoURL(name, revision), "Undo all of that")
 	advice := ""
 	if c.r.Web == nil {
 		advice = "; see " + since
@@ -109,7 +115,7 @@ func (c *call) bringBack(name string, revision int, check func() error) (visit.R
 	})
 }
 
-// whileDeleted ends the address that restores a file only while there is none of its name.
+// whileDeleted ends the address that brings something back only while nothing has its name.
 const whileDeleted = "deleted"
 
 func (c *call) restore() (action, error) {
