@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"maps"
 	"os/exec"
 	"strings"
@@ -103,4 +104,11 @@ func TestCapsuleOfTheSecondReleaseOpensWhole(t *testing.T) {
 		p.Get(strings.Replace(path, "Moons", "Small moons", 1)).Exactly(text)
 	}
 	p.Get("/history/Small moons").Is(20, "renamed from “Moons”", "renamed from “Satellites”", "A start")
+
+	for _, want := range []string{`Erased "Satellites". The history of "Small moons" still`, `only the former name "Satellites". The page is still there`} {
+		said, err := exec.Command("daphnis", "erase", dir, "Satellites").CombinedOutput()
+		expect.NoError(t, err)
+		expect.Text(t, string(said), want)
+	}
+	expect.NoText(t, fmt.Sprint(capsuletest.ReadFiles(t, dir+"/wiki")), "Satellites")
 }

@@ -100,6 +100,8 @@ func (r rollback) whatIsLeft(o undo.Outcome) string {
 	switch {
 	case isTaken && o.FormerName != "":
 		reasons = append(reasons, fmt.Sprintf("not renamed back to “%s”, since %v", o.FormerName, taken))
+	case errors.Is(o.Err, undo.ErrNameErased):
+		reasons = append(reasons, "not renamed back, since "+o.Err.Error())
 	case errors.Is(o.Err, store.ErrNotFound):
 		reasons = append(reasons, "its earlier version is no longer kept")
 	case o.Err != nil:

@@ -110,6 +110,20 @@ func TestRollbackOfASwapAndOfANameThatIsTaken(t *testing.T) {
 	c.Get("/do/index").Lacks("former")
 }
 
+func TestRollbackPutsCommentsOnAMissingPageBack(t *testing.T) {
+	for _, names := range [][]string{{"B", "C"}, {"A", "B"}, {"A", "B", "C"}} {
+		c := capsuletest.Start(t, team, nil)
+		as(c, "a", "/page/A", "good")
+		c.Converse("/do/comment/B", "a", "Soon?")
+		as(c, "e", "/page/"+names[0], "spam")
+		for i, to := range names[1:] {
+			rename(c, "e", names[i], to)
+		}
+		rollBack(c, "eve").Lacks("Left")
+		c.Get("/do/index").Is(20, "/page/A A\n=> /page/Comments%20on%20B Comments on B\n\n")
+	}
+}
+
 func TestRollbackOfARollback(t *testing.T) {
 	c := capsuletest.Start(t, team, nil)
 	as(c, "a", "/page/A", "old")
@@ -172,12 +186,18 @@ func TestUndoingOneEditSparesALaterOne(t *testing.T) {
 	as(c, "a", "/page/A", "three")
 
 	c.Admin().Get(prompt+"?yes").Is(59, "has been changed again", "/diff/A/1")
-	c.Post(link, capsuletest.Form{"token": "a"}).Is(409, "has been changed again", `href="/do/revert/A/1/3"`)
+	all := c.Get("/diff/A/1/2").Links("Undo this and all later edits")[0]
+	c.Post(link, capsuletest.Form{"token": "a"}).Is(409, "has been changed again", `href="`+all+`"`)
 	c.Get("/raw/A").Exactly("three")
 	for range 2 { // a double click
-		c.Post("/do/revert/A/1/3", capsuletest.Form{"token": "a"}).Is(303)
+		c.Post(all, capsuletest.Form{"token": "a"}).Is(303)
 	}
 	c.Get("/raw/A/4").Exactly("one")
+
+	rename(c, "a", "A", "B")
+	c.Get("/diff/B").Is(20, "renamed").Lacks("Undo this")
+	as(c, "a", "/page/A", "another", "page")
+	c.Post(link, capsuletest.Form{"token": "a"}).Is(409)
 
 	as(c, "a", "/file/a.png", "old", "")
 	link = c.Get("/do/changes").Links("a.png (deleted file)")[0]

@@ -19,7 +19,8 @@ const eraseHelp = `Usage: daphnis erase [--space NAME] [--host NAME] [--file] [D
 
 Removes a page from the capsule in DIR (default "capsule") for good: its text,
 its revisions and its lines in the change log. It is meant for spam, cannot be
-undone, and is safe while the server runs.
+undone, and is safe while the server runs. If PAGE is only a page's former name,
+that name is taken out of its history, and the page stays.
 
   --space NAME  the page's space
   --host NAME   its host, if there are several
@@ -55,12 +56,22 @@ func erase(env *Env, flags *flag.FlagSet) func([]string) error {
 		if err != nil {
 			return err
 		}
+		movedTo := space.MovedTo(name)
+		revisions, _ := space.Revisions(name) // erasing says what is wrong
+		isPage := revisions.Current > 0 || len(revisions.Kept) > 0 || len(space.History(name, 0, 1)) > 0
 		if err := space.Erase(name, *file); errors.Is(err, store.ErrNotFound) {
 			return hint.With(fmt.Errorf("there is no trace of %q", name), "give the name as the index shows it; an upload needs --file")
 		} else if err != nil {
 			return fmt.Errorf("cannot erase %q: %w", name, err)
 		}
-		fmt.Fprintf(env.Stdout, "Erased %q.\n", name)
+		switch {
+		case *file || movedTo == "":
+			fmt.Fprintf(env.Stdout, "Erased %q.\n", name)
+		case isPage:
+			fmt.Fprintf(env.Stdout, "Erased %q. The history of %q still says that it once had this name; erase the name again to remove that.\n", name, movedTo)
+		default:
+			fmt.Fprintf(env.Stdout, "Erased only the former name %q. The page is still there, as %q.\n", name, movedTo)
+		}
 		return nil
 	}
 }

@@ -45,10 +45,15 @@ func (a *accounting) account(found map[string]*Page) error {
 	if len(a.updates)+len(a.changes) > 0 {
 		a.publish(a.updates, a.changes...)
 	}
-	if a.writable != nil || a.failure != nil {
-		return a.failure
+	if a.writable == nil && a.failure == nil {
+		a.failure = a.renewCopies()
 	}
-	return a.renewCopies()
+	if a.failure != nil {
+		for name := range found {
+			a.overdue[name] = true
+		}
+	}
+	return a.failure
 }
 
 func (a *accounting) examine(name string, p *Page) {
@@ -67,6 +72,10 @@ func (a *accounting) examine(name string, p *Page) {
 
 	last := a.history.last(name)
 	own := a.copyOf(name)
+	hasCopy := own != nil
+	if hasCopy && a.hasMovedAway(name, own, last) {
+		own = nil
+	}
 	unchanged := own != nil && readable && bytes.Equal(own.text, text)
 	growing := own != nil && readable && isBeingWritten(last, own, text)
 	if own != nil && !unchanged && !growing {
@@ -100,7 +109,7 @@ func (a *accounting) examine(name string, p *Page) {
 		if !last.unlogged { // such a page is listed by its copy's time, which a touch must not move
 			a.setTime(a.copyPath(name), p.Modified())
 		}
-	case p != nil || own != nil:
+	case p != nil || hasCopy:
 		a.stale = append(a.stale, staleCopy{name, int(c.Revision)})
 	}
 }
@@ -127,6 +136,19 @@ func (a *accounting) copyOf(name string) *ownCopy {
 	return own
 }
 
+// hasMovedAway reports whether a copy is of a page that has been renamed since, by
+// another server whose files came here with git or the like.
+func (a *accounting) hasMovedAway(name string, own *ownCopy, last Change) bool {
+	to := a.history.things[a.history.former[name]].name
+	if to == "" || to == name || last.Name != "" && last.Unix <= own.modified.Unix() {
+		return false
+	}
+	if text, err := a.readRevision(to, own.revision); err == nil {
+		return bytes.Equal(text, own.text)
+	}
+	return false
+}
+
 // keep makes a revision of the copy, and returns nil if that fails.
 func (a *accounting) keep(name string, own *ownCopy) *ownCopy {
 	file, err := a.rescue(name, own)
@@ -140,7 +162,7 @@ func (a *accounting) keep(name string, own *ownCopy) *ownCopy {
 	return own
 }
 
-// giveUpIf leaves the copies as they are, for the next save or start to try again.
+// giveUpIf leaves the copies as they are, for the watcher to try again.
 func (a *accounting) giveUpIf(err error) {
 	if err != nil {
 		a.writable = err

@@ -26,6 +26,7 @@ const (
 type ownCopy struct {
 	revision int
 	text     []byte
+	modified time.Time // of one that was read
 }
 
 func (c ownCopy) encode() []byte {
@@ -36,7 +37,7 @@ func (s *Space) copyPath(name string) string { return s.path(workDir, copyDir, n
 
 // readCopy returns nil if there is none, or if a crash has torn it.
 func (s *Space) readCopy(name string) (*ownCopy, error) {
-	f, _, err := s.open(s.copyPath(name))
+	f, info, err := s.open(s.copyPath(name))
 	if absent(err) {
 		return nil, nil
 	} else if err != nil {
@@ -47,7 +48,7 @@ func (s *Space) readCopy(name string) (*ownCopy, error) {
 	if err != nil || len(data) < copyHeaderSize {
 		return nil, err
 	}
-	c := &ownCopy{text: data[copyHeaderSize:]}
+	c := &ownCopy{text: data[copyHeaderSize:], modified: info.ModTime()}
 	var sum uint64
 	_, err = fmt.Sscanf(string(data[:copyHeaderSize]), copyHeader, &c.revision, &sum)
 	if err != nil || c.revision < 1 || sum != sumOf(c.text) {
@@ -81,7 +82,7 @@ func (s *Space) writeCopy(p *Page, revision int) error {
 		return err
 	}
 	name := s.copyPath(p.Name)
-	if err := s.wiki.root.WriteFile(name, ownCopy{revision, text}.encode(), 0o666); err != nil {
+	if err := s.wiki.root.WriteFile(name, ownCopy{revision: revision, text: text}.encode(), 0o666); err != nil {
 		return errors.Join(err, s.remove(name))
 	}
 	s.giveToOwner(name)

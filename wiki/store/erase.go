@@ -6,9 +6,9 @@ import (
 )
 
 // Erase removes every trace of a page, or of an upload: the thing itself, its
-// kept versions, its lines in the log and their notes. If other pages once had
-// the name, their histories no longer say so. It works on a full disk. A running
-// server notices within a second.
+// kept versions, its lines in the log and their notes. If the name is only a former
+// one, it is taken out of the histories that have it. It works on a full disk. A
+// running server notices within a second.
 func (s *Space) Erase(name string, file bool) error {
 	if err := checkName(name); err != nil {
 		return err
@@ -24,7 +24,7 @@ func (s *Space) Erase(name string, file bool) error {
 		if err != nil {
 			return err
 		}
-		rest, err := s.scrub(name, file)
+		rest, err := s.scrub(name, file, len(traces) > 0)
 		if err != nil {
 			return err
 		}

@@ -19,7 +19,7 @@ const copyBatch = 256
 
 func openSpace(w *Wiki, dir string) (*Space, error) {
 	ctx, cancel := context.WithCancel(context.Background())
-	s := &Space{wiki: w, dir: dir, history: newHistory(), stopIndexing: cancel, indexed: make(chan struct{})}
+	s := &Space{wiki: w, dir: dir, history: newHistory(), overdue: map[string]bool{}, stopIndexing: cancel, indexed: make(chan struct{})}
 	serving := w.watcher != nil
 	if serving {
 		s.cleanUp()
@@ -51,6 +51,7 @@ func openSpace(w *Wiki, dir string) (*Space, error) {
 	first := min(len(uncopied), copyBatch)
 	writable := s.catchUpAtStart(append(changed, uncopied[:first]...))
 	s.checkIndex()
+	w.watcher.followCopies(s)
 	s.index = find.NewIndex[Page]()
 	all := s.Pages()
 	s.indexing.Go(func() {

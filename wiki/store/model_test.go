@@ -308,6 +308,10 @@ func (m *model) erase(name string) {
 	m.tell("erase", name)
 	expect.NoError(m.t, eraseIn(m.t, m.s.dir, name))
 	m.s.Refresh()
+	if m.s.MovedTo(name) != "" { // another page had the name before
+		expect.NoError(m.t, eraseIn(m.t, m.s.dir, name))
+		m.s.Refresh()
+	}
 	m.pages = slices.DeleteFunc(m.pages, func(other *modelPage) bool { return other == p })
 	for _, other := range m.pages {
 		other.goodName = "" // it may have had this name on the way
@@ -352,7 +356,9 @@ func (m *model) rollBackEve(firstDay int) {
 func (m *model) isGoodAgain(p *modelPage, outcome undo.Outcome) {
 	eveComment := regexp.MustCompile(`(?m)^` + comments.Mark + `eve.*\n`)
 	expect.Equal(m.t, "the text of "+p.name, eveComment.ReplaceAllString(p.text(), ""), eveComment.ReplaceAllString(p.goodText, ""))
-	if outcome.Err != nil {
+	if errors.Is(outcome.Err, undo.ErrNameErased) {
+		expect.Equal(m.t, "the name that is known", p.goodName, "")
+	} else if outcome.Err != nil {
 		expect.Error(m.t, outcome.Err, "is taken")
 	} else if p.exists && p.goodName != "" && !strings.HasPrefix(p.name, comments.Prefix) {
 		expect.Equal(m.t, "the name", p.name, p.goodName)

@@ -10,6 +10,7 @@ import (
 
 // checkIndex writes the list unless it is right already.
 func (s *Space) checkIndex() {
+	s.listed, _ = s.wiki.root.Stat(s.path(indexFile)) // nil if there is none
 	data, err := s.wiki.root.ReadFile(s.path(indexFile))
 	pages := s.Pages()
 	if absent(err) && len(pages) == 0 {
@@ -19,6 +20,19 @@ func (s *Space) checkIndex() {
 	slices.SortFunc(listed, compareNames)
 	if !slices.EqualFunc(listed, pages, func(name string, p *Page) bool { return name == p.Name }) {
 		s.writeIndex()
+	}
+}
+
+// mendIndex checks the list if another program has changed or removed it.
+func (s *Space) mendIndex() {
+	s.write.Lock()
+	changed := s.fileChanged(indexFile, s.listed)
+	s.write.Unlock()
+	if changed {
+		_ = s.locked(func(writable error) error { // the watcher reports what is wrong
+			defer s.checkIndex()
+			return s.refreshLocked(nil, true, writable)
+		})
 	}
 }
 
@@ -42,4 +56,5 @@ func (s *Space) writeIndex() {
 	if err != nil {
 		_ = s.remove(name) // none is better than a wrong one; on a read-only wiki it stays
 	}
+	s.listed, _ = s.wiki.root.Stat(name)
 }

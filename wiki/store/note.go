@@ -45,6 +45,8 @@ type facts struct {
 	To string `json:"to,omitzero"`
 	// Aside is the name that a deleted page got, to make way for this renaming.
 	Aside string `json:"aside,omitzero"`
+	// Joined says that the new name had comments already, which did not come along.
+	Joined bool `json:"joined,omitzero"`
 	// Undid names what a rollback took back. Those of version 1 do not say.
 	Undid *undo.Span `json:"undid,omitzero"`
 	// Replaced is the version under which an upload's old content is kept.
@@ -106,7 +108,7 @@ type rawNote struct {
 	version, time, delta, size, sum, comment int64
 	replaced                                 int64
 	undid                                    undo.Span
-	hasReplaced, hasUndid                    bool
+	hasReplaced, hasUndid, joined            bool
 }
 
 func (n *rawNote) parse(line []byte) error {
@@ -124,6 +126,8 @@ func (n *rawNote) setField(key, value []byte, kind jsonparser.ValueType, _ int) 
 		if field := n.number(key); field != nil {
 			*field, err = jsonparser.ParseInt(value)
 		}
+	case string(key) == "joined":
+		n.joined = string(value) == "true"
 	case string(key) == "undid":
 		var span undo.Span
 		err = json.Unmarshal(value, &span)

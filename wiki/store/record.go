@@ -33,7 +33,7 @@ type detail struct {
 	undid        undo.Span
 	replaced     undo.Content
 
-	hasUndid, hasReplaced bool
+	hasUndid, hasReplaced, joined bool
 }
 
 type wordID int32
@@ -98,6 +98,7 @@ func (h *history) annotate(r *record, n *rawNote, offset uint32) {
 		size: int32(n.size), sum: uint32(n.sum), comment: uint32(n.comment),
 		other: h.word(n.from), undoes: h.word(n.undoes), aside: h.word(n.aside),
 		undid: n.undid, hasUndid: n.hasUndid, replaced: undo.Content(n.replaced), hasReplaced: n.hasReplaced,
+		joined: n.joined,
 	}
 	if len(n.to) > 0 && r.action == DeletedPage && checkName(string(n.to)) == nil {
 		r.note = movedNote

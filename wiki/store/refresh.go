@@ -86,3 +86,25 @@ func (s *Space) reloadHistory(found map[string]*Page) error {
 	s.modified = time.Now()
 	return nil
 }
+
+// retryOverdue records the changes on disk that a full disk or the like held up.
+// They have shown meanwhile, under numbers that only reading the log anew corrects.
+func (s *Space) retryOverdue() {
+	s.write.Lock()
+	names := slices.Collect(maps.Keys(s.overdue))
+	s.write.Unlock()
+	if len(names) == 0 {
+		return
+	}
+	_ = s.locked(func(writable error) error { // it was reported the first time
+		if writable != nil {
+			return writable
+		}
+		clear(s.overdue)
+		if err := s.catchUpWith(names...); err != nil {
+			return err
+		}
+		s.seen = nil
+		return s.catchUpWith(names...)
+	})
+}

@@ -144,6 +144,7 @@ func (s *Space) commitRenaming(page Renaming, companions []Renaming, by deed, as
 	c.Note.Kind = Renamed
 	c.Note.From = page.From
 	c.facts.Aside = aside
+	c.facts.Joined = s.isUsed(comments.On(page.To))
 	if s.Page(page.From) != nil {
 		own, err := s.addRevision(&j, &c)
 		if err != nil {
@@ -174,7 +175,7 @@ func (s *Space) addRevision(j *journal, c *Change) (staged string, err error) {
 	} else if err != nil {
 		return "", err
 	}
-	own, err := s.stageCopy(c.Name, ownCopy{int(c.Revision), text}, old.Modified())
+	own, err := s.stageCopy(c.Name, ownCopy{revision: int(c.Revision), text: text}, old.Modified())
 	j.Moves = append(j.Moves, own)
 	return own.From, err
 }

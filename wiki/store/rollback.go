@@ -155,7 +155,7 @@ func (r *rollback) undoText(name string, o *undo.Outcome) error {
 	if bytes.Equal(text, old) {
 		return nil
 	}
-	if len(text) > 0 || !plan.Created { // or its names go with it
+	if len(text) > 0 || !r.goesWhole(name, plan) {
 		plan.Span.Renames = 0
 	}
 	return r.done(o, r.saveLocked(name, deed{r.by, &plan.Span}, old, text))
@@ -202,6 +202,9 @@ func (r *rollback) textOf(name string, revision undo.Content) ([]byte, error) {
 
 func (r *rollback) undoName(name string, o *undo.Outcome) error {
 	plan, err := r.planFor(name, false)
+	if err == nil && plan.Span.Renames > 0 && plan.Name == "" && r.Page(name) != nil {
+		return undo.ErrNameErased
+	}
 	if err != nil || !r.wantsBack(name, plan) {
 		return err
 	}
@@ -213,8 +216,8 @@ func (r *rollback) undoName(name string, o *undo.Outcome) error {
 	err = r.freeName(plan.Name, name, by)
 	if err == nil {
 		var companions []Renaming
-		if theirs := comments.On(name); theirs != plan.Name {
-			companions = []Renaming{{theirs, comments.On(plan.Name)}}
+		if theirs := comments.On(name); theirs != plan.Name && plan.CommentsOn != "" && plan.CommentsOn != name {
+			companions = []Renaming{{theirs, comments.On(plan.CommentsOn)}}
 		}
 		err = r.renameLocked(Renaming{name, plan.Name}, by, companions)
 	}
@@ -229,8 +232,14 @@ func (r *rollback) undoName(name string, o *undo.Outcome) error {
 	return r.done(o, err)
 }
 
+// goesWhole holds for a page of the author's own, whose name does not matter once
+// it is deleted. It does if the page has carried somebody's comments off.
+func (r *rollback) goesWhole(name string, plan undo.Plan) bool {
+	return plan.Created && r.Page(comments.On(name)) == nil
+}
+
 func (r *rollback) wantsBack(name string, plan undo.Plan) bool {
-	isGone := plan.Created && r.Page(name) == nil
+	isGone := r.Page(name) == nil && r.goesWhole(name, plan)
 	return plan.Span.Renames > 0 && plan.Name != "" && plan.Name != name && !isGone
 }
 

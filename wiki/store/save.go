@@ -156,7 +156,7 @@ func (s *Space) savePage(c Change, r Revisions, old, text []byte) error {
 		c.Note.Size = len(text)
 		c.Note.Sum = Checksum(text)
 	}
-	own, err := s.stageCopy(c.Name, ownCopy{int(c.Revision), text}, p.Modified())
+	own, err := s.stageCopy(c.Name, ownCopy{revision: int(c.Revision), text: text}, p.Modified())
 	if err != nil {
 		return err
 	}

@@ -15,8 +15,8 @@ type scrubbed struct {
 	changed    bool
 }
 
-// scrubber takes one page or upload out of the log. Other pages' lines from when
-// they had its name stay, under a name that no page can have.
+// scrubber takes one page or upload out of the log, or else a name that pages had
+// before. Their lines from then stay, under a name that stands in for it.
 type scrubber struct {
 	*draft
 	name string
@@ -27,7 +27,8 @@ type scrubber struct {
 	result   scrubbed
 }
 
-func (s *Space) scrub(name string, file bool) (scrubbed, error) {
+// scrub is told whether the disk has anything of that name.
+func (s *Space) scrub(name string, file, onDisk bool) (scrubbed, error) {
 	d, files, _, err := s.readDraft()
 	if err != nil {
 		return scrubbed{}, err
@@ -36,7 +37,7 @@ func (s *Space) scrub(name string, file bool) (scrubbed, error) {
 		return scrubbed{}, errNewerNotes
 	}
 	x := &scrubber{draft: d, name: name, file: file, standIns: map[string]string{}}
-	x.decide()
+	x.decide(onDisk)
 
 	log, err := s.wiki.root.ReadFile(s.path(logFile))
 	if err != nil && !absent(err) {
@@ -53,7 +54,7 @@ func (s *Space) scrub(name string, file bool) (scrubbed, error) {
 	return x.result, nil
 }
 
-func (x *scrubber) decide() {
+func (x *scrubber) decide(onDisk bool) {
 	owners := make([]thingID, len(x.lines))
 	x.records = make([]record, 0, len(x.lines))
 	for i, r := range x.lines {
@@ -63,11 +64,12 @@ func (x *scrubber) decide() {
 	for i, r := range x.lines {
 		owner := x.things[owners[i]]
 		x.erased[i] = owner.name == x.name && owner.file == x.file
-		if x.erased[i] && !x.file {
+		if x.erased[i] && !x.file && x.logged[r.thing] != x.name {
 			x.hideFormer(comments.On(x.logged[r.thing]))
 		}
 	}
-	if !x.file {
+	// Spam often takes the name of a page that it has pushed away, and a rollback needs that.
+	if !x.file && !onDisk && x.pages[x.name] == 0 {
 		x.hide(x.name)
 		x.hideFormer(comments.On(x.name))
 	}
@@ -82,8 +84,8 @@ func (x *scrubber) hideFormer(name string) {
 
 func (x *scrubber) hide(name string) {
 	for n := 1; x.standIns[name] == ""; n++ {
-		standIn := "._" + strconv.Itoa(n)
-		if _, taken := x.indexOf[standIn]; !taken {
+		standIn := "Erased name " + strconv.Itoa(n)
+		if _, taken := x.indexOf[standIn]; !taken && x.pages[standIn] == 0 {
 			x.indexOf[standIn] = 0
 			x.standIns[name] = standIn
 		}
@@ -157,7 +159,8 @@ func (x *scrubber) scrubNotes(notes []byte) {
 }
 
 func (x *scrubber) mentionsHidden(n *rawNote) bool {
-	return slices.ContainsFunc([][]byte{n.name, n.to, n.from, n.aside}, func(name []byte) bool { return x.standIns[string(name)] != "" })
+	isHidden := func(name []byte) bool { return x.standIns[string(name)] != "" }
+	return string(n.aside) == x.name && !x.file || slices.ContainsFunc([][]byte{n.name, n.to, n.from, n.aside}, isHidden)
 }
 
 func (x *scrubber) rewritten(line []byte) []byte {
@@ -174,6 +177,9 @@ func (x *scrubber) rewritten(line []byte) []byte {
 		if x.standIns[*name] != "" {
 			*name = ""
 		}
+	}
+	if note.Aside == x.name {
+		note.Aside = ""
 	}
 	return note.encode()
 }

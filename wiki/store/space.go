@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"errors"
+	"io/fs"
 	"path"
 	"slices"
 	"sync"
@@ -30,6 +31,8 @@ type Space struct {
 	write    sync.Mutex
 	seen     *seen                   // nil if the history must be read anew
 	oddFiles map[string][]string     // by page, the files in page/ that spell its name another way
+	overdue  map[string]bool         // pages whose change on disk could not be recorded
+	listed   fs.FileInfo             // Phoebe's list, as it was last checked or written
 	fault    func(step string) error // lets tests fail a step of a save
 
 	// moving is held during a renaming, when the files and the catalog disagree.
@@ -49,6 +52,7 @@ func (s *Space) path(parts ...string) string {
 func (s *Space) close() {
 	s.stopIndexing()
 	s.indexing.Wait()
+	s.mendIndex()
 }
 
 // Page returns the page of that name, or nil.

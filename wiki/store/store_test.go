@@ -14,6 +14,7 @@ import (
 
 	"daphnis/internal/capsuletest"
 	"daphnis/internal/expect"
+	"daphnis/wiki/internal/undo"
 	"daphnis/wiki/store"
 )
 
@@ -203,6 +204,21 @@ func TestEraseLeavesNoFormerName(t *testing.T) {
 		expect.Equal(t, "where the name leads", s.MovedTo("Secret"), "")
 		expect.Equal(t, "the changes", s.changes(), want)
 	}
+}
+
+func TestErasingSpamLeavesTheWayBackToItsName(t *testing.T) {
+	s := open(t, nil)
+	eve := undo.Scope{Author: "eve"}
+	expect.NoError(t, errors.Join(s.save("A", "good"), s.Rename(store.Renaming{From: "A", To: "Pills"}, by("eve", store.Note{}))))
+	expect.NoError(t, errors.Join(s.save("A", "spam"), eraseIn(t, s.dir, "A")))
+	twice := open(t, s.files())
+	s.Refresh()
+	s.RollBack(eve, store.Edit{})
+	expect.Text(t, s.content(), "3=good exists=true")
+
+	expect.NoError(t, twice.Erase("A", false))
+	outcomes, _ := twice.RollBack(eve, store.Edit{})
+	expect.Equal(t, "the outcomes", fmt.Sprint(outcomes), fmt.Sprint([]undo.Outcome{{Name: "Pills", Err: undo.ErrNameErased}}))
 }
 
 func TestRenamingOnlyAddsLinesThatPhoebeReads(t *testing.T) {

@@ -60,6 +60,7 @@ func (h *history) survey(id thingID, scope undo.Scope, highest undo.Content, toU
 		case renamedNote:
 			step.Kind = undo.Rename
 			step.From = h.words[d.other]
+			step.Joined = d.joined
 		default:
 		}
 		if d.hasUndid {

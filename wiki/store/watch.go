@@ -17,6 +17,12 @@ const (
 	// watchTick is how often collected events are applied, and folders and
 	// logs are checked for having been made or replaced.
 	watchTick = 250 * time.Millisecond
+	// Events wait until none has come for quietTime, so that a `git pull` is seen
+	// whole, but for no more than longestWait.
+	quietTime   = 100 * time.Millisecond
+	longestWait = 500 * time.Millisecond
+	// retryEvery is how often a change that could not be recorded is tried again.
+	retryEvery = 2 * time.Second
 	// maxPending is how many files are remembered before listing the folder is cheaper.
 	maxPending = 10_000
 	// pollShare keeps polling to a tenth of the time, however large the wiki.
@@ -42,6 +48,10 @@ type folder struct {
 	pending  map[string]bool
 	rescan   bool
 	nextPoll time.Time
+
+	firstEvent, lastEvent time.Time // of those that are pending
+	nextRetry             time.Time
+	copies                fs.FileInfo // the folder of the server's own copies; nil if absent
 }
 
 // hasCheapEvents is false where fsnotify uses kqueue.
@@ -77,6 +87,13 @@ func (w *watcher) follow(s *Space) {
 	w.folders[w.pathOf(s)] = f
 	w.mu.Unlock()
 	w.attach(f)
+}
+
+// followCopies takes note of the copies that the start has made.
+func (w *watcher) followCopies(s *Space) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.folders[w.pathOf(s)].copies, _ = w.wiki.root.Stat(s.path(workDir, copyDir))
 }
 
 // attach watches the folder if it is new or was replaced, and reports whether it was.
@@ -117,9 +134,17 @@ func (w *watcher) collect() {
 func (w *watcher) note(path string) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	if f := w.folders[filepath.Dir(path)]; f != nil && len(f.pending) < maxPending {
+	f := w.folders[filepath.Dir(path)]
+	if f == nil {
+		return
+	}
+	f.lastEvent = time.Now()
+	if len(f.pending) == 0 {
+		f.firstEvent = f.lastEvent
+	}
+	if len(f.pending) < maxPending {
 		f.pending[filepath.Base(path)] = true
-	} else if f != nil {
+	} else {
 		f.rescan = true
 	}
 }
@@ -160,8 +185,14 @@ func (w *watcher) rootReplaced() bool {
 func (w *watcher) catchUp(s *Space) {
 	w.mu.Lock()
 	f := w.folders[w.pathOf(s)]
-	files, all := slices.Collect(maps.Keys(f.pending)), f.rescan
-	if f.rescan = false; len(files) > 0 {
+	if time.Since(f.lastEvent) < quietTime && time.Since(f.firstEvent) < longestWait {
+		w.mu.Unlock()
+		return
+	}
+	files := slices.Collect(maps.Keys(f.pending))
+	all := f.rescan
+	f.rescan = false
+	if len(files) > 0 {
 		f.pending = map[string]bool{}
 	}
 	w.mu.Unlock()
@@ -179,6 +210,36 @@ func (w *watcher) catchUp(s *Space) {
 	if all || relogged || len(files) > 0 {
 		s.refresh(files, all)
 	}
+	s.mendIndex()
+	w.mendCopies(f)
+	if start.After(f.nextRetry) {
+		s.retryOverdue()
+		f.nextRetry = time.Now().Add(retryEvery)
+	}
+}
+
+// mendCopies makes the server's copies anew if their folder has gone, as after `git clean`.
+func (w *watcher) mendCopies(f *folder) {
+	s := f.space
+	was := f.copies
+	f.copies, _ = w.wiki.root.Stat(s.path(workDir, copyDir))
+	if was == nil || f.copies != nil && os.SameFile(was, f.copies) {
+		return
+	}
+	w.wiki.log.Warn("the server's copies of the pages were removed; making them again", "space", s.dir)
+	var names []string
+	s.write.Lock()
+	for _, p := range s.Pages() {
+		p.copied = false
+		names = append(names, p.Name)
+	}
+	s.write.Unlock()
+	for batch := range slices.Chunk(names, copyBatch) {
+		if !s.catchUpAtStart(batch) {
+			break
+		}
+	}
+	f.copies, _ = w.wiki.root.Stat(s.path(workDir, copyDir))
 }
 
 // differs reports whether page/ and the catalog disagree, without taking locks on disk.

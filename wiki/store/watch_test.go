@@ -3,6 +3,7 @@ package store_test
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"strings"
@@ -145,4 +146,54 @@ func TestTornCopyIsMadeAnew(t *testing.T) {
 	s = open(t, files)
 	expect.Equal(t, "the content", s.content(), "1=saved exists=true | A:1")
 	expect.Text(t, s.files()[".daphnis/current/A"], "saved")
+}
+
+func TestOverwrittenTextIsKeptOnceThereIsRoom(t *testing.T) {
+	s := open(t, nil)
+	expect.NoError(t, s.save("A", "saved"))
+	s.SetFault(func(string) error { return syscall.ENOSPC })
+	capsuletest.Files{"page/A.gmi": "by hand"}.Write(t, s.dir)
+	s.Refresh()
+	s.SetFault(nil)
+	expect.Eventually(t, "it is recorded", func() bool { return s.content() == "1=saved 2=by hand exists=true | A:1 A:2" })
+}
+
+func TestRenamingThatArrivesFromAnotherServer(t *testing.T) {
+	for _, running := range []bool{true, false} {
+		s := open(t, nil)
+		expect.NoError(t, errors.Join(s.save("A", "one"), s.save("Comments on A", "two")))
+		clone := open(t, s.files())
+		expect.NoError(t, clone.rename("A", "B"))
+		pulled := clone.files()
+		maps.DeleteFunc(pulled, func(name, _ string) bool { return strings.HasPrefix(name, ".daphnis/") })
+		if !running {
+			s.stop()
+		}
+		s.Holding(func() {
+			expect.NoError(t, os.RemoveAll(filepath.Join(s.dir, "page")))
+			pulled.Write(t, s.dir)
+		})
+		if !running {
+			s = openDir(t, s.dir)
+		}
+		s.Refresh()
+		files := s.files()
+		expect.NoText(t, fmt.Sprint(files), "current/A")
+		maps.DeleteFunc(files, func(name, _ string) bool { return strings.HasPrefix(name, ".daphnis/") })
+		expect.Equal(t, "the files", fmt.Sprint(files), fmt.Sprint(pulled))
+		expect.Equal(t, "where the old name leads", s.MovedTo("A"), "B")
+	}
+}
+
+func TestCopiesAndIndexComeBackWhenRemoved(t *testing.T) {
+	s := open(t, capsuletest.Files{"page/A.gmi": "a"})
+	s.Holding(func() { expect.NoError(t, os.RemoveAll(filepath.Join(s.dir, ".daphnis"))) })
+	capsuletest.Files{"index": "Older\n"}.Write(t, s.dir)
+	expect.Eventually(t, "both are back", func() bool {
+		files := s.files()
+		return files[".daphnis/current/A"] != "" && files["index"] == "A\n"
+	})
+	expect.NoError(t, os.Remove(filepath.Join(s.dir, "index")))
+	s.stop()
+	expect.Equal(t, "the index after the stop", s.files()["index"], "A\n")
 }

@@ -10,6 +10,8 @@ type Plan struct {
 	Remove map[uint32]bool
 	// Name is the name to go back to, if Span.Renames is not 0.
 	Name string
+	// CommentsOn is the name that its comments go back to, or "" if they stay.
+	CommentsOn string
 
 	// Earlier is set if Restore is by the author too, from before the period.
 	Earlier bool
@@ -39,6 +41,7 @@ type Survey struct {
 	taken map[uint32]bool
 
 	textEnded, nameEnded bool // the author's run of changes has
+	joined               bool // an older renaming had no part in the comments
 	edited               bool // by someone else
 	shared               bool // a live change is not the author's
 }
@@ -93,6 +96,10 @@ func (s *Survey) addTheirs(step Step) {
 	case step.Kind == Rename && !s.nameEnded:
 		plan.Span.Renames = s.depth
 		plan.Name = step.From
+		s.joined = s.joined || step.Joined
+		if !s.joined {
+			plan.CommentsOn = step.From
+		}
 	case step.Kind == Comment:
 		s.addTheirComment(step)
 	case step.Kind == Edit && !s.textEnded:

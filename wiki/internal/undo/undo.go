@@ -6,6 +6,8 @@
 // are undone separately, each as far back as its live changes are the author's.
 package undo
 
+import "errors"
+
 // Scope says whose changes a rollback undoes.
 type Scope struct {
 	Author string // a name, or the code of an editor without one
@@ -54,11 +56,15 @@ type Step struct {
 	Replaced Content
 	Comment  uint32 // the sum of a Comment
 	From     string // the name before a Rename
+	Joined   bool   // the comments were under the new name before the page was
 
 	// For an undo: whose changes it took back, and which.
 	Undoes string
 	Undid  Span
 }
+
+// ErrNameErased reports that a page cannot go back to its former name.
+var ErrNameErased = errors.New("its former name has been erased")
 
 // Outcome is what a rollback does, or would do, to one page or upload.
 type Outcome struct {
