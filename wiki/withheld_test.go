@@ -44,7 +44,7 @@ func TestKeysProgramsAndZonesAreWithheld(t *testing.T) {
 	key := privateKey(t)
 	c := capsuletest.Start(t, listedAtRoot, capsuletest.Files{
 		"old/a/key.pem": key, "old/a/backup.txt": key, "old/a/setup.gmi": "SECRET\n```\n" + key, "old/a/host.KEY~": "SECRET",
-		"old/a/cgi-bin/guestbook": script, "old/a/cgi-bin/data/entries.gmi": "SECRET", "old/a/CGI/index.gmi": "SECRET",
+		"old/a/cgi-bin/guestbook": script, "old/a/cgi-bin/data/entries.gmi": "SECRET", "old/a/CGI/index.gmi": script,
 		"old/a/count.cgi": script, "old/a/hello": script, "old/a/run.gmi": "#!/bin/sh\n# SECRET",
 		"old/.molly":             "DefaultLang = 'en'\n[CertificateZones]\n'^/a/private/' = ['00']\n'diary\\.gmi$' = []\n",
 		"old/a/private/plan.gmi": "SECRET", "old/a/diary.gmi": "SECRET",
@@ -152,6 +152,14 @@ func TestKeysOfOtherPrograms(t *testing.T) {
 			"pkcs8 -topk8 -in private1 -passout pass:a -outform DER -out private4",
 			"pkcs8 -topk8 -in private1 -passout pass:a -outform DER -v1 PBE-SHA1-3DES -out private5",
 			"ecparam -genkey -name secp256k1 -noout -outform DER -out private6",
+			"pkey -in private1 -text -noout -out private7",
+			"genpkey -algorithm RSA -pkeyopt rsa_keygen_bits:1024 -out private8",
+			"pkey -in private8 -text -noout -out private9",
+			"pkey -inform DER -in private6 -text -noout -out private10",
+			"base64 -A -in private1 -out private11",
+			"base64 -in private2 -out private12",
+			"pkey -in private8 -text_pub -noout -out public4",
+			"base64 -A -in public1 -out public5",
 			"pkey -in private1 -pubout -outform DER -out public2.key",
 			"x509 -in public1 -outform DER -out public3",
 		},

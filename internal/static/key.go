@@ -20,17 +20,15 @@ const (
 	overlap = 2 << 10
 )
 
-// keyTexts are the ways to write a private key as text. Each pattern asks for the
+// keyTexts are the ways, besides armour, to write a private key as text. Each pattern asks for the
 // secret itself, so that a page which only tells of keys is served. The marker is
 // a part of the pattern that is quick to look for.
 var keyTexts = []struct {
 	marker  string
 	pattern *regexp.Regexp
 }{
-	// PEM (RFC 7468), OpenSSH, OpenPGP and ssh.com: also indented, quoted, or inside a JSON string.
-	{"PRIVATE KEY", regexp.MustCompile(
-		`BEGIN [A-Z0-9 ]*PRIVATE KEY(?: BLOCK)? ?-{4,5}(?:[\s>#"',+]|\\[nr]|[\w-]+: .*)*[A-Za-z0-9+/]{40,}=*(?:[\s\\"'-]|$)`)},
-	{"Private-Lines:", regexp.MustCompile(`Private-Lines: \d+\s+[A-Za-z0-9+/]{40}`)}, // PuTTY
+	{"priv", regexp.MustCompile(`(?:privateExponent|priv|private-key):(?:[\s>]*[0-9a-f]{2}:){15}`)}, // openssl's -text
+	{"Private-Lines:", regexp.MustCompile(`Private-Lines: \d+\s+[A-Za-z0-9+/]{40}`)},                // PuTTY
 	{"AGE-SECRET-KEY-", regexp.MustCompile(`AGE-SECRET-KEY-(?:PQ-)?1[A-Z0-9]{58}`)},
 	{"private-key", regexp.MustCompile(`(?m)^Key: \((?:protected-)?private-key\s`)}, // gpg-agent
 	{"OpenVPN Static key", regexp.MustCompile(`BEGIN OpenVPN Static key V1-----\s+[0-9a-f]{32}`)},
@@ -49,8 +47,7 @@ var keyStarts = []string{
 
 // holdsKey reports whether a file that starts with head holds a private key.
 func holdsKey(content io.ReaderAt, head []byte) bool {
-	begins := func(start string) bool { return bytes.HasPrefix(head, []byte(start)) }
-	if slices.ContainsFunc(keyStarts, begins) || isDERKey(head) || openPGPTag(head) == secretKeyPacket {
+	if startsLikeKey(head) || isDERKey(head) || openPGPTag(head) == secretKeyPacket {
 		return true
 	}
 
@@ -74,16 +71,24 @@ func holdsKey(content io.ReaderAt, head []byte) bool {
 	return false
 }
 
+func startsLikeKey(head []byte) bool {
+	return slices.ContainsFunc(keyStarts, func(start string) bool { return bytes.HasPrefix(head, []byte(start)) })
+}
+
 func hasKeyText(text []byte, wide bool) bool {
 	if wide { // the patterns are ASCII, so this is all the decoding that UTF-16 needs
 		text = bytes.ReplaceAll(text, []byte{0}, nil)
 	}
+	return hasPlainKey(text) || hasEncodedKey(text)
+}
+
+func hasPlainKey(text []byte) bool {
 	for _, form := range keyTexts {
 		if bytes.Contains(text, []byte(form.marker)) && form.pattern.Match(text) {
 			return true
 		}
 	}
-	return false
+	return hasArmouredKey(text)
 }
 
 const derSequence = 0x30

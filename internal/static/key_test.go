@@ -8,6 +8,7 @@ import (
 	"crypto/rand"
 	"crypto/rsa"
 	"crypto/x509"
+	"encoding/base64"
 	"encoding/json"
 	"encoding/pem"
 	"strings"
@@ -43,9 +44,14 @@ func TestKeysAreKnownByContent(t *testing.T) {
 		"RSA PRIVATE KEY": x509.MarshalPKCS1PrivateKey(must(rsa.GenerateKey(rand.Reader, 1024))),
 	} {
 		text := armour(name, der)
+		encode := func(file string) string { return base64.StdEncoding.EncodeToString([]byte(file)) }
 		for form, content := range map[string]string{
 			"DER":            string(der),
 			"PEM":            text,
+			"in a Secret":    "data:\n  tls.key: " + encode(text) + "\n",
+			"DER in base64":  "KEY=" + encode(string(der)),
+			"wrapped base64": armour("FILE", []byte(text)),
+			"late in base64": "a: " + encode(strings.Repeat("chain\n", 5000)+text),
 			"CRLF":           strings.ReplaceAll(text, "\n", "\r\n"),
 			"on one line":    strings.ReplaceAll(text, "\n", ""),
 			"quoted":         "# Notes\n> " + strings.ReplaceAll(text, "\n", "\n> "),
@@ -85,6 +91,10 @@ func TestWhatIsNoKey(t *testing.T) {
 		string(public), string(certificate), armour("PUBLIC KEY", public), armour("CERTIFICATE", certificate),
 		"A key starts with -----BEGIN PRIVATE KEY----- and must stay secret.\n" + strings.Repeat("ab", 32) + "\n",
 		"```\n-----BEGIN RSA PRIVATE KEY-----\n" + strings.Repeat("MIIE", 12) + "...\n-----END RSA PRIVATE KEY-----\n```\n",
+		"-----BEGIN RSA PRIVATE KEY-----\n" + strings.Repeat(strings.Repeat("X", 64)+"\n", 2) + "-----END RSA PRIVATE KEY-----\n",
+		"-----BEGIN RSA PRIVATE KEY-----\nMIIEpAIBAAKCAQEA" + strings.Repeat(strings.Repeat("x", 64)+"\n", 25),
+		"-----BEGIN OPENSSH PRIVATE KEY-----\nb3BlbnNzaC1rZXktdjEAAAAABG5vbmUAAAAEbm9uZQAAAAAAAAABAAAAMwAAAAtzc2gtZW\n[snip]\n",
+		"tls.crt: " + base64.StdEncoding.EncodeToString([]byte(armour("CERTIFICATE", certificate))),
 		`{"keys": [{"kty": "EC", "x": "` + strings.Repeat("QUJD", 11) + `"}]}`,
 	} {
 		expect.Equal(t, content, isKey(content), false)

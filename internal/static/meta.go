@@ -24,7 +24,7 @@ const (
 	listingFile = ".directory-listing-ok"
 	// AgateKeys is the folder of its certificates and keys.
 	AgateKeys = ".certificates"
-	// metaSection is the only section of a .meta file that counts, and the one that it starts in.
+	// metaSection is the only section of a .meta file that Agate reads, and the one that it starts in.
 	metaSection = "mime"
 	// aboveMount is where Agate's central .meta is when each host has a folder.
 	aboveMount = ".."
@@ -44,32 +44,43 @@ type preset struct {
 
 func (p preset) isType() bool { return p.status == 0 && p.value != "" && p.value[0] != ';' }
 
-// readMeta returns the presets of one folder, and what is wrong with the other lines.
-func (t *tree) readMeta(dir string) (presets []preset, problems []string) {
+// meta is what one .meta file says.
+type meta struct {
+	presets   []preset
+	published []string // paths from its folder
+}
+
+// readMeta returns the .meta of one folder, and what is wrong with the other lines.
+func (t *tree) readMeta(dir string) (m meta, problems []string) {
 	if dir != aboveMount {
 		if _, err := t.stat(dir); err != nil { // it may be a link that leads out of the mount
-			return nil, nil
+			return m, nil
 		}
 	}
 	text, whole, err := readSettings(filepath.Join(t.onDisk(dir), metaFile))
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
-		return nil, nil
+		return m, nil
 	case err != nil:
-		return nil, []string{err.Error()}
+		return m, []string{err.Error()}
 	case !whole:
 		problems = append(problems, "only its first 256 KiB are read")
 	}
 
 	section := metaSection
-	for i, line := range strings.Split(string(text), "\n") {
-		line, _, _ = strings.Cut(line, "#")
+	for i, uncut := range strings.Split(string(text), "\n") {
+		line, _, _ := strings.Cut(uncut, "#")
 		line = strings.TrimSpace(line)
 		if line == "" {
 			continue
 		}
 		if strings.HasPrefix(line, "[") && strings.HasSuffix(line, "]") {
 			section = strings.TrimSpace(line[1 : len(line)-1])
+			continue
+		}
+		if section == publishSection { // a name may hold a "#"
+			name, _, _ := strings.Cut(uncut, " #")
+			m.published = append(m.published, publishedName(strings.TrimSpace(name)))
 			continue
 		}
 		p, problem := parseLine(line)
@@ -82,9 +93,9 @@ func (t *tree) readMeta(dir string) (presets []preset, problems []string) {
 		}
 		p.dir = dir
 		p.line = i + 1
-		presets = append(presets, p)
+		m.presets = append(m.presets, p)
 	}
-	return presets, problems
+	return m, problems
 }
 
 // parseLine splits at the first colon or equals sign, as Agate's INI parser does.
@@ -150,13 +161,17 @@ func (t *tree) presetsFor(name string) iter.Seq[preset] {
 	}
 }
 
-func (t *tree) lastFit(dir, name string) (preset, bool) {
-	presets, known := t.presets[dir]
+func (t *tree) metaOf(dir string) meta {
+	m, known := t.metas[dir]
 	if !known {
-		presets, _ = t.readMeta(dir)
-		t.presets[dir] = presets
+		m, _ = t.readMeta(dir)
+		t.metas[dir] = m
 	}
-	for _, p := range slices.Backward(presets) {
+	return m
+}
+
+func (t *tree) lastFit(dir, name string) (preset, bool) {
+	for _, p := range slices.Backward(t.metaOf(dir).presets) {
 		if p.fits(name) {
 			return p, true
 		}

@@ -109,13 +109,13 @@ func (m Mount) Survey(taken func(address string) bool) (notes []string) {
 
 // checkCentralMeta says that a file outside the mount has a say in it.
 func (s *survey) checkCentralMeta() {
-	presets, problems := s.readMeta(aboveMount)
+	central, problems := s.readMeta(aboveMount)
 	own := filepath.Base(s.base)
 	reaches := func(p preset) bool {
 		first, _, nested := strings.Cut(p.pattern, "/")
 		return first == "**" || nested && doublestar.MatchUnvalidated(first, own)
 	}
-	if slices.ContainsFunc(presets, reaches) {
+	if slices.ContainsFunc(central.presets, reaches) {
 		s.noteProblems(aboveMount, problems)
 	}
 }
@@ -127,8 +127,15 @@ func (s *survey) noteProblems(dir string, problems []string) {
 }
 
 func (s *survey) checkMeta(dir string) {
-	presets, problems := s.readMeta(dir)
-	for _, p := range presets {
+	m, problems := s.readMeta(dir)
+	for _, name := range m.published {
+		_, err := s.stat(path.Join(dir, name))
+		if err != nil || name != "." && isHidden(name) {
+			problems = append(problems, fmt.Sprintf("%q under [%s] is ignored: it names no file or folder, or a dot file; "+
+				"patterns do not count there", name, publishSection))
+		}
+	}
+	for _, p := range m.presets {
 		info, err := s.stat(path.Join(dir, p.pattern))
 		switch {
 		case isHidden(strings.ReplaceAll(p.pattern, `\`, "")) && p.pattern != ".":
@@ -167,9 +174,17 @@ func (s *survey) checkServed(name string) {
 	if info.IsDir() {
 		return
 	}
-	if isScript(info.Mode(), readHead(f, info)) && !nearest.isType() {
+	head := readHead(f, info)
+	switch published := s.isPublished(name); {
+	case published && holdsKey(f, head):
+		s.note(name, "is served, since a .meta names it under [%s], although it seems to hold a private key", publishSection)
+	case published || nearest.isType():
+	case isScript(info.Mode(), head):
 		s.note(name, "is an executable script, and is served as its source; "+
 			"move it out if your old server ran it, or else chmod -x it")
+	case isCompiled(head):
+		s.note(name, "is a compiled program, and is served for download; move it out if your old server ran it, or else %s",
+			howToPublish)
 	}
 	for p := range s.presetsFor(name) {
 		if p.status != 0 {

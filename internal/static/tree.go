@@ -19,7 +19,7 @@ type tree struct {
 	base     string // Dir as an absolute path without symbolic links
 	verdicts *verdicts
 
-	presets map[string][]preset // by folder, as path.Dir writes it
+	metas   map[string]meta // by folder, as path.Dir writes it
 	places  map[string]place
 	targets map[string]string // where each folder is, past symbolic links
 	used    map[string]bool   // the zones that have withheld something
@@ -40,7 +40,7 @@ func (m Mount) open(known *verdicts) (*tree, error) {
 	}
 	return &tree{
 		Mount: m, root: root, base: base, verdicts: known,
-		presets: map[string][]preset{}, places: map[string]place{},
+		metas: map[string]meta{}, places: map[string]place{},
 		targets: map[string]string{}, used: map[string]bool{},
 	}, nil
 }

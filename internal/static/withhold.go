@@ -21,10 +21,10 @@ import (
 type reason string
 
 const (
-	keyContent reason = "it holds a private key; move it out of the folder"
-	keyName    reason = "it is named like a private key; move it out of the folder, or rename it if it is none"
-	cgiFile    reason = `it is a program for the server, and Daphnis runs none; to publish it, write "NAME: text/plain" in .meta`
-	cgiFolder  reason = "it is a folder of programs for the server, and Daphnis runs none; to publish their source, rename it"
+	keyContent reason = "it holds a private key; move it out of the folder, or if it is only an example, " + howToPublish
+	keyName    reason = "it is named like a private key; move it out of the folder, or if it is none, " + howToPublish
+	cgiFile    reason = "it is a program for the server, and Daphnis runs none; to serve it as it is, " + howToPublish
+	cgiFolder  reason = "it is a folder of programs for the server, and Daphnis runs none; to serve its files, " + howToPublish
 )
 
 // stamp tells one state of a file from another.
@@ -116,7 +116,7 @@ func (t *tree) placeOf(dir string) place {
 		p = t.placeOf(parent)
 	}
 
-	if p.why == "" && isScriptFolder(filepath.Base(here)) {
+	if p.why == "" && t.isScriptFolder(dir) && !t.isPublished(dir) {
 		p.why = cgiFolder
 	}
 	if p.why == "" {
@@ -170,17 +170,6 @@ func readHead(f io.ReaderAt, info fs.FileInfo) []byte {
 	head := make([]byte, min(info.Size(), headSize))
 	n, _ := f.ReadAt(head, 0) // what cannot be read cannot be sent either
 	return head[:n]
-}
-
-// unlessPublished lets a program through that a .meta file names, and gives a media type.
-func (t *tree) unlessPublished(name string, why reason) reason {
-	if why != cgiFile {
-		return why
-	}
-	if p, _ := t.presetFor(name); p.isType() && path.Base(p.pattern) == path.Base(name) {
-		return ""
-	}
-	return why
 }
 
 // whyNot judges a name that list has returned.
