@@ -71,12 +71,13 @@ func (p *parser) read(line string) {
 	case key == "user-agent":
 		p.addAgent(value)
 	case key == "allow" || key == "disallow":
-		g := p.forRules()
+		g := p.inGroup()
+		p.closed = true
 		if value != "" {
 			g.rules = append(g.rules, rule{key == "allow", value})
 		}
-	case key == "crawl-delay":
-		g := p.forRules()
+	case key == "crawl-delay": // like any other record, it does not end the list of agents
+		g := p.inGroup()
 		seconds, err := strconv.ParseFloat(value, 64)
 		if err != nil || !(seconds >= 0 && seconds < 1e9) {
 			p.note("has the line %q, which is left out since it gives no number of seconds", line)
@@ -102,8 +103,9 @@ func (p *parser) addAgent(name string) {
 		p.closed = false
 		p.groups = append(p.groups, p.current)
 	}
-	if len(p.current.other) > 0 {
-		p.note("has no Allow or Disallow line before \"User-agent: %s\", so the agents above it get its rules too", name)
+	if len(p.current.other) > 0 || p.current.delay > 0 {
+		p.note("has no Allow or Disallow line before \"User-agent: %s\", so the agents above it get its rules too; "+
+			"to keep them apart, put an empty \"Disallow:\" there", name)
 	}
 
 	a := p.byName[strings.ToLower(name)]
@@ -118,12 +120,12 @@ func (p *parser) addAgent(name string) {
 	}
 }
 
-// forRules returns the group that a rule belongs to.
-func (p *parser) forRules() *group {
+// inGroup returns the group that a rule or a delay belongs to.
+func (p *parser) inGroup() *group {
 	if p.current == nil { // Gemini crawlers take rules without a group for everyone's
 		p.addAgent("*")
+		p.closed = true // no agent that follows shares it
 	}
-	p.closed = true
 	return p.current
 }
 

@@ -60,7 +60,7 @@ func TestACrawlerMayFetchWhatBothAllow(t *testing.T) {
 	line := rapid.SampledFrom([]string{
 		"Disallow: /", "Disallow: /page/", "Disallow: /do/", "Allow: /", "Allow: /page/A", "Allow: /h", "Allow: /history/A",
 	})
-	between := rapid.SampledFrom([]string{"", "\n", "Content-Signal: x\n", "Sitemap: /s\n"})
+	between := rapid.SampledFrom([]string{"", "\n", "Content-Signal: x\n", "Sitemap: /s\n", "Crawl-delay: 5\n"})
 	rapid.Check(t, func(t *rapid.T) {
 		var theirs string
 		for range rapid.IntRange(0, 5).Draw(t, "groups") {
@@ -102,7 +102,7 @@ func TestManyAgentsShareOneGroup(t *testing.T) {
 
 func TestManyDifferentGroupsStayWithinTheLimit(t *testing.T) {
 	var theirs strings.Builder
-	theirs.WriteString("User-agent: Slow\nCrawl-delay: 99\n\nUser-agent: NoFeeds\nDisallow: /do/\n\n")
+	theirs.WriteString("User-agent: Slow\nCrawl-delay: 99\nDisallow:\n\nUser-agent: NoFeeds\nDisallow: /do/\n\n")
 	for i := range 1000 {
 		fmt.Fprintf(&theirs, "User-agent: Bot%d\nDisallow: /not-for-%[1]d/\nContent-Signal: n=%[1]d\n\n", i)
 	}
@@ -132,6 +132,8 @@ func TestReview(t *testing.T) {
 	expect.Equal(t, "a good text", review("# Robots\n```\nUser-agent: a\nDisallow:\n```\n"), "")
 	expect.Text(t, review("User agent: a\nDisallow /x\nCrawl-delay: NaN\nUser-agent: b\nContent-Signal: x\nUser-agent: c\n"),
 		`"User agent: a", which is left out`, `"Disallow /x"`, "no number of seconds", `before "User-agent: c"`)
+	expect.Text(t, review("User-agent: *\nCrawl-delay: 9\n\nUser-agent: b\nDisallow: /\n"), `before "User-agent: b"`)
+	expect.Equal(t, "a delay above all groups", review("Crawl-delay: 9\nUser-agent: b\nDisallow: /\n"), "")
 	var long strings.Builder
 	for i := range 30_000 {
 		fmt.Fprintf(&long, "Disallow: /page/%d\n", i)
