@@ -88,7 +88,7 @@ func checkCertificate(pair certs.Pair, host string) error {
 		return err
 	case time.Now().After(cert.Leaf.NotAfter):
 		return hint.With(fmt.Errorf("certificate %q expired on %s", pair.Cert, cert.Leaf.NotAfter.Format(time.DateOnly)), "renew it with the same key")
-	case host != "" && cert.Leaf.VerifyHostname(host) != nil && cert.Leaf.Subject.CommonName != host:
+	case host != "" && !isFor(cert.Leaf, host):
 		return fmt.Errorf("certificate %q does not name the host %q", pair.Cert, host)
 	}
 	return nil

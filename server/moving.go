@@ -87,12 +87,18 @@ func agateCertificate(c *config.Config, host string) (certs.Pair, *x509.Certific
 		for i := range len(labels) + 1 {
 			folder := filepath.Join(dir, static.AgateKeys, strings.Join(labels[i:], "."))
 			pair := certs.Pair{Cert: filepath.Join(folder, "cert.der"), Key: filepath.Join(folder, "key.der")}
-			if cert, err := certs.ReadCertificate(pair.Cert); err == nil && cert.VerifyHostname(host) == nil {
+			if cert, err := certs.ReadCertificate(pair.Cert); err == nil && isFor(cert, host) {
 				return pair, cert
 			}
 		}
 	}
 	return certs.Pair{}, nil
+}
+
+// isFor also takes the common name, as Gemini clients do and package x509 does not.
+func isFor(cert *x509.Certificate, host string) bool {
+	byCommonName := x509.Certificate{DNSNames: []string{cert.Subject.CommonName}}
+	return cert.VerifyHostname(host) == nil || byCommonName.VerifyHostname(host) == nil || cert.Subject.CommonName == host
 }
 
 // asSetting writes a path as config.toml would name it.

@@ -1,6 +1,10 @@
 package server_test
 
 import (
+	"crypto/ed25519"
+	"crypto/rand"
+	"crypto/x509"
+	"crypto/x509/pkix"
 	"encoding/pem"
 	"errors"
 	"fmt"
@@ -55,4 +59,16 @@ func TestStartNamesOnlySomeOfManyWithheldFiles(t *testing.T) {
 	expect.Equal(t, "in the log", strings.Count(c.Log.String(), "is withheld"), 20)
 	expect.Text(t, c.Log.String(), "may withhold more")
 	expect.Equal(t, "in check", strings.Count(fmt.Sprint(server.Check(c.Server.Config()).Warnings), "is withheld"), 30)
+}
+
+func TestAgatesCertificateMayHaveOnlyACommonName(t *testing.T) {
+	public, private, err := ed25519.GenerateKey(nil)
+	expect.NoError(t, err)
+	for name, hinted := range map[string]bool{"localhost": true, "LocalHost": true, "other.test": false} {
+		template := &x509.Certificate{Subject: pkix.Name{CommonName: name}}
+		der, err := x509.CreateCertificate(rand.Reader, template, template, public, private)
+		expect.NoError(t, err)
+		c := capsuletest.Start(t, "", capsuletest.Files{".certificates/cert.der": string(der)})
+		expect.Equal(t, "a hint for "+name, strings.Contains(c.Log.String(), "Agate's certificate"), hinted)
+	}
 }
