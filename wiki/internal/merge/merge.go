@@ -18,12 +18,26 @@ type Result struct{ Mine, Theirs string }
 func (r Result) Clean() bool { return r.Mine == r.Theirs }
 
 // Texts merges two edits of base. They conflict where they change the same line
-// in different ways, or add different lines at the same place.
+// in different ways, or add different lines at the same place. A line that one
+// moves conflicts too if the other removes it, or moves it elsewhere.
 func Texts(base, mine, theirs string) Result {
-	lines := align.Lines(base)
-	my := changesOf(mySide, lines, align.Lines(mine))
-	their := changesOf(theirSide, lines, align.Lines(theirs))
-	changes := slices.Concat(withoutEchoes(my, their), withoutEchoes(their, my))
+	lines, myLines, theirLines := align.Lines(base), align.Lines(mine), align.Lines(theirs)
+	my, their := changesOf(mySide, lines, myLines), changesOf(theirSide, lines, theirLines)
+	merged := combine(lines, my, their)
+	if strays := strayLines(lines, [2][]string{myLines, theirLines}, merged); len(strays) > 0 {
+		merged = combine(lines, contesting(my, strays), contesting(their, strays))
+	}
+
+	terminated := isTerminated(theirs)
+	if isTerminated(mine) != isTerminated(base) {
+		terminated = isTerminated(mine)
+	}
+	return Result{join(merged[mySide], terminated), join(merged[theirSide], terminated)}
+}
+
+// combine returns each side's lines, with those changes of the other that fit in.
+func combine(base []string, my, their []change) [2][]string {
+	changes := slices.Concat(withoutEchoes(my, uncontested(their)), withoutEchoes(their, uncontested(my)))
 	slices.SortStableFunc(changes, func(a, b change) int { return cmp.Or(a.start-b.start, a.end-b.end) })
 
 	var kept [2][]change
@@ -34,12 +48,7 @@ func Texts(base, mine, theirs string) Result {
 		}
 		changes = changes[n:]
 	}
-
-	terminated := isTerminated(theirs)
-	if isTerminated(mine) != isTerminated(base) {
-		terminated = isTerminated(mine)
-	}
-	return Result{join(apply(lines, kept[mySide]), terminated), join(apply(lines, kept[theirSide]), terminated)}
+	return [2][]string{apply(base, kept[mySide]), apply(base, kept[theirSide])}
 }
 
 type side int
@@ -54,6 +63,7 @@ type change struct {
 	side       side
 	start, end int
 	lines      []string
+	contested  bool // it is not for the other side's text
 }
 
 func (c change) onlyAdds() bool { return c.start == c.end }
@@ -70,12 +80,12 @@ func changesOf(s side, base, edited []string) (changes []change) {
 			continue
 		}
 		if len(lines) != e.End-e.Start {
-			changes = append(changes, change{s, e.Start, e.End, lines})
+			changes = append(changes, change{side: s, start: e.Start, end: e.End, lines: lines})
 			continue
 		}
 		for i, line := range lines { // each stands alone, so that a conflict is no larger than it must be
 			if line != base[e.Start+i] {
-				changes = append(changes, change{s, e.Start + i, e.Start + i + 1, lines[i : i+1]})
+				changes = append(changes, change{side: s, start: e.Start + i, end: e.Start + i + 1, lines: lines[i : i+1]})
 			}
 		}
 	}
@@ -143,7 +153,7 @@ func overlapping(sorted []change) int {
 func preferring(s side, changes []change) []change {
 	own := slices.DeleteFunc(slices.Clone(changes), func(c change) bool { return c.side != s })
 	if len(own) == 0 {
-		return changes
+		return uncontested(changes)
 	}
 	return own
 }

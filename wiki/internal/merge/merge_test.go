@@ -3,6 +3,7 @@ package merge_test
 import (
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -25,6 +26,10 @@ func TestExamples(t *testing.T) {
 		{"one place", "a|", "a|x|", "a|y|", "a|x|", "a|y|"},
 		{"changed and removed", "a|b|c|", "a|B|c|", "a|c|", "a|B|c|", "a|c|"},
 		{"added within what is removed", "a|b|c|d|", "a|b|x|c|d|", "a|d|", "a|b|x|c|d|", "a|d|"},
+		{"moved to two places", "a|b|c|d|e|", "b|c|d|e|a|", "b|c|a|d|e|", "b|c|d|e|a|", "b|c|a|d|e|"},
+		{"moved and removed", "a|b|c|d|", "b|c|d|a|", "b|C|d|", "b|C|d|a|", "b|C|d|"},
+		{"one of two equal lines moved", "a|b|c|d|e|a|f|", "b|c|d|e|a|f|a|", "b|c|a|d|e|a|f|", "b|c|d|e|a|f|a|", "b|c|a|d|e|a|f|"},
+		{"the same move, and a change", "a|b|c|d|e|", "b|c|d|e|a|", "b|C|d|e|a|", "b|C|d|e|a|", ""},
 		{"both new", "", "x", "y", "x", "y"},
 	} {
 		if c.wantTheirs == "" {
@@ -108,4 +113,67 @@ func linesWith(start, text string) (lines string) {
 		}
 	}
 	return lines
+}
+
+func TestMovesDoubleAndLoseNoLine(t *testing.T) {
+	for seed := range uint64(3000) {
+		random := rand.New(rand.NewPCG(seed, 3))
+		base := strings.SplitAfter("a\nb\nc\nd\ne\nf\n", "\n")[:6]
+		moved := func() string {
+			from := random.IntN(len(base))
+			rest := slices.Delete(slices.Clone(base), from, from+1)
+			return strings.Join(slices.Insert(rest, random.IntN(len(base)), base[from]), "")
+		}
+		mine, theirs := moved(), moved()
+		got := merge.Texts(strings.Join(base, ""), mine, theirs)
+		if lines := slices.Sorted(strings.Lines(got.Mine)); got.Clean() && !slices.Equal(lines, base) {
+			t.Fatalf("%q and %q merge into %q", mine, theirs, got.Mine)
+		}
+	}
+}
+
+func TestWhatSettlesAConflict(t *testing.T) {
+	text := strings.NewReplacer("|", "\n").Replace
+	for _, c := range []struct {
+		base, mine, theirs string
+		open, settled      []string
+	}{
+		{"a|b|c|", "A|b|c|", "X|b|c|", []string{"A|b|c!|", "A||b|c|", " A |b|c|", "new|A|b|c|", "b|c|A|"},
+			[]string{"A X|b|c|", "X|b|c|", "X|A|b|c|"}},
+		{"a|b|c|", "A|b|C|", "X|b|Y|", []string{"A X|b|C|", "A|b|Y|"}, []string{"A X|b|Y|"}},
+		{"a|b|", "A|B|", "X|Y|", []string{"X|B|"}, []string{"X|B Y|"}},
+		{"a|", "a|m|", "a|t|", []string{"a|m||", "A|m|"}, []string{"a|t|m|"}},
+		{"", "m|n|", "t|u|", []string{"m|n!|", "t|m|n|"}, []string{"t|u|m|n|"}},
+		{"a|b|c|", "a|c|", "a|B|c|", []string{"a|c!|"}, []string{"a|B|c!|"}},
+		{"a|b|c|", "a|B|c|", "a|c|", []string{"a|B|c!|"}, []string{"a|c!|"}},
+		{"a|b|c|d|e|", "b|c|d|e|a|", "b|c|a|d|e|", []string{"B|c|d|e|a|"}, []string{"B|c|a|d|e|"}},
+	} {
+		page := text(c.theirs)
+		result := merge.Texts(text(c.base), text(c.mine), page)
+		disputes := merge.ParseDisputes(merge.DisputesOf(page, result).String())
+		for _, edited := range slices.Concat([]string{c.mine}, c.open, c.settled) {
+			what := fmt.Sprintf("%s leaves the conflict with %s open", edited, c.theirs)
+			expect.Equal(t, what, disputes.Open(page, text(edited)).Any(), !slices.Contains(c.settled, edited))
+		}
+	}
+}
+
+func TestAnUntouchedConflictStaysOpen(t *testing.T) {
+	for seed := range uint64(3000) {
+		random := rand.New(rand.NewPCG(seed, 4))
+		base := scribble(random, strings.Repeat("x\n\n", random.IntN(5)), "base") + "end\n"
+		page := scribble(random, base, "theirs")
+		if result := merge.Texts(base, scribble(random, base, "mine"), page); !result.Clean() {
+			expect.Equal(t, fmt.Sprint("seed ", seed), merge.DisputesOf(page, result).Open(page, result.Mine).Any(), true)
+		}
+	}
+}
+
+func TestDisputesFitAField(t *testing.T) {
+	for lines, settled := range map[int]bool{500: true, 501: false} {
+		page, mine := strings.Repeat("t\n", lines), strings.Repeat("m\n", lines)
+		field := merge.DisputesOf(page, merge.Result{Mine: mine, Theirs: page}).String()
+		expect.Equal(t, "under 16 kB", len(field) < 16_000, true)
+		expect.Equal(t, fmt.Sprint("settled with ", lines), !merge.ParseDisputes(field).Open(page, page+mine).Any(), settled)
+	}
 }
