@@ -85,9 +85,23 @@ func (c *call) identifyOnTheWeb() {
 	if posted == nil || !c.m.Changes {
 		return
 	}
+	if c.r.Editor == nil && strings.TrimSpace(posted.Token) == "" {
+		c.resumeForm()
+	}
 	t, right := c.tryToken(posted.Token)
 	if right && (posted.Remember || c.m.View == route.SignIn) {
 		c.beginSession(t)
+	}
+}
+
+// resumeForm knows the editor who has given a token in this form before.
+func (c *call) resumeForm() {
+	for _, t := range c.space.tokens {
+		if until, ok := c.Desk.Proves(c.r, t.text); ok {
+			c.know(t, visit.ByTicket)
+			c.r.Editor.Until = until
+			return
+		}
 	}
 }
 

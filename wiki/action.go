@@ -89,7 +89,6 @@ func (c *call) byForm(a action) (visit.Reply, error) {
 		if done, err = a.do(posted.Text); err == nil {
 			return done, nil
 		}
-		page.Layout = cmp.Or(done.Layout, page.Layout)
 	}
 	return c.withProblem(page, err)
 }

@@ -7,8 +7,8 @@ import (
 
 	"daphnis/internal/textfile"
 	"daphnis/internal/visit"
-	"daphnis/wiki/gemtext"
 	"daphnis/wiki/internal/merge"
+	"daphnis/wiki/store"
 )
 
 // The text that an edit started from is looked for in so many of the latest revisions, and bytes.
@@ -17,59 +17,80 @@ const (
 	maxBaseBytes     = 32 << 20
 )
 
+// maxOwnChanges is how many of a page's latest changes are looked through for a save that the desk has forgotten.
+const maxOwnChanges = 200
+
 // conflict is an edit that cannot be saved without undoing another.
 type conflict struct {
-	current []byte // the page as it is stored
-	// Each side's text has what could be merged, so that they differ only where they conflict.
-	theirs, mine []byte
+	current  []byte // the page as it is stored
+	mine     string // with all that could be merged
+	disputes merge.Disputes
+	cause    cause
 }
 
 // reconcile returns what to save for a form, given the page as it is now.
 func (c *call) reconcile(form *visit.Form, name string, text, current []byte) ([]byte, *conflict) {
 	theirs, _ := textfile.Decode(current)
-	whole := &conflict{current, theirs, text}
 	if text != nil && bytes.Equal(theirs, text) {
 		return current, nil
 	}
 
-	if form.HasBase && form.Base != baseOf(current) {
-		result, ok := c.merged(name, form.Base, text, theirs)
-		if !ok {
-			return nil, whole
-		}
-		text = []byte(result.Mine)
-		switch addsNothing := bytes.Equal(text, theirs); {
-		case !result.Clean():
-			return nil, &conflict{current, []byte(result.Theirs), text}
-		case addsNothing && form.RestoredID != "":
-			// If nothing had been typed before Back, the form showed their edit, and this text takes it out.
-			return nil, whole
-		case addsNothing:
-			return current, nil
-		}
+	base, shown := form.Base, merge.ParseDisputes(form.Unresolved)
+	earlier, again := c.Desk.Saved(c.formKey())
+	if again { // the visitor has gone Back, and carried on from there
+		base = earlier.Base
+		shown = merge.Disputes{}
 	}
 
-	if leftUnresolved(form) && !form.Replace {
-		return nil, &conflict{current, theirs, text}
+	if form.HasBase && base != baseOf(current) {
+		start, found := earlier.Text, true
+		if start == nil {
+			start, found = c.baseText(name, base)
+		}
+		result := merge.Result{Mine: string(text), Theirs: string(theirs)}
+		why := bothEdited
+		switch {
+		case !found || text == nil || theirs == nil: // the texts conflict as wholes
+		case bytes.Equal(start, text):
+			why = nothingNew
+		case !again && c.mayHaveSaved(form, name):
+			why = maybeOwnSave
+		default:
+			if merged := merge.Texts(string(start), result.Mine, result.Theirs); strings.TrimSpace(merged.Mine) != "" {
+				result = merged
+			}
+		}
+
+		switch {
+		case theirs == nil:
+			return nil, &conflict{current, result.Mine, merge.WholeText(), why}
+		case !result.Clean():
+			open := shown.Open(string(theirs), result.Mine)
+			return nil, &conflict{current, result.Mine, open.With(merge.DisputesOf(string(theirs), result)), why}
+		case result.Mine == string(theirs): // their edit has all of this one
+			return current, nil
+		}
+		text = []byte(result.Mine)
+	}
+
+	if open := shown.Open(string(theirs), string(text)); open.Any() && !form.Replace {
+		return nil, &conflict{current, string(text), open, stillOpen}
 	}
 	return text, nil
 }
 
-// merged fails without the base, and wherever a deletion is involved or would result.
-func (c *call) merged(name, base string, mine, theirs []byte) (result merge.Result, ok bool) {
-	if mine == nil || theirs == nil {
-		return result, false
+// mayHaveSaved reports whether a form may have saved before the desk's memory begins.
+// A merge from the form's own base would then bring back what the visitor has taken out since.
+func (c *call) mayHaveSaved(form *visit.Form, name string) bool {
+	from, until, may := c.Desk.MayHaveForgotten(form.ID)
+	if !may {
+		return false
 	}
-	start, found := c.baseText(name, base)
-	if !found {
-		return result, false
-	}
-	result = merge.Texts(string(start), string(mine), string(theirs))
-	return result, strings.TrimSpace(result.Mine) != ""
+	return slices.ContainsFunc(c.space.History(name, 0, maxOwnChanges), func(change store.Change) bool {
+		own := change.Note != nil && change.Note.Kind == store.Edited && change.Note.By == c.r.Editor.Name
+		return own && from.Unix() <= change.Unix && change.Unix <= until.Unix()
+	})
 }
-
-// leftUnresolved reports whether a form that showed a conflict has come back with the same text.
-func leftUnresolved(form *visit.Form) bool { return form.Unresolved == baseOf([]byte(form.Text)) }
 
 // baseText finds the text that an edit started from.
 func (c *call) baseText(name, base string) (text []byte, found bool) {
@@ -91,29 +112,4 @@ func (c *call) baseText(name, base string) (text []byte, found bool) {
 		}
 	}
 	return nil, false
-}
-
-// showConflict makes the form an edit of the current text, and returns the refusal.
-func (c *call) showConflict(form *visit.Form, name string, k *conflict) error {
-	var doc gemtext.Doc
-	doc.Heading(2, "From their text to yours")
-	c.writeDiff(&doc, k.theirs, k.mine, true)
-
-	problem := "Someone else saved this page while you were editing, and the edits conflict. " +
-		"Your text is not saved yet. Work in what you want to keep of theirs, which is shown under it, and save again."
-	if k.current == nil {
-		problem = "Someone else deleted this page while you were editing. Your text is not saved yet. " +
-			"To bring the page back with it, tick the box and save again."
-		if to := c.space.MovedTo(name); to != "" {
-			problem = "This page was renamed to “" + to + "” while you were editing. Your text is not saved yet. " +
-				"Copy it there, or tick the box and save again to make a new page under the old name."
-		}
-	}
-
-	form.Conflict = doc
-	form.Text = string(k.mine)
-	form.Base, form.HasBase = baseOf(k.current), true
-	form.Unresolved = baseOf(k.mine)
-	form.Replace = false
-	return visit.WithFault(refuse("%s", problem), visit.Conflict)
 }

@@ -2,7 +2,6 @@ package wiki
 
 import (
 	"bytes"
-	"cmp"
 	"crypto/sha256"
 	"errors"
 	"fmt"
@@ -10,6 +9,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"daphnis/internal/desk"
 	"daphnis/internal/textfile"
 	"daphnis/internal/urlpath"
 	"daphnis/internal/visit"
@@ -43,23 +43,34 @@ func (c *call) edit() (action, error) {
 		a.back, a.label = c.space.prefix+"/", "Text of the new page"
 	}
 	var form *visit.Form
+	var text []byte
 	a.form = func(f *visit.Form) (shown bool, err error) {
-		switch form = f; {
-		case c.r.Posted() == nil:
+		form = f
+		if c.r.Posted() == nil {
 			return true, c.fillEditor(form, name)
-		case int64(len(form.Text)) > c.MaxPageSize:
+		}
+		text = []byte(withoutMarkers(form))
+		if int64(len(text)) > c.MaxPageSize {
 			return false, tooLarge("page", c.MaxPageSize)
-		case form.Preview:
-			_, form.After = c.headed(name, []byte(form.Text))
-			form.AfterAt = urlpath.Unescape(c.space.url("page", name))
-			if c.r.TokenRefusal != nil {
-				form.Problem = c.r.TokenRefusal.Error()
-			}
+		}
+		if form.Preview || c.r.Editor == nil { // the form comes back unsaved
+			c.showEarlierConflict(form, name, text)
+		}
+		if form.Preview {
+			c.preview(form, name, text)
 		}
 		return form.Preview, nil
 	}
-	a.do = func(text string) (visit.Reply, error) { return c.saveForm(form, name, []byte(text)) }
+	a.do = func(string) (visit.Reply, error) { return c.saveForm(form, name, text) }
 	return a, c.checkNewName(name)
+}
+
+func (c *call) preview(form *visit.Form, name string, text []byte) {
+	_, form.After = c.headed(name, text)
+	form.AfterAt = urlpath.Unescape(c.space.url("page", name))
+	if c.r.TokenRefusal != nil {
+		form.Problem = c.r.TokenRefusal.Error()
+	}
 }
 
 func (c *call) fillEditor(form *visit.Form, name string) error {
@@ -86,14 +97,18 @@ func (c *call) saveForm(form *visit.Form, name string, text []byte) (visit.Reply
 		return saved, nil
 	})
 	if clash != nil {
-		return visit.Reply{Layout: visit.Diff}, c.showConflict(form, name, clash)
+		return visit.Reply{}, c.showConflict(form, name, clash)
 	}
 	if err != nil {
 		return done, err
 	}
 
-	if id := cmp.Or(form.RestoredID, form.ID); id != "" && bytes.Equal(saved, text) {
-		c.Desk.NoteSaved(id, baseOf(saved))
+	if form.ID != "" {
+		record := desk.Saved{Base: baseOf(text)}
+		if !bytes.Equal(saved, text) { // it was merged, so no revision has it
+			record.Text = text
+		}
+		c.Desk.NoteSaved(c.formKey(), record)
 	}
 	if text == nil {
 		done = c.seeOther(c.space.url("history", name))

@@ -3,6 +3,7 @@ package wiki
 import (
 	"fmt"
 
+	"daphnis/internal/desk"
 	"daphnis/internal/route"
 	"daphnis/internal/visit"
 )
@@ -14,13 +15,28 @@ func (c *call) once(content []byte, act func() (visit.Reply, error)) (visit.Repl
 	if posted == nil || posted.ID == "" {
 		return act()
 	}
+	texts := []string{baseOf([]byte(posted.Text)), posted.Summary, posted.Base}
+	s := desk.Submission{
+		Form:      c.formKey(),
+		Content:   fmt.Sprintf("%q %t %t %x", texts, posted.Preview, posted.Replace, content),
+		Otherwise: c.space.prefix + "/do/changes",
+	}
+	if c.m.View == route.Edit {
+		s.State = func() string {
+			data, _ := c.space.Read(c.m.Name) // a deleted page has no text
+			return baseOf(data)
+		}
+	}
+	return c.Desk.Once(c.r, s, act)
+}
+
+// formKey stands for the posted form in the hands of one editor.
+func (c *call) formKey() string {
 	var token string
 	if c.r.Editor != nil {
 		token = c.r.Editor.Token
 	}
-	texts := []string{posted.ID, c.r.Host, c.r.Target(), token, baseOf([]byte(posted.Text)), posted.Summary, posted.Base}
-	description := fmt.Sprintf("%q %t %t %x", texts, posted.Preview, posted.Replace, content)
-	return c.Desk.Once(c.r, description, c.space.prefix+"/do/changes", act)
+	return fmt.Sprintf("%q", []string{c.r.Posted().ID, c.r.Host, c.r.Target(), token})
 }
 
 // repeatsByFields reports whether a form's fields tell a double click. An upload

@@ -8,6 +8,7 @@ import (
 	"crypto/rand"
 	"net/netip"
 	"sync"
+	"time"
 
 	"github.com/hashicorp/golang-lru/v2/simplelru"
 
@@ -35,7 +36,10 @@ type Desk struct {
 	writers *simplelru.LRU[writer, Writer]
 
 	sendings *simplelru.LRU[digest, *sending]
-	saved    *simplelru.LRU[digest, string]
+
+	saved      *simplelru.LRU[digest, Saved]
+	savedBytes int
+	savedSince time.Time // every later save has its record
 }
 
 // New returns an empty desk.
@@ -43,7 +47,7 @@ func New() *Desk {
 	d := &Desk{
 		spent: latest[ticketID, int64](maxSpent), drafts: latest[ticketID, draft](maxDrafts),
 		guesses: latest[[8]byte, guesses](maxGuessers), writers: latest[writer, Writer](maxWriters),
-		sendings: latest[digest, *sending](maxForms), saved: latest[digest, string](maxForms),
+		sendings: latest[digest, *sending](maxForms), saved: latest[digest, Saved](maxForms), savedSince: time.Now(),
 	}
 	_, _ = rand.Read(d.key[:]) // never fails
 	return d

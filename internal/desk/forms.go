@@ -19,18 +19,35 @@ type digest [16]byte
 
 func (d *Desk) digestOf(text string) digest { return digest(d.key.Sum("form", []byte(text))) }
 
-// sending is a form's first arrival. The fields after done are set before that is closed.
-type sending struct {
-	done  chan struct{}
-	reply visit.Reply
-	ends  time.Time // zero if it failed
+// Submission is a form as it was sent.
+type Submission struct {
+	Form      string // tells one form from another
+	Content   string // tells what was filled in
+	Otherwise string // where a repeat leads if the reply was too long to keep
+	// State, if set, describes what the form changes. Once that has changed again, nothing is a repeat.
+	State func() string
 }
 
-// Once acts on a form, unless that has just been done: then it repeats the reply,
-// or sends the visitor to otherwise if that was too long to keep. The description
-// tells forms apart. A reply that holds a form again counts as a failure.
-func (d *Desk) Once(r *visit.Request, description, otherwise string, act func() (visit.Reply, error)) (visit.Reply, error) {
-	key, mine := d.digestOf(description), &sending{done: make(chan struct{})}
+// outcome is the same for a form that has acted and for its repeat.
+func (d *Desk) outcome(s Submission) digest {
+	if s.State == nil {
+		return d.digestOf(s.Content)
+	}
+	return d.digestOf(s.Content + s.State())
+}
+
+// sending is a form's latest arrival. The fields after done are set before that is closed.
+type sending struct {
+	done    chan struct{}
+	outcome digest
+	reply   visit.Reply
+	ends    time.Time // zero if it failed
+}
+
+// Once acts on a form, unless that has just been done: then it repeats the reply.
+// A form acts for one request at a time. A reply that holds a form again counts as a failure.
+func (d *Desk) Once(r *visit.Request, s Submission, act func() (visit.Reply, error)) (visit.Reply, error) {
+	key, mine := d.digestOf(s.Form), &sending{done: make(chan struct{})}
 	defer close(mine.done)
 	for first := d.claim(key, nil, mine); first != mine; first = d.claim(key, first, mine) {
 		select {
@@ -38,7 +55,7 @@ func (d *Desk) Once(r *visit.Request, description, otherwise string, act func() 
 		case <-r.Context.Done():
 			return visit.Reply{}, visit.ErrBusy
 		}
-		if r.Time.Before(first.ends) {
+		if r.Time.Before(first.ends) && first.outcome == d.outcome(s) {
 			return first.reply, nil
 		}
 	}
@@ -48,7 +65,8 @@ func (d *Desk) Once(r *visit.Request, description, otherwise string, act func() 
 		return reply, err
 	}
 	mine.ends = time.Now().Add(RepeatWindow)
-	mine.reply = visit.Redirect(otherwise)
+	mine.outcome = d.outcome(s)
+	mine.reply = visit.Redirect(s.Otherwise)
 	if len(reply.Body) <= maxRepeated {
 		// The body lies in memory that is only lent.
 		body := slices.Clip(slices.Clone(reply.Body))
@@ -66,22 +84,4 @@ func (d *Desk) claim(key digest, over, mine *sending) *sending {
 	}
 	d.sendings.Add(key, mine)
 	return mine
-}
-
-// NoteSaved remembers the base of the text that an edit form has saved, in case
-// the visitor goes Back to that form and carries on.
-func (d *Desk) NoteSaved(formID, base string) {
-	key := d.digestOf(formID)
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	d.saved.Add(key, base)
-}
-
-// Saved returns what NoteSaved was told, or "".
-func (d *Desk) Saved(formID string) string {
-	key := d.digestOf(formID)
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	base, _ := d.saved.Get(key)
-	return base
 }

@@ -16,7 +16,7 @@ func TestAFormIsRepeatedForAMinute(t *testing.T) {
 		d, acts := desk.New(), 0
 		send := func(form string, size int) string {
 			r := &visit.Request{Context: t.Context(), Time: time.Now()}
-			reply, err := d.Once(r, form, "/elsewhere", func() (visit.Reply, error) {
+			reply, err := d.Once(r, desk.Submission{Form: form, Otherwise: "/elsewhere"}, func() (visit.Reply, error) {
 				acts++
 				time.Sleep(time.Hour)
 				return visit.Reply{Meta: fmt.Sprint("act ", acts), Body: make([]byte, size)}, nil
@@ -33,4 +33,32 @@ func TestAFormIsRepeatedForAMinute(t *testing.T) {
 		expect.Equal(t, "after it", send("a", 0), "act 2")
 		expect.Equal(t, "a long reply", send("b", 5000)+send("b", 5000), "act 3/elsewhere")
 	})
+}
+
+func TestAProofLastsAnHourAndIsNotProlonged(t *testing.T) {
+	d, start := desk.New(), time.Now().Truncate(time.Second)
+	posted := &visit.Posted{ID: "form"}
+	r := &visit.Request{Time: start, Editor: &visit.Editor{Token: "t"}, Web: &visit.Web{Posted: posted}}
+	for _, after := range []time.Duration{time.Minute, time.Hour - time.Second, time.Hour} {
+		posted.Proof = d.Proof(r, posted.ID)
+		r.Time = start.Add(after)
+		until, ok := d.Proves(r, "t")
+		expect.Equal(t, fmt.Sprint("good after ", after), ok, after < time.Hour)
+		r.Editor.Until = until
+	}
+}
+
+func TestTheDeskKnowsWhichSavesItMayHaveForgotten(t *testing.T) {
+	for records, size := range map[int]int{1024: 0, 8: 1 << 20} {
+		synctest.Test(t, func(t *testing.T) {
+			d, id := desk.New(), desk.NewFormID(time.Now())
+			time.Sleep(time.Second)
+			for i := range records + 1 {
+				d.NoteSaved(fmt.Sprint(i), desk.Saved{Text: make([]byte, size)})
+				_, found := d.Saved("0")
+				_, _, forgotten := d.MayHaveForgotten(id)
+				expect.Equal(t, fmt.Sprint("found and forgotten at ", i), [2]bool{found, forgotten}, [2]bool{i < records, i == records})
+			}
+		})
+	}
 }

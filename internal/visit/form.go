@@ -20,7 +20,7 @@ type Form struct {
 	After    []byte // gemtext below the form: a preview
 	AfterAt  string // the path that its links start from
 
-	// Posted holds what the fields start with. Its token is shown again only if it is right.
+	// Posted holds what the fields start with. Its token is never shown again.
 	Posted
 	AskToken   bool
 	AskSummary bool
@@ -40,9 +40,9 @@ type Posted struct {
 	KeepBoth bool // if a file's name is taken
 	Replace  bool // overrules KeepBoth, or the other side of a conflict
 
-	ID           string // new in each form that the door makes; scripts send none
-	RestoredID   string // of the form that Text was typed into, if the browser has moved it to this one
-	Unresolved   string // the base of Text as it was when a conflict was shown
+	ID           string // new in each form that the door makes, unless an edit carries on in it; scripts send none
+	Unresolved   string // the conflicts that have been shown, as merge.Disputes writes them
+	Proof        string // stands for the token that was given in this form before
 	Confirmation string // that a form of unknown origin is the visitor's own
 }
 
@@ -67,8 +67,6 @@ func (r *Request) Refill(kind route.Form) *Form {
 	if typed := r.Typed(); typed != nil {
 		form.Posted = *typed
 		form.File = nil
-	}
-	if r.TokenRefusal != nil {
 		form.Token = ""
 	}
 	return form

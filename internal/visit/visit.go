@@ -52,6 +52,7 @@ type Editor struct {
 	Name  string // of the token or the certificate; may be empty
 	Token string // "" with a certificate
 	Proof Proof
+	Until time.Time // when a form's proof ends
 }
 
 // Proof is how an editor is known.

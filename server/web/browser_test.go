@@ -102,7 +102,7 @@ func TestAVisitInChromium(t *testing.T) {
 	b.arrive(200, "Atlas, too.", fill("#text", "Atlas, too."), press("[name=preview]"))
 	c.Admin().Save("/page/Moons", "Mimas, too.")
 	b.arrive(409, "Someone else saved", fill("#token", capsuletest.Token), press("#send"))
-	expect.Equal(t, "the text in the form", evaluate[string](b, "document.forms[1].text.value"), "Atlas, too.")
+	expect.Equal(t, "the text in the form", unmarked(evaluate[string](b, "document.forms[1].text.value")), "Atlas, too.")
 	b.arrive(200, "Atlas and Mimas.", fill("#text", "Atlas and Mimas."), press("#send"))
 
 	b.arrive(200, "Moons (current)", follow("History"))

@@ -26,9 +26,11 @@ func signedIn(t *testing.T, c *capsuletest.Capsule) browser {
 // backTo goes Back, and waits until the editor holds a text.
 func (b browser) backTo(text string) {
 	b.t.Helper()
-	expect.NoError(b.t, chromedp.Do(b.ctx, chromedp.NavigateBack()))
+	evaluate[bool](b, "history.back(); true")
 	expect.Eventually(b.t, "the editor holds "+text, func() bool {
-		return evaluate[string](b, "document.querySelector('#text')?.value ?? ''") == text
+		const read = "document.readyState == 'complete' && document.querySelector('#text')?.value || ''"
+		held, _ := chromedp.Run(b.ctx, chromedp.Evaluate[string](read)) // which fails between pages
+		return held == text
 	})
 }
 

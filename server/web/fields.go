@@ -2,8 +2,8 @@ package web
 
 import (
 	"cmp"
-	"crypto/rand"
 
+	"daphnis/internal/desk"
 	"daphnis/internal/route"
 	"daphnis/internal/urlpath"
 	"daphnis/internal/visit"
@@ -29,6 +29,7 @@ func (x *exchange) form(out *markup, f *visit.Form) {
 	out.putIf(x.holdsTypedPage(f), ` target="_self"`)
 	out.put(">\n")
 	x.hiddenFields(out, f)
+	x.conflict(out, f)
 	switch f.Kind {
 	case route.Page:
 		out.put("<label for=\"text\">%s</label>\n<textarea id=\"text\" name=\"text\" rows=\"16\" dir=\"auto\">\n%t</textarea>\n"+gemtextHelp, f.Label, f.Text)
@@ -52,7 +53,6 @@ func (x *exchange) form(out *markup, f *visit.Form) {
 		out.putIf(f.AskToken, " <small>(not needed with the token)</small>")
 		out.put("</label>\n<input id=\"answer\" name=\"answer\" autocomplete=\"off\">\n")
 	}
-	x.conflict(out, f)
 	if x.web.Doubted != nil && f.Kind != route.NoForm {
 		out.hidden("doubted", "1")
 		out.checkbox("confirm", x.newConfirmation(), false, "I wrote this text myself, for "+x.r.Path)
@@ -74,8 +74,14 @@ func (x *exchange) hiddenFields(out *markup, f *visit.Form) {
 	if f.Kind == route.NoForm {
 		return
 	}
-	id := rand.Text()
+	id := f.ID
+	if id == "" || f.Kind != route.Page {
+		id = desk.NewFormID(x.r.Time)
+	}
 	out.hidden("form", id)
+	if x.carriesProof(f) {
+		out.hidden("proof", x.Site.Desk.Proof(&x.r, id))
+	}
 	if f.Kind == route.Page && f.HasBase {
 		out.hidden("base", f.Base)
 		out.openedField(id, f.Base)
@@ -85,23 +91,32 @@ func (x *exchange) hiddenFields(out *markup, f *visit.Form) {
 	}
 }
 
-// conflict puts the other edit where the visitor must pass it on the way to the button.
+// carriesProof reports whether a form needs no token, since that has been given in it.
+func (x *exchange) carriesProof(f *visit.Form) bool {
+	return f.AskToken && x.r.Editor != nil && x.m.View != route.SignIn
+}
+
+// conflict puts the other edit above the text, where it is seen without scrolling.
 func (x *exchange) conflict(out *markup, f *visit.Form) {
 	if f.Unresolved != "" {
 		out.hidden("unresolved", f.Unresolved)
 	}
 	if len(f.Conflict) > 0 {
-		out.put("<section id=\"conflict\" class=\"after\">\n")
+		out.put("<section id=\"conflict\" class=\"after\" tabindex=\"0\">\n")
 		out.gemtext(gemtext.HTML{Colour: true}, f.Conflict)
 		out.put("</section>\n")
-		out.checkbox("replace", "1", false, "Save my text as it is, and undo their change")
+		out.checkbox("replace", "1", f.Replace, "Save my text as it is, and undo their change")
 	}
 }
 
 func (x *exchange) tokenFields(out *markup, f *visit.Form) {
-	out.put(`<label for="token">Token <small>(the password for editing; whoever runs this wiki can give you one)</small></label>
-<input id="token" name="token" type="password" value="%s" autocomplete="current-password">
-`, f.Token)
+	hint := "the password for editing; whoever runs this wiki can give you one"
+	if x.carriesProof(f) {
+		hint = "accepted; type it again only to be remembered"
+	}
+	out.put(`<label for="token">Token <small>(%s)</small></label>
+<input id="token" name="token" type="password" autocomplete="current-password">
+`, hint)
 	if x.m.View != route.SignIn {
 		out.checkbox("remember", "1", f.Remember, "Remember me for 30 days")
 	}

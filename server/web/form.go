@@ -85,6 +85,8 @@ func (x *exchange) setField(p *visit.Posted, name string, value []byte) {
 		p.Remember = len(value) > 0
 	case "form":
 		p.ID = string(value)
+	case "proof":
+		p.Proof = string(value)
 	case "opened":
 		x.opened = string(value)
 	case "unresolved":

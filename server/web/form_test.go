@@ -21,7 +21,7 @@ func TestEditByForm(t *testing.T) {
 	form := filledIn(c.Browse("/do/edit/New%20moon").Is(200), "One\r\n* two")
 
 	form["preview"] = "1"
-	c.Post("/do/edit/New%20moon", form).Is(200, "* two</textarea>", "<li>two</li>").With("Cache-Control", "no-store")
+	c.Post("/do/edit/New%20moon", form).Is(200, "* two</textarea>", "<li>two</li>").With("Cache-Control", "private")
 	c.Get("/page/New%20moon").Is(51)
 
 	delete(form, "preview")
@@ -45,7 +45,8 @@ func TestConflictKeepsBothTexts(t *testing.T) {
 	c := start(t, "")
 	form := filledIn(c.Browse("/do/edit/Moons"), "Daphnis and Atlas.")
 	c.Save("/page/Moons", "Daphnis and Mimas.")
-	conflict := c.Post("/do/edit/Moons", form).Is(409, "Someone else saved", "Daphnis and Atlas.</textarea>", "<del>Mimas</del>", "<ins>Atlas</ins>")
+	conflict := c.Post("/do/edit/Moons", form).Is(409, "Someone else saved",
+		"<del>Mimas</del>", "<ins>Atlas</ins>", "Daphnis and Atlas.</textarea>")
 	c.Get("/raw/Moons").Exactly("Daphnis and Mimas.")
 	c.Post("/do/edit/Moons", filledIn(conflict, "Atlas and Mimas.")).Is(303)
 	c.Get("/raw/Moons").Exactly("Atlas and Mimas.")

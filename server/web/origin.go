@@ -44,7 +44,7 @@ func (x *exchange) doubt() error {
 	posted := x.web.Posted
 	x.web.Posted = nil
 	x.web.Doubted = &visit.Posted{
-		Text: posted.Text, Summary: posted.Summary,
+		ID: posted.ID, Text: posted.Text, Summary: posted.Summary,
 		Base: posted.Base, HasBase: posted.HasBase, Unresolved: posted.Unresolved,
 	}
 	return x.refuse(http.StatusForbidden, "Nothing was saved: your browser did not say where this form came from, "+

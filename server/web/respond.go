@@ -67,7 +67,7 @@ func (x *exchange) finish(reply *visit.Reply) {
 		typed.Text = ""
 	}
 	if form := reply.Form; form != nil {
-		x.keepForBack = x.holdsTypedPage(form) && (form.Token == "" || !form.AskToken)
+		x.keepForBack = x.isKeptForBack(form, reply.Status)
 		reply.Form = &visit.Form{Question: form.Question}
 	}
 }

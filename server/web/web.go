@@ -97,7 +97,7 @@ type exchange struct {
 	status int      // set when HTTP itself has the better word for a refusal
 	made   *content // the reply's body, once that is ready
 
-	keepForBack bool // the reply holds an edited page, and no token
+	keepForBack bool // see isKeptForBack
 
 	// The fields of a form that concern the door alone.
 	opened     string
