@@ -80,6 +80,7 @@ func (c *call) know(t token, proof visit.Proof) {
 }
 
 func (c *call) identifyOnTheWeb() {
+	c.endLeftSessions()
 	c.resumeSession()
 	posted := c.r.Posted()
 	if posted == nil || !c.m.Changes {

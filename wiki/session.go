@@ -3,6 +3,7 @@ package wiki
 import (
 	"slices"
 
+	"daphnis/internal/urlpath"
 	"daphnis/internal/visit"
 	"daphnis/wiki/gemtext"
 )
@@ -43,7 +44,7 @@ func (c *call) resumeSession() {
 func (c *call) beginSession(t token) {
 	sessions := &c.r.Web.Sessions
 	sessions.Begun = c.Secret.Ticket(t.sessionPurpose(), 0, c.r.Time.Add(SessionLife))
-	sessions.Ended = c.sessionsOf(t)
+	sessions.Ended = append(sessions.Ended, c.sessionsOf(t)...)
 	sessions.SignedIn = true
 }
 
@@ -52,10 +53,32 @@ func (c *call) beginSession(t token) {
 func (c *call) endSessions() {
 	sessions := &c.r.Web.Sessions
 	sessions.Begun = ""
-	sessions.Ended = c.sessionsOf(c.space.tokens...)
-	if len(sessions.Ended) == 0 {
-		sessions.Ended = sessions.Held
+	sessions.Leaving = c.space.prefix + "/"
+	ending := c.sessionsOf(c.space.tokens...)
+	if len(ending) == 0 {
+		sessions.Leaving = visit.AllSpaces
+		ending = sessions.Held
 	}
+	sessions.Ended = append(sessions.Ended, ending...)
+}
+
+// endLeftSessions does over HTTPS what signing out over HTTP could not.
+func (c *call) endLeftSessions() {
+	sessions := &c.r.Web.Sessions
+	for _, left := range sessions.Left {
+		ending := sessions.Held
+		if left != visit.AllSpaces {
+			sp, _ := c.hosts[c.r.Host].locate(urlpath.Unescape(left))
+			ending = c.sessionsOf(sp.tokens...)
+		}
+		for _, session := range ending {
+			if slices.Contains(sessions.Secure, session) {
+				sessions.Ended = append(sessions.Ended, session)
+			}
+		}
+	}
+	sessions.Left = nil
+	sessions.Held = slices.DeleteFunc(sessions.Held, func(session string) bool { return slices.Contains(sessions.Ended, session) })
 }
 
 func (c *call) signIn() (action, error) {

@@ -80,6 +80,9 @@ type Web struct {
 	Sessions Sessions
 }
 
+// AllSpaces stands for every space in Sessions.
+const AllSpaces = "*"
+
 // Sessions are a browser's proofs of having signed in, one for each token.
 // The door fills in Held, and the wiki the rest.
 type Sessions struct {
@@ -87,6 +90,12 @@ type Sessions struct {
 	Begun    string
 	Ended    []string
 	SignedIn bool // to the request's space
+
+	// Over HTTP, a browser neither shows the sessions of HTTPS nor lets them be removed.
+	// So the door notes which space was left, and the next request over HTTPS ends them.
+	Leaving string   // the space that this request signs out of, as in Left
+	Left    []string // each a space's prefix and a slash, or AllSpaces; the wiki empties it when that is done
+	Secure  []string // those of Held that were begun over HTTPS
 }
 
 // Method returns how the request was made.

@@ -18,6 +18,7 @@ const (
 	passCookie    = "daphnis_pass"
 	passPurpose   = "pass"
 	sessionCookie = "daphnis_editor"
+	leftCookie    = "daphnis_left"
 
 	// securePrefix sets the cookies of HTTPS apart. Browsers let no reply over
 	// HTTP set a cookie that has the name of a Secure one.
@@ -47,6 +48,10 @@ func (x *exchange) readCookies() {
 	}
 	for _, name := range bothNames(sessionCookie) {
 		x.web.Sessions.Held = append(x.web.Sessions.Held, x.sessionsIn(name)...)
+	}
+	x.web.Sessions.Secure = x.sessionsIn(securePrefix + sessionCookie)
+	if len(x.web.Sessions.Secure) > 0 {
+		x.web.Sessions.Left = x.spacesLeft()
 	}
 	for _, name := range bothNames(passCookie) {
 		pass := x.passIn(name)

@@ -86,4 +86,27 @@ func TestSigningInOverHTTPSAndThenHTTPInChromium(t *testing.T) {
 		}
 		b.arrive(200, "Signed in", b.visit("/a/"))
 	}
+
+	b.arrive(200, "Sign out", b.visit("/a/do/sign-out"))
+	b.arrive(200, "Sign in", press("#send"))
+	b.origin = origins[0]
+	b.arrive(200, "Signed in", b.visit("/b/"))
+	b.arrive(200, "Sign in", b.visit("/a/"))
+	b.arrive(200, "Sign in", b.visit("/a/do/sign-in"))
+	b.arrive(200, "Signed in", fill("#token", "for a"), press("#send"))
+}
+
+func TestSigningOutOverHTTPHoldsOverHTTPS(t *testing.T) {
+	const https = "X-Forwarded-Proto: https"
+	c := start(t, twoSpaces+"web.trusted_proxies = ['127.0.0.0/8']")
+	secure := signIn(c, "/b", "for b", https, signIn(c, "/a", "for a", https).Cookie()).Cookie()
+	for space, want := range map[string]string{"/a": "/b/", "": ""} {
+		set := c.Post(space+"/do/sign-out", nil, signIn(c, "/a", "for a").Cookie()).Is(303).Header["Set-Cookie"]
+		left, _, _ := strings.Cut(set[len(set)-1], ";")
+		expect.Equal(t, "after leaving "+space, editable(c, secure+"; "+left), want)
+
+		next := c.Browse("/", secure+"; "+left, https).Is(200)
+		expect.Text(t, fmt.Sprint(next.Header["Set-Cookie"]), "__Host-daphnis_editor=", "daphnis_left=;")
+		expect.Equal(t, "with the cookie that remains", editable(c, next.Cookie()), want)
+	}
 }

@@ -88,6 +88,7 @@ func (x *exchange) respond(reply visit.Reply) bool {
 	x.set("X-Content-Type-Options", "nosniff", "Referrer-Policy", "same-origin", "Content-Security-Policy", policy, "Cache-Control", caching)
 	x.setPass(&reply)
 	x.setSessions()
+	x.setSpacesLeft()
 	if reply.Wait > 0 {
 		x.set("Retry-After", strconv.Itoa(units.Seconds(reply.Wait)))
 	}
