@@ -53,7 +53,8 @@ func TestOrdinaryFilesAreNotTakenForPrograms(t *testing.T) {
 
 func TestWhatIsWithheldByAGuessCanBePublished(t *testing.T) {
 	key := privateKey(t)
-	guessed := []string{"example.gmi", "slides.key", "C#.cgi", "tool", "cgi-bin/about.gmi", "a.sync-conflict-20260101-120000-ABCDEFG.gmi"}
+	guessed := []string{"example.gmi", "slides.key", "C#.cgi", "tool", "cgi-bin/about.gmi",
+		"a.sync-conflict-20260101-120000-ABCDEFG.gmi"}
 	c := capsuletest.Start(t, listedAtRoot, capsuletest.Files{
 		"old/a/example.gmi": key, "old/a/slides.key": "", "old/a/C#.cgi": "", "old/a/tool": elf, "old/a/" + guessed[5]: "",
 		"old/a/cgi-bin/about.gmi": "", "old/a/cgi-bin/key.txt": key, "old/a/other.php": "", "old/b/example.gmi": key,
@@ -65,7 +66,8 @@ func TestWhatIsWithheldByAGuessCanBePublished(t *testing.T) {
 	}
 
 	c.Write("old/.meta", "[publish]\na/slides.key")
-	c.Write("old/a/.meta", "*.php: text/plain\n[publish]\nexample.gmi # from the RFC\nC#.cgi\ntool\ncgi-bin/\n*.php\ndiary.gmi\n"+guessed[5])
+	c.Write("old/a/.meta", "*.php: text/plain\n"+
+		"[publish]\nexample.gmi # from the RFC\nC#.cgi\ntool\ncgi-bin/\n*.php\ndiary.gmi\n"+guessed[5])
 	copied := export(t, c)
 	for _, name := range guessed {
 		c.Get("/a/" + strings.ReplaceAll(name, "#", "%23")).Is(20)

@@ -78,7 +78,8 @@ func (c *call) endLeftSessions() {
 		}
 	}
 	sessions.Left = nil
-	sessions.Held = slices.DeleteFunc(sessions.Held, func(session string) bool { return slices.Contains(sessions.Ended, session) })
+	isEnded := func(session string) bool { return slices.Contains(sessions.Ended, session) }
+	sessions.Held = slices.DeleteFunc(sessions.Held, isEnded)
 }
 
 func (c *call) signIn() (action, error) {

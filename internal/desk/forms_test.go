@@ -57,7 +57,8 @@ func TestTheDeskKnowsWhichSavesItMayHaveForgotten(t *testing.T) {
 				d.NoteSaved(fmt.Sprint(i), desk.Saved{Text: make([]byte, size)})
 				_, found := d.Saved("0")
 				_, _, forgotten := d.MayHaveForgotten(id)
-				expect.Equal(t, fmt.Sprint("found and forgotten at ", i), [2]bool{found, forgotten}, [2]bool{i < records, i == records})
+				expect.Equal(t, fmt.Sprint("found and forgotten at ", i), [2]bool{found, forgotten},
+					[2]bool{i < records, i == records})
 			}
 		})
 	}

@@ -67,7 +67,7 @@ func TestSavingAgainAfterBackInChromium(t *testing.T) {
 }
 
 func TestBackToAFormThatWasGivenTheTokenInChromium(t *testing.T) {
-	withAndWithoutCache(t, func(t *testing.T, c *capsuletest.Capsule, b browser) {
+	withAndWithoutCache(t, func(_ *testing.T, c *capsuletest.Capsule, b browser) {
 		b.retype("A\nb\n")
 		b.do(giveToken+preview, "accepted")
 		b.retype("A more\nb\n")

@@ -210,7 +210,8 @@ func TestCachedPagesAreNeverStaleOrAnothers(t *testing.T) {
 		v.Browse("/page/Moons").Is(200, "/history/", "<p>"+text+"</p>")
 		v.Browse("/page/Moons", "User-Agent: ExampleBot/1.0").Is(200, "<p>"+text+"</p>").Lacks("/history/")
 	}
-	v.Post("/do/edit/Moons", capsuletest.Form{"text": "Private", "token": capsuletest.Token, "preview": "1"}).Is(200, `name="proof"`)
+	v.Post("/do/edit/Moons", capsuletest.Form{"text": "Private", "token": capsuletest.Token, "preview": "1"}).
+		Is(200, `name="proof"`)
 	c.Browse("/do/edit/Moons").Is(200).Lacks("Private", `name="proof"`)
 }
 

@@ -33,7 +33,11 @@ func TestADoubleClickActsOnce(t *testing.T) {
 			expect.Equal(t, "the reply to "+path,
 				reply.Header.Get("Location")+reply.Body, replies[0].Header.Get("Location")+replies[0].Body)
 		}
-		expect.Equal(t, "changes by "+path, changes()-before, 1)
+		lines := 1
+		if strings.HasPrefix(path, "/do/rename/") { // one for each name
+			lines = 2
+		}
+		expect.Equal(t, "changes by "+path, changes()-before, lines)
 	}
 
 	id, before := formOn(c.Browse("/do/upload"))["form"], changes()

@@ -28,7 +28,8 @@ func TestExamples(t *testing.T) {
 		{"added within what is removed", "a|b|c|d|", "a|b|x|c|d|", "a|d|", "a|b|x|c|d|", "a|d|"},
 		{"moved to two places", "a|b|c|d|e|", "b|c|d|e|a|", "b|c|a|d|e|", "b|c|d|e|a|", "b|c|a|d|e|"},
 		{"moved and removed", "a|b|c|d|", "b|c|d|a|", "b|C|d|", "b|C|d|a|", "b|C|d|"},
-		{"one of two equal lines moved", "a|b|c|d|e|a|f|", "b|c|d|e|a|f|a|", "b|c|a|d|e|a|f|", "b|c|d|e|a|f|a|", "b|c|a|d|e|a|f|"},
+		{"one of two equal lines moved", "a|b|c|d|e|a|f|", "b|c|d|e|a|f|a|", "b|c|a|d|e|a|f|",
+			"b|c|d|e|a|f|a|", "b|c|a|d|e|a|f|"},
 		{"the same move, and a change", "a|b|c|d|e|", "b|c|d|e|a|", "b|C|d|e|a|", "b|C|d|e|a|", ""},
 		{"both new", "", "x", "y", "x", "y"},
 	} {
