@@ -110,6 +110,8 @@ func TestServingTheExampleAddsOnlyState(t *testing.T) {
 	p.Put("/page/Welcome;token=hello", "Defaced").Is(60)
 	p.Kill()
 	after := capsuletest.ReadFiles(t, dir)
-	maps.DeleteFunc(after, func(name, _ string) bool { return strings.HasPrefix(name, "state/") })
+	maps.DeleteFunc(after, func(name, _ string) bool {
+		return strings.HasPrefix(name, "state/") || strings.HasPrefix(name, "wiki/.daphnis/") || name == "wiki/index" // git ignores these
+	})
 	expect.Equal(t, "all else is as it was", maps.Equal(before, after), true)
 }

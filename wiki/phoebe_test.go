@@ -170,7 +170,10 @@ func TestDataHoldsTheWikiAndNoSecrets(t *testing.T) {
 	c := phoebeWiki(t)
 	expect.NoError(t, os.Symlink("../config", c.Path("wiki/file/link")))
 	want := capsuletest.ReadFiles(t, c.Dir)
-	maps.DeleteFunc(want, func(name, content string) bool { return content == "SECRET" || !strings.HasPrefix(name, "wiki/") })
+	maps.DeleteFunc(want, func(name, content string) bool {
+		isServers := strings.Contains(name, "/.daphnis/") || strings.HasSuffix(name, "/index")
+		return content == "SECRET" || !strings.HasPrefix(name, "wiki/") || isServers
+	})
 	expect.Equal(t, "the archive", fmt.Sprint(unpack(t, strings.NewReader(c.Get("/do/data").Is(20, "application/gzip").Body))), fmt.Sprint(want))
 	notes := unpack(t, strings.NewReader(c.Get("/notes/do/data").Body))
 	expect.Equal(t, "a space's", fmt.Sprint(slices.Sorted(maps.Keys(notes))), "[wiki/notes/changes.log wiki/notes/page/Todo.gmi]")

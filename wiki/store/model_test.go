@@ -356,11 +356,12 @@ func (m *model) rollBackEve(firstDay int) {
 func (m *model) isGoodAgain(p *modelPage, outcome undo.Outcome) {
 	eveComment := regexp.MustCompile(`(?m)^` + comments.Mark + `eve.*\n`)
 	expect.Equal(m.t, "the text of "+p.name, eveComment.ReplaceAllString(p.text(), ""), eveComment.ReplaceAllString(p.goodText, ""))
-	if errors.Is(outcome.Err, undo.ErrNameErased) {
+	switch {
+	case errors.Is(outcome.Err, undo.ErrNameErased):
 		expect.Equal(m.t, "the name that is known", p.goodName, "")
-	} else if outcome.Err != nil {
+	case outcome.Err != nil:
 		expect.Error(m.t, outcome.Err, "is taken")
-	} else if p.exists && p.goodName != "" && !strings.HasPrefix(p.name, comments.Prefix) {
+	case p.exists && p.goodName != "" && !strings.HasPrefix(p.name, comments.Prefix):
 		expect.Equal(m.t, "the name", p.name, p.goodName)
 	}
 }
