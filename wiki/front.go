@@ -57,7 +57,6 @@ func (c *call) front() (visit.Reply, error) {
 	if len(sp.Blog()) > 0 {
 		links.Link(sp.prefix+"/do/blog/atom", "Blog feed")
 	}
-	links.Link(sp.prefix+"/do/data", "Download the wiki")
 	reply := c.show(title, doc)
 	if main := c.present(c.MainPage); main != "" {
 		c.editLink(&links, main, "Edit this text")

@@ -34,6 +34,7 @@ func (c *call) index() (visit.Reply, error) {
 	})
 	var links gemtext.Doc
 	links.Link(c.space.prefix+"/do/wanted", "Wanted pages")
+	links.Link(c.space.prefix+"/do/data", "Download the wiki")
 	reply.Footer = c.footer(links)
 	return reply, err
 }
