@@ -34,7 +34,11 @@ func (c *scene) knock() Decision {
 	if v.cause == RuleManual { // lasts as long as the admin said
 		return v.refusal(c.now)
 	}
-	if v.obeys = false; v.blockFor < c.rules.KnockLimit {
+	if c.isRestOfBurst() {
+		return v.refusal(c.now)
+	}
+	v.obeys = false
+	if v.blockFor < c.rules.KnockLimit {
 		c.sentence(v.cause, 0)
 		return Decision{Verdict: Block, Rule: RuleKnock, Wait: v.blockFor}
 	}
@@ -42,6 +46,23 @@ func (c *scene) knock() Decision {
 		c.sentence(rule, 0)
 	}
 	return v.refusal(c.now)
+}
+
+// A browser that restores its tabs asks for all of them, whatever the replies.
+const (
+	burstKnocks = 100
+	burstPause  = 3 * time.Second
+)
+
+// isRestOfBurst holds while a browser goes on with the burst of different pages
+// that earned its first block. Nobody has seen the refusal yet, so these are no knocks.
+func (c *scene) isRestOfBurst() bool {
+	v, t := c.v, c.r.Target
+	isBrowser := t.onWeb && !c.r.Robot && t.Class != Honeypot
+	isFirstBlock := v.cause == RuleRate && v.blockFor <= c.rules.Block
+	werePagesDifferent := v.opened[len(v.opened)-1] != 0 && t.subject != v.opened[0]
+	goesOn := v.pause() < burstPause && v.refusals.spent(c.rules.Window, c.now) < burstKnocks
+	return isBrowser && isFirstBlock && werePagesDifferent && goesOn
 }
 
 // block starts a block of at least the given length.

@@ -3,8 +3,8 @@
 //
 // The ladder is serve, ask, block, drop. [Engine.Decide] in decide.go climbs
 // it. The causes for a block are in block.go and the doubts that lead to a
-// question in doubt.go, one small function each. To add a rule, name it in
-// rule.go, write its function and list it in cause or doubt. Only what a visitor
+// question in doubt.go, one small function each, and the purses in crawl.go. To add
+// a rule, name it in rule.go, write its function and list it in cause or doubt. Only what a visitor
 // chooses to do is counted; unchosen.go has the rest.
 package bump
 
@@ -31,6 +31,11 @@ type Request struct {
 	OpenComment bool // is, or leads to, a comment without one
 	Ranged      bool // asks for a part of a file
 	Origin      Origin
+
+	Missing  bool   // is for a page that does not exist
+	Listed   bool   // is for a link in a list that the visitor was just served
+	Referrer Target // the Referer, if that is on this wiki
+	Agent    string // the User-Agent, only to describe a crawl
 }
 
 // Origin says what made a client send a request.
@@ -69,32 +74,35 @@ type Decision struct {
 	Follower bool      // with Serve: leave them out at every door
 	NoTrap   bool      // with Serve: leave out the link to the honeypot
 	Pass     time.Time // the certificate or cookie has earned a pass until then
+
+	Hold time.Duration // with Serve: keep the reply back for so long
 }
 
 // Engine holds what is known about visitors. Every method takes the time, so
 // that logs can be replayed on their own clock; a time earlier than one seen
 // before counts as that one. It is safe for concurrent use.
 //
-// Memory is bounded by Settings.MaxVisitors, maxNetworks, maxFreeURLs and maxSpared.
+// Memory is bounded by Settings.MaxVisitors, maxNetworks, maxFreeURLs, maxFollowers and maxSpared.
 type Engine struct {
 	current atomic.Pointer[rules] // for readers that need no lock
 
-	mu       sync.Mutex
-	rules    *rules
-	now      instant
-	visitors table
-	networks networks
-	locator  Locator
-	crowd    crowdTally // visitors with orphans
-	crawl    crawl
-	spared   *simplelru.LRU[uint64, stamp] // when each certificate or cookie last answered
-	stats    stats
-	revision uint64 // counts changes to what Snapshot returns
+	mu        sync.Mutex
+	rules     *rules
+	now       instant
+	visitors  table
+	networks  networks
+	locator   Locator
+	crowd     crowdTally // visitors with orphans
+	crawl     crawl
+	spared    *simplelru.LRU[uint64, stamp] // when each certificate or cookie last answered
+	followers *simplelru.LRU[key, *follower]
+	stats     stats
+	revision  uint64 // counts changes to what Snapshot returns
 }
 
 // New returns an engine that knows nobody.
 func New(s Settings) *Engine {
-	e := &Engine{visitors: newTable(), networks: newNetworks(), spared: newSpared()}
+	e := &Engine{visitors: newTable(), networks: newNetworks(), spared: newSpared(), followers: newFollowers()}
 	e.Configure(s)
 	return e
 }
@@ -111,6 +119,7 @@ func (e *Engine) Configure(s Settings) {
 		e.crowd = crowdTally{}
 	}
 	e.rules = next
+	e.crawl.configure(next)
 	e.current.Store(next)
 	e.visitors.setCeiling(s.MaxVisitors)
 }
@@ -128,7 +137,7 @@ func (e *Engine) advanceLocked(t time.Time) instant {
 		e.stats.since = now
 	}
 	e.crowd.expire(e.rules.limits.crowd, e.now, now)
-	e.crawl.settle(now, e.rules)
+	e.crawl.advance(e.rules, e.now, now)
 	e.now = now
 	return now
 }
@@ -157,7 +166,9 @@ func (e *Engine) Reset() {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	e.visitors, e.networks, e.stats, e.crowd = newTable(), newNetworks(), stats{lifetime: e.stats.lifetime}, crowdTally{}
-	e.crawl, e.spared = crawl{revision: e.crawl.revision + 1}, newSpared()
+	e.crawl = crawl{revision: e.crawl.revision + 1}
+	e.spared = newSpared()
+	e.followers = newFollowers()
 	e.visitors.setCeiling(e.rules.MaxVisitors)
 	e.revision++
 }

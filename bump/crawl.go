@@ -3,138 +3,171 @@ package bump
 import (
 	"slices"
 	"time"
+
+	"daphnis/internal/route"
 )
 
-// A crawl from many addresses shows only in the whole wiki's traffic. People
-// read pages and now and then a costly view; a crawl wants the views. A visitor
-// is in debt while it has had more than one for every two pages, and while many
-// are in debt at once, whoever goes into debt is asked.
+// A crawl from many addresses shows in how it arrives. It works off a queue, so
+// an address asks for a view that it was never shown a link to: it comes cold.
+// People are led to a view. Each kind has its own purse, so a crawl empties its
+// own, and leaves that of the people alone.
+
+// arrival is how a visitor came to a costly view.
+type arrival uint8
 
 const (
-	// MaxCrawl is the highest Settings.Crawl.
-	MaxCrawl = 200
-	// maxDebtors is how many of the latest are remembered.
-	maxDebtors = MaxCrawl + 56
-
-	// A balance counts pages against views. Its bounds keep a long past from
-	// paying for a crawl, and a debt small enough to read off.
-	viewPrice          = 2
-	mostCredit, inDeep = -60, 20
-
-	// A URL that was served lately is free, since people share links.
-	freeFor     = time.Hour
-	maxFreeURLs = 8192
+	cold arrival = iota
+	led
+	numArrivals
 )
 
-// debtor is a visitor in debt. One that was saved has a tag in place of its key.
-type debtor struct {
-	key key
-	at  instant
-	got uint16 // costly views
-	tag subject
-}
+func (a arrival) String() string { return [...]string{cold: "cold", led: "led"}[a] }
 
-func tagOf(k key) subject { return short(uint64(k) * 0x9e3779b97f4a7c15) }
+const (
+	// ledFor is how long a page leads to its views.
+	ledFor = 30 * time.Minute
+
+	// A visitor's credit counts pages. Its bounds keep a long past from paying
+	// for a crawl, and a debt small enough to read off.
+	pagesPerView = 4
+	mostCredit   = 15 * pagesPerView
+	leastCredit  = -4 * pagesPerView // from here on, it is cold
+
+	// askedAgain is after how long a visitor counts anew among those that a purse had asked.
+	askedAgain = 10 * time.Minute
+)
 
 // crawl is the whole wiki's state.
 type crawl struct {
-	debtors  []debtor // oldest first
-	episode  episode
+	purses   [numArrivals]purse
 	free     freeURLs
 	revision uint64
 }
 
-func (w *crawl) on() bool { return w.episode.since != 0 }
+func (w *crawl) on() bool { return w.purses[cold].crawlIsOn() || w.purses[led].crawlIsOn() }
 
-// settle forgets old debts, and notes when a crawl begins or ends.
-func (w *crawl) settle(now instant, r *rules) {
-	for len(w.debtors) > 0 && now.since(w.debtors[0].at) >= r.CrawlWindow {
-		w.debtors, w.revision = w.debtors[1:], w.revision+1
-	}
-	if on := r.Crawl > 0 && len(w.debtors) > r.Crawl; on == w.on() {
-		return
-	} else if w.episode, w.revision = (episode{}), w.revision+1; on {
-		w.episode.since = now
-		for _, d := range w.debtors {
-			w.episode.add(d.key, uint64(d.got), 0)
+func (w *crawl) advance(r *rules, from, to instant) {
+	for a := range numArrivals {
+		if w.purses[a].advance(r.purses[a], from, to) {
+			w.revision++
 		}
 	}
 }
 
-// clear takes a visitor off the list, and returns what it had got.
-func (w *crawl) clear(k key) (got uint16) {
-	tag := tagOf(k)
-	if i := slices.IndexFunc(w.debtors, func(d debtor) bool { return d.key == k || d.tag == tag }); i >= 0 {
-		got = w.debtors[i].got
-		w.debtors, w.revision = slices.Delete(w.debtors, i, i+1), w.revision+1
+// configure forgets a purse that has been turned off.
+func (w *crawl) configure(r *rules) {
+	for a, c := range r.purses {
+		p := &w.purses[a]
+		p.owed = min(p.owed, c.price()*instant(c.views))
+		if c.views == 0 {
+			*p = purse{}
+		}
 	}
-	return got
+	w.revision++
 }
 
-// goesIntoDebt reports whether serving the request would leave the visitor in debt.
-func (c *scene) goesIntoDebt() bool { return c.priced() && c.v.balance+viewPrice > 0 }
-
-func (c *scene) priced() bool {
-	return c.rules.Crawl > 0 && c.r.Target.Class.costly() && !c.answered() && !c.crawl.free.has(c.r.Target.url, c.now)
-}
-
-// partOfCrawl catches a crawl however many addresses it has.
-func (c *scene) partOfCrawl() bool { return c.crawl.on() && c.goesIntoDebt() }
-
-// owe notes a visitor that was served into debt, or asked instead.
-func (c *scene) owe(served, asked uint16) {
-	w := &c.crawl
-	got := w.clear(c.v.key)
-	if w.on() {
-		w.episode.add(c.v.key, uint64(served), uint64(asked))
+func (e *Engine) noteAnswerLocked(k key, now instant) {
+	for a := range numArrivals {
+		if e.crawl.purses[a].noteAnswer(e.rules.purses[a], k, now) {
+			e.crawl.revision++
+		}
 	}
-	w.debtors = append(w.debtors[max(0, len(w.debtors)+1-maxDebtors):], debtor{key: c.v.key, at: c.now, got: max(got, got+served)})
-	c.v.owes, w.revision = true, w.revision+1
-	w.settle(c.now, c.rules)
 }
 
-// noteServed keeps the visitor's account.
-func (c *scene) noteServed() {
+// arrival says how the visitor came to the costly view that it asks for.
+func (c *scene) arrival() arrival {
 	v, t := c.v, c.r.Target
 	switch {
-	case t.Class == Plain:
-		if v.balance = max(v.balance-1, mostCredit); v.balance <= 0 && v.owes {
-			c.forgiveLocked(v)
-		}
-	case c.priced():
-		if v.balance = min(v.balance+viewPrice, inDeep); v.balance > 0 {
-			c.owe(1, 0)
-		}
+	case v.credit <= leastCredit:
+		return cold
+	case v.readChanges.within(ledFor, c.now):
+		return led
+	case !v.readPage.within(ledFor, c.now):
+		return cold
+	case t.Class != View || v.hasOpened(t.subject) || t.subject == v.listed || c.wasServed(c.r.Referrer):
+		return led
 	}
-	if t.Class.costly() && c.rules.Crawl > 0 {
+	return cold
+}
+
+// wasServed reports whether a target is among the last that the visitor was served.
+func (c *scene) wasServed(t Target) bool {
+	if t.Class.costly() {
+		return short(t.url) == c.v.lastView || t.links&route.ToRevisions != 0 && t.subject == c.v.listed
+	}
+	return c.v.hasOpened(t.subject)
+}
+
+// bill is what a costly view costs whom.
+type bill struct {
+	due     bool // it is not free
+	arrival arrival
+	earned  bool // it takes nothing from a purse
+}
+
+func (c *scene) bill() bill {
+	t := c.r.Target
+	if c.rules.Crawl == 0 || !t.Class.costly() || c.answered() || c.crawl.free.has(t.url, c.now) {
+		return bill{}
+	}
+	a := c.arrival()
+	return bill{due: true, arrival: a, earned: a == led && c.v.credit >= pagesPerView}
+}
+
+// findsPurseEmpty catches a crawl however many addresses it has.
+func (c *scene) findsPurseEmpty() bool {
+	b := c.bill()
+	return b.due && !b.earned && c.crawl.purses[b.arrival].isEmpty(c.rules.purses[b.arrival])
+}
+
+// noteAsked tells a purse that is empty of a question, whichever rule came first.
+func (c *scene) noteAsked() {
+	if !c.findsPurseEmpty() {
+		return
+	}
+	p := &c.crawl.purses[c.arrival()]
+	p.episode.add(c.v.key, c.r.Agent, 0, 1)
+	if p.noteAsked(c.v.key, c.now, askedAgain) {
+		p.episode.visitors++
+	}
+	c.crawl.revision++
+}
+
+// pay settles a request that is served. It runs before the page is remembered.
+func (c *scene) pay() {
+	v, t := c.v, c.r.Target
+	if t.earns && !c.r.Missing && !v.hasOpened(t.subject) {
+		v.credit = min(v.credit+1, mostCredit)
+	}
+	b := c.bill()
+	if b.due {
+		v.credit = max(v.credit-pagesPerView, leastCredit)
+	}
+	if size := c.rules.purses[b.arrival]; b.due && !b.earned && size.views > 0 {
+		p := &c.crawl.purses[b.arrival]
+		p.owed += size.price()
+		p.episode.add(v.key, c.r.Agent, 1, 0)
+		c.crawl.revision++
+	}
+	if b.due || t.Class.costly() && c.answered() { // a free view does not keep itself free
 		c.crawl.free.add(t.url, c.now)
 	}
 }
 
-func (e *Engine) forgiveLocked(v *visitor) {
-	v.owes, v.balance = false, min(v.balance, 0)
-	e.crawl.clear(v.key)
-}
+func (v *visitor) hasOpened(s subject) bool { return s != 0 && slices.Contains(v.opened[:], s) }
 
-// freeURLs are the latest costly URLs that were served.
-type freeURLs struct {
-	served map[uint64]stamp
-	order  []uint64 // oldest first
-}
-
-func (f *freeURLs) has(url uint64, now instant) bool {
-	return url != 0 && f.served[url].within(freeFor, now)
-}
-
-func (f *freeURLs) add(url uint64, now instant) {
-	if f.served == nil {
-		f.served = map[uint64]stamp{}
+// noteServed remembers what the visitor has been shown the links of.
+func (c *scene) noteServed() {
+	v, t := c.v, c.r.Target
+	c.noteList()
+	if t.Class.costly() {
+		v.lastView = short(t.url)
 	}
-	if _, known := f.served[url]; !known {
-		if f.order = append(f.order, url); len(f.order) > maxFreeURLs {
-			delete(f.served, f.order[0])
-			f.order = f.order[1:]
-		}
+	if t.isPage || t.Class == View || t.Class == Submission && t.subject != 0 {
+		v.readPage = c.now.stamp()
 	}
-	f.served[url] = now.stamp()
+	if t.Class != View && t.subject != 0 && (!t.file || t.isPage || c.r.Ranged) && !v.hasOpened(t.subject) {
+		copy(v.opened[1:], v.opened[:])
+		v.opened[0] = t.subject
+	}
 }

@@ -42,8 +42,9 @@ type scene struct {
 	r   *Request
 	now instant
 
-	orphan bool
-	tab    bool // one of many links that are opened from one list
+	orphan   bool
+	tab      bool      // one of many links that are opened from one list
+	follower *follower // nil unless it follows every link
 }
 
 // climbLocked is the ladder's start: what is settled before anything is counted.
@@ -86,6 +87,11 @@ func (e *Engine) climbLocked(now instant, v *visitor, r *Request) Decision {
 func (c *scene) action() Decision {
 	v, costly := c.v, c.r.Target.Class.costly()
 	c.noteLinks()
+	if wait, held := c.hold(); held {
+		d := c.serve()
+		d.Hold = wait
+		return d
+	}
 	// The limit on costly views holds a follower; they leave its pages their room.
 	v.add(&c.rules.limits, c.now, costly, !costly || !c.follows() || c.rules.Suspicious == 0)
 	v.obeys = v.obeys && !costly
@@ -107,9 +113,14 @@ func (c *scene) action() Decision {
 	case rule != NoRule:
 		return c.ask(rule)
 	}
+	return c.serve()
+}
+
+func (c *scene) serve() Decision {
+	v := c.v
 	d := Decision{Robot: !v.hasPass(c.now) && (c.r.Robot || c.readRobots()), Follower: c.follows(), NoTrap: c.mayFollow()}
 	v.told = false
-	c.noteOpened()
+	c.pay()
 	c.noteServed()
 	return d
 }

@@ -1,9 +1,6 @@
 package bump
 
-import (
-	"math/bits"
-	"slices"
-)
+import "math/bits"
 
 // doubt returns the rule that has this request answered with a question.
 func (c *scene) doubt() Rule {
@@ -28,7 +25,7 @@ func (c *scene) doubt() Rule {
 		return RuleOrphans
 	case c.partOfCrowd():
 		return RuleCrowd
-	case c.partOfCrawl():
+	case c.findsPurseEmpty():
 		return RuleCrawl
 	case c.badNeighbours():
 		return RuleNeighbours
@@ -74,7 +71,7 @@ func (c *scene) readRobots() bool { return c.v.readRobots.within(c.rules.RobotMe
 // noteOrphan reports whether the request is an orphan, and counts it if so.
 func (c *scene) noteOrphan() bool {
 	v, target := c.v, c.r.Target
-	if target.Class != View || v.hasPass(c.now) || slices.Contains(v.opened[:], target.subject) ||
+	if target.Class != View || v.hasPass(c.now) || v.hasOpened(target.subject) ||
 		v.readChanges.within(c.rules.OrphanWindow, c.now) {
 		return false
 	}
@@ -86,22 +83,10 @@ func (c *scene) noteOrphan() bool {
 	return true
 }
 
-// noteOpened remembers a served request that makes later views no orphans.
-func (c *scene) noteOpened() {
-	v, target := c.v, c.r.Target
-	c.noteList()
-	if target.Class != View && target.subject != 0 && (!target.file || c.r.Ranged) && !slices.Contains(v.opened[:], target.subject) {
-		copy(v.opened[1:], v.opened[:])
-		v.opened[0] = target.subject
-	}
-}
-
 // ask answers with a question, or with a block if too many went unanswered.
 func (c *scene) ask(rule Rule) Decision {
 	v := c.v
-	if c.goesIntoDebt() {
-		c.owe(0, 1)
-	}
+	c.noteAsked()
 	if c.r.Origin != Chosen || (c.tab || c.follows()) && v.asked.within(burstTime, c.now) {
 		return Decision{Verdict: Ask, Rule: rule}
 	}

@@ -18,7 +18,7 @@ func TestSustained(t *testing.T) {
 }
 
 func TestShare(t *testing.T) {
-	c := newStory(t).from("192.0.2.1")
+	c := newStory(t, func(s *bump.Settings) { s.Share, s.RobotShare = 16, 5 }).from("192.0.2.1")
 	c.served(15, "/do/search?x", time.Hour)
 	c.sees("/do/search?x", "ask share")
 	c.sees("/page/A", "serve")
@@ -67,7 +67,7 @@ func TestCrowd(t *testing.T) {
 }
 
 func TestNeighbours(t *testing.T) {
-	s := newStory(t)
+	s := newStory(t, func(s *bump.Settings) { s.NetworkDoubt = 3 })
 	for i := range 3 {
 		s.from("192.0.2.200").sees("/do/search?x", "serve")
 		s.from("192.0.2.%d", i).getBlocked()

@@ -7,19 +7,37 @@ import (
 	"time"
 )
 
-const memoVersion = 1
+const memoVersion = 2
 
-// Memo is what survives a restart besides the blocks: the state of the crawl
-// rule, and who is spared the question. It holds no visitor's address.
+// Memo is what survives a restart besides the blocks: the purses, and who is
+// spared the question. It holds no visitor's address.
 type Memo struct {
 	Version int          `json:"version"`
 	Crawl   Crawl        `json:"crawl"`
-	Debts   []SavedDebt  `json:"debts"`
+	Debts   []SavedDebt  `json:"debts,omitempty"` // only in version 1
 	Spared  []SparedPass `json:"spared"`
+
+	// From version 2.
+	Time   time.Time    `json:"time,omitzero"`
+	Purses []SavedPurse `json:"purses,omitempty"` // the cold one, and then the led one
 }
 
-// SavedDebt is a visitor in debt. Its tag has 16 bits: enough to know it again
-// among a few, and too few to tell its address.
+// SavedPurse is a purse in a Memo.
+type SavedPurse struct {
+	Owed  int64        `json:"owed_ms"` // the time that it takes to fill again
+	Asked []SavedAsked `json:"asked,omitempty"`
+	Crawl Crawl        `json:"crawl,omitzero"`
+}
+
+// SavedAsked is a visitor that found a purse empty. Its tag has 16 bits: enough
+// to know it again among a few, and too few to tell its address.
+type SavedAsked struct {
+	Tag      uint16    `json:"tag"`
+	Time     time.Time `json:"time"`
+	Answered bool      `json:"answered,omitzero"`
+}
+
+// SavedDebt is a visitor that took costly views, in a Memo of version 1.
 type SavedDebt struct {
 	Tag   uint16    `json:"tag"`
 	Time  time.Time `json:"time"`
@@ -44,12 +62,13 @@ func (e *Engine) Memo(t time.Time) Memo {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	now := e.advanceLocked(t)
-	m := Memo{Version: memoVersion, Crawl: e.crawlLocked()}
-	for _, d := range e.crawl.debtors {
-		if d.tag == 0 {
-			d.tag = tagOf(d.key)
+	m := Memo{Version: memoVersion, Time: now.time(), Crawl: e.crawlLocked()}
+	for _, p := range e.crawl.purses {
+		saved := SavedPurse{Owed: int64(p.owed), Crawl: p.episode.crawl()}
+		for _, a := range p.asked {
+			saved.Asked = append(saved.Asked, SavedAsked{uint16(a.tag), a.at.time(), a.answered})
 		}
-		m.Debts = append(m.Debts, SavedDebt{uint16(d.tag), d.at.time(), d.got})
+		m.Purses = append(m.Purses, saved)
 	}
 	for _, id := range e.spared.Keys() {
 		if at, _ := e.spared.Peek(id); at.within(e.rules.Spare, now) {
@@ -63,29 +82,55 @@ func (e *Engine) Memo(t time.Time) Memo {
 func (e *Engine) Recall(t time.Time, m Memo) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	now, w := e.advanceLocked(t), &e.crawl
-	w.debtors, w.episode = nil, episode{}
-	for _, d := range m.Debts[max(0, len(m.Debts)-maxDebtors):] {
-		w.debtors = append(w.debtors, debtor{at: min(instantOf(d.Time), now), got: d.Views, tag: subject(d.Tag)})
+	now := e.advanceLocked(t)
+	if m.Version < 2 {
+		m = m.upgraded(e.rules.CrawlWindow)
 	}
-	if c := m.Crawl; !c.Since.IsZero() {
-		w.episode = episode{instantOf(c.Since), c.Served, c.Asked, slices.Clone(c.Networks[:min(len(c.Networks), maxCrawlNetworks)])}
+	e.crawl.purses = [numArrivals]purse{}
+	for i, saved := range m.Purses[:min(len(m.Purses), int(numArrivals))] {
+		p := purse{owed: instant(saved.Owed), episode: saved.Crawl.episode()}
+		for _, a := range saved.Asked[max(0, len(saved.Asked)-mostAsked):] {
+			p.asked = append(p.asked, asking{subject(a.Tag), min(instantOf(a.Time), now), a.Answered})
+		}
+		p.judge(now)
+		e.crawl.purses[i] = p
+	}
+	e.crawl.configure(e.rules)
+	if !m.Time.IsZero() {
+		e.crawl.advance(e.rules, min(instantOf(m.Time), now), now)
 	}
 	for _, p := range m.Spared {
 		e.spared.Add(p.ID, instantOf(p.Answered).stamp())
 	}
-	w.settle(now, e.rules)
+}
+
+// upgraded takes a crawl of version 1 for a cold one that nobody has answered.
+func (m Memo) upgraded(window time.Duration) Memo {
+	if m.Crawl.Since.IsZero() {
+		return m
+	}
+	saved := SavedPurse{Owed: window.Milliseconds(), Crawl: m.Crawl}
+	for _, d := range m.Debts {
+		saved.Asked = append(saved.Asked, SavedAsked{Tag: d.Tag, Time: d.Time})
+		m.Time = d.Time
+	}
+	m.Purses = []SavedPurse{saved}
+	return m
 }
 
 // ParseMemo reads a saved Memo.
 func ParseMemo(data []byte) (m Memo, err error) {
 	err = json.Unmarshal(data, &m)
+	networks := m.Crawl.Networks
+	for _, p := range m.Purses {
+		networks = slices.Concat(networks, p.Crawl.Networks)
+	}
 	switch {
 	case m.Version > memoVersion:
 		return Memo{}, ErrNewerState
 	case err != nil:
 		return Memo{}, err
-	case m.Version < 1 || slices.ContainsFunc(m.Crawl.Networks, func(n CrawlNetwork) bool { return !n.Network.IsValid() }):
+	case m.Version < 1 || slices.ContainsFunc(networks, func(n CrawlNetwork) bool { return !n.Network.IsValid() }):
 		return Memo{}, errors.New("it has no version, or a network without an address")
 	}
 	return m, nil

@@ -2,6 +2,8 @@ package bump_test
 
 import (
 	"fmt"
+	"strconv"
+	"strings"
 	"testing"
 	"time"
 
@@ -108,10 +110,10 @@ func TestScriptThatCyclesThroughAPagesViewsIsBlocked(t *testing.T) {
 }
 
 func TestTabsFromAListCostOneQuestion(t *testing.T) {
-	for _, crawl := range []int{0, 13} {
+	for _, crawl := range []int{0, 30} {
 		for _, list := range []string{"/history/A", "/do/changes"} {
 			s := newStory(t)
-			s.owing(0, crawl)
+			s.crawling(0, crawl)
 			c := s.from("192.0.2.1")
 			c.served(2, "/page/A", 5*time.Second)
 			c.served(1, list, 5*time.Second)
@@ -194,4 +196,79 @@ func TestFollowerGetsItsLinksBackAfterTenMinutes(t *testing.T) {
 	expect.Equal(t, "after nine", v.get("/page/B").Follower, true)
 	s.wait(2 * time.Minute)
 	expect.Equal(t, "after eleven", v.get("/page/C").Follower, false)
+}
+
+// following returns a visitor that has shown that it follows every link.
+func (s *story) following(n int) client {
+	c := s.from("192.0.%d.%d", n/250, n%250)
+	for _, path := range []string{"/page/A", "/history/A", "/raw/A"} {
+		c.sees(path, "serve")
+	}
+	return c
+}
+
+func TestFollowerIsHeldToTheLimitInsteadOfBlocked(t *testing.T) {
+	s := newStory(t)
+	c, began := s.following(1), s.now
+	for i := range 1000 {
+		s.wait(200 * time.Millisecond)
+		d := c.get(fmt.Sprint("/page/P", i))
+		if d.Verdict != bump.Serve {
+			t.Fatalf("page %d: %s", i, describe(d))
+		}
+		s.wait(d.Hold)
+	}
+	expect.Equal(t, "the time for them", s.now.Sub(began), 2000*time.Second)
+	c.served(30, "/page/B", 0)
+	c.sees("/page/B", "block 60 rate")
+
+	person := s.following(2)
+	s.wait(2 * time.Second)
+	expect.Equal(t, "the hold at a person's pace", person.get("/page/B").Hold, 0)
+}
+
+func TestFollowerThatDoesNotWaitForItsRepliesIsBlocked(t *testing.T) {
+	c := newStory(t).following(1)
+	c.served(29, "/page/B", 10*time.Millisecond)
+	c.sees("/page/B", "block 60 rate", "block 120 knock")
+}
+
+func TestHoldsAreShortAndFew(t *testing.T) {
+	s := newStory(t, func(s *bump.Settings) { s.Requests = 5 })
+	var all []client
+	for n := range 300 {
+		all = append(all, s.following(n))
+	}
+	var held time.Duration
+	for _, c := range all {
+		held += c.get("/page/B").Hold
+	}
+	expect.Equal(t, "all holds together", held, 128*3*time.Second)
+}
+
+func TestRestoredTabsWaitAMinute(t *testing.T) {
+	open := func(c client, tabs int, path string) (last bump.Decision) {
+		for i := range tabs {
+			last = c.get(strings.ReplaceAll(path, "N", strconv.Itoa(i)))
+		}
+		return last
+	}
+	browser := func() client { return newStory(t).from("192.0.2.1").onTheWeb() }
+	c := browser()
+	expect.Equal(t, "35 tabs", describe(open(c, 35, "/page/N")), "block 60 rate")
+	c.sees("/history/A", "block 60 rate")
+	c.wait(10 * time.Second)
+	c.sees("/page/34", "block 120 knock")
+
+	expect.Equal(t, "one page, 32 times", describe(open(browser(), 32, "/page/A")), "block 120 knock")
+	expect.Equal(t, "no end of pages", describe(open(browser(), 131, "/page/N")), "block 120 knock")
+	expect.Equal(t, "a robot", describe(open(browser().with(bump.Request{Robot: true}), 32, "/page/N")), "block 120 knock")
+	expect.Equal(t, "over Gemini", describe(open(newStory(t).from("192.0.2.1"), 32, "/page/N")), "block 120 knock")
+}
+
+func TestEditorIsNeverLimitedButItsAddressIs(t *testing.T) {
+	c := newStory(t).from("192.0.2.1")
+	c.with(bump.Request{Editor: true}).served(500, "/raw/A", 0)
+	c.served(30, "/raw/A", 0)
+	c.sees("/raw/A", "block 60 rate")
 }

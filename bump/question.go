@@ -142,6 +142,7 @@ func (e *Engine) Answer(t time.Time, addr netip.Addr, p Pass, right bool) Outcom
 	if ban := e.networks.banOf(addr, now); ban.byAdmin || v.blockedByAdmin(now) {
 		return Outcome{Right: true, Wait: max(ban.until, v.blockEnd()).since(now)}
 	}
+	e.noteAnswerLocked(v.key, now)
 	event := Event{Time: now.time(), Visitor: VisitorOf(addr)}
 	outcome := e.grantLocked(now, addr, p, &event)
 	e.stats.rightAnswers++
@@ -189,7 +190,7 @@ func (e *Engine) liftLocked(now instant, v *visitor, answer *Event) time.Duratio
 	}
 	// The rate counts stay, or answering would buy a new burst each time.
 	v.unanswered, v.ignoredAsk = 0, false
-	e.forgiveLocked(v)
+	v.credit = max(v.credit, 0)
 	return 0
 }
 

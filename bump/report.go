@@ -18,7 +18,8 @@ type Report struct {
 	WrongAnswers uint64          `json:"wrong_answers"`
 	Hours        [24]Totals      `json:"hours"` // the current hour last
 
-	Crawl Crawl `json:"crawl"`
+	Crawl  Crawl   `json:"crawl"`
+	Purses []Purse `json:"purses"`
 
 	Tracked     int `json:"tracked"`
 	Blocked     int `json:"blocked"`
@@ -72,6 +73,7 @@ func (e *Engine) Report(t time.Time, rows int, inside netip.Prefix) Report {
 	}
 	e.countLocked(now, &r)
 	r.Crawl = e.crawlReportLocked()
+	r.Purses = e.pursesLocked()
 	r.Visitors = e.standingsLocked(now, rows, inside)
 	return r
 }

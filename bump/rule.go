@@ -82,7 +82,7 @@ func (r Rule) text() (name, meaning string) {
 		RuleFlood:         {"flood", "closed before the handshake"},
 		RuleOverload:      {"overload", "costly view shed under load"},
 		RulePlainLinks:    {"plain-links", "a robot got a page without costly links"},
-		RuleCrawl:         {"crawl", "more costly views than pages, during a crawl"},
+		RuleCrawl:         {"crawl", "too many have come to costly views in this way"},
 		RulePace:          {"pace", "many costly views, at a person's pace"},
 		RuleComment:       {"comment", "a comment without a token needs an answer"},
 		RuleCrawlDelay:    {"crawl-delay", "an obedient robot was slowed down"},

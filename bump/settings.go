@@ -43,7 +43,8 @@ type Settings struct {
 	Crowd           int
 	CrowdWindow     time.Duration
 	Grace           time.Duration
-	Crawl           int // at most MaxCrawl
+	Crawl           int // the cold purse, at most MaxCrawl; 0 turns off both
+	CrawlLed        int // the led purse
 	CrawlWindow     time.Duration
 	Pace            time.Duration
 
@@ -91,10 +92,10 @@ func Defaults() Settings {
 
 		Restrict:  RestrictAuto,
 		Sustained: 120, SustainedWindow: 30 * time.Minute,
-		Share: 16, RobotShare: 5, ShareOf: 30, RobotMemory: time.Hour,
+		ShareOf: 30, RobotMemory: time.Hour,
 		Orphans: 5, OrphanWindow: 30 * time.Minute,
 		CrowdWindow: time.Minute, Grace: time.Minute,
-		Crawl: 12, CrawlWindow: 6 * time.Hour, Pace: 1500 * time.Millisecond,
+		Crawl: 12, CrawlLed: 40, CrawlWindow: 6 * time.Hour, Pace: 1500 * time.Millisecond,
 
 		Questions: []Question{
 			{"What is the opposite of cold?", []string{"hot", "warm"}},
@@ -102,7 +103,7 @@ func Defaults() Settings {
 		},
 		Pass: time.Hour, Passes: 40, Guesses: 10, LiftEvery: time.Hour, Spare: 30 * units.Day,
 
-		NetworkDoubt: 3, NetworkBlock: 3, NetworkWindow: time.Hour,
+		NetworkBlock: 3, NetworkWindow: time.Hour,
 		Memory: units.Day, MaxVisitors: 100_000,
 	}
 }
@@ -132,10 +133,16 @@ type rules struct {
 	Settings
 	allow, deny *bart.Lite
 	limits      limits
+	purses      [numArrivals]capacity
 }
 
 func compile(s Settings) *rules {
-	return &rules{Settings: s, allow: prefixSet(s.Allow), deny: prefixSet(s.Deny), limits: limitsOf(&s)}
+	r := &rules{Settings: s, allow: prefixSet(s.Allow), deny: prefixSet(s.Deny), limits: limitsOf(&s)}
+	if s.Crawl > 0 {
+		r.purses[cold] = capacity{s.Crawl, s.CrawlWindow}
+		r.purses[led] = capacity{s.CrawlLed, s.CrawlWindow}
+	}
+	return r
 }
 
 func prefixSet(prefixes []netip.Prefix) *bart.Lite {

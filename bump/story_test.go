@@ -34,6 +34,7 @@ type client struct {
 	*story
 	addr netip.Addr
 	pass bump.Pass
+	how  bump.Method
 	as   bump.Request // the facts besides address, target and pass
 }
 
@@ -43,12 +44,14 @@ func (s *story) from(format string, args ...any) client {
 
 func (c client) holding(id uint64) client { c.pass.ID = id; return c }
 
+func (c client) onTheWeb() client { c.how = bump.WebGet; return c }
+
 func (c client) with(facts bump.Request) client { c.as = facts; return c }
 
 func (c client) get(path string) bump.Decision {
 	r := c.as
 	path, input, _ := strings.Cut(path, "?")
-	r.Addr, r.Target, r.Pass = c.addr, c.paths.Describe(path, input, bump.GeminiGet), c.pass
+	r.Addr, r.Target, r.Pass = c.addr, c.paths.Describe(path, input, c.how), c.pass
 	return c.Decide(c.now, r)
 }
 

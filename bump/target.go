@@ -64,6 +64,9 @@ type Target struct {
 	file       bool // an upload, or something that the wiki has no route for
 	embeddable bool // other sites have reason to fetch it
 	source     bool // a prompt that holds a page's text
+	isPage     bool // plain, and may have links: no upload, asset or feed
+	earns      bool // the current text of a page of the wiki
+	onWeb      bool
 }
 
 // Suspicious reports whether robots.txt disallows the target.
@@ -97,6 +100,7 @@ const (
 // input is the decoded query.
 func (p *Paths) Describe(path, input string, how Method) Target {
 	t, m := p.classify(path, input)
+	t.onWeb = how == WebGet
 	switch typed := strings.TrimSpace(input) != ""; {
 	case how == TitanUpload, how == GeminiGet && m.Changes && typed:
 		return t.Uploaded()
@@ -139,7 +143,7 @@ func (p *Paths) classify(full, input string) (Target, route.Match) {
 	t := Target{links: m.Links, file: m.View == route.Upload || m.View == route.NoView && route.Mountable(local)}
 	if m.About == route.APage {
 		t.subject = short(hash(space, "/", m.Name))
-	} else if t.file {
+	} else if t.file || m.Cost == route.Cheap && m.View != route.NoView {
 		t.subject = short(hash(full))
 	}
 	switch {
@@ -152,6 +156,8 @@ func (p *Paths) classify(full, input string) (Target, route.Match) {
 		t.Class = Asset
 	}
 	t.embeddable = t.file || m.Cost == route.Heavy
+	t.isPage = t.Class == Plain && t.subject != 0 && m.View != route.Upload
+	t.earns = m.View == route.PageText && m.Rest == ""
 	return t, m
 }
 

@@ -1,7 +1,5 @@
 package bump
 
-import "slices"
-
 // This file is about requests that are no action of the visitor's: what a
 // client sends by itself, and what other sites have it send. None of them
 // earns a block, or counts as a knock.
@@ -18,7 +16,7 @@ func (c *scene) noAction() (Decision, bool) {
 		return Decision{}, false
 	case v.blocked(c.now):
 		return v.refusal(c.now), true
-	case t.Class == Asset, part && slices.Contains(v.opened[:], t.subject):
+	case t.Class == Asset, part && v.hasOpened(t.subject):
 		return c.within(&v.assets, 1, 1, RuleAssets), true
 	case t.Class == Prompt:
 		return c.prompt(), true

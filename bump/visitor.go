@@ -61,7 +61,7 @@ type visitor struct {
 	counts
 	opened   [8]subject // the pages and files opened last, newest first
 	listed   subject    // the page whose history it saw last
-	lastView subject    // a hash of that URL
+	lastView subject    // a hash of the costly URL that it was served last
 
 	first       stamp
 	readRobots  stamp
@@ -71,7 +71,7 @@ type visitor struct {
 	passUntil   stamp
 	lifted      stamp
 
-	followed stamp  // when it last followed every link
+	readPage stamp  // when it was last served a page or a view
 	paused   uint32 // milliseconds before the latest request
 
 	assets, prompts, refusals, guesses, passes quota
@@ -81,10 +81,11 @@ type visitor struct {
 	cause      Rule // of the block
 	ignoredAsk bool // a block since its last clean slate was for unanswered questions
 
-	balance                int8 // see crawl.go
-	owes                   bool
-	tabs, run              uint8 // see links.go
-	obeys, told, impatient bool  // see obedient.go
+	credit                 int8  // see crawl.go
+	tabs                   uint8 // see links.go
+	run                    uint8 // see follow.go
+	following              bool
+	obeys, told, impatient bool // see obedient.go
 }
 
 func (v *visitor) pause() time.Duration { return time.Duration(v.paused) * time.Millisecond }
@@ -100,7 +101,7 @@ func (v *visitor) hasPass(now instant) bool     { return now < v.passUntil.insta
 func (v *visitor) pardon() {
 	v.blockedAt, v.blockFor, v.cause, v.ignoredAsk = 0, 0, NoRule, false
 	v.counts, v.refusals, v.unanswered = counts{}, quota{}, 0
-	v.told, v.impatient, v.followed = false, false, 0
+	v.told, v.impatient, v.following = false, false, false
 }
 
 // visitLocked returns k's record, brought up to now.

@@ -105,6 +105,16 @@ func (h *host) resolve(from, link *url.URL) (path string, ok bool) {
 	return path, true
 }
 
+// HasPage implements visit.Doorman.
+func (s *Site) HasPage(r *visit.Request) bool {
+	h := s.hosts[r.Host]
+	if h == nil {
+		return false
+	}
+	sp, m := h.find(r.Path)
+	return m.About == route.APage && sp.Page(m.Name) != nil
+}
+
 // Missing reports whether a clean path is that of a page which does not exist.
 func (s *Site) Missing(host, path string) bool {
 	sp, m := s.hosts[host].find(path)

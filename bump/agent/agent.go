@@ -72,6 +72,7 @@ func lowered(list []string) []string {
 func (rules *Rules) Apply(r *bump.Request, h Headers) {
 	agent := strings.ToLower(strings.TrimSpace(h.Agent))
 	r.Robot = isRobot(agent)
+	r.Agent = h.Agent
 	switch {
 	case rules.RequireAgent && agent == "":
 		r.Refusal = bump.RuleNoAgent

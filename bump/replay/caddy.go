@@ -14,6 +14,7 @@ type caddyLine struct {
 	Time    json.RawMessage `json:"ts"`
 	Logger  string          `json:"logger"`
 	Level   string          `json:"level"`
+	Status  int             `json:"status"`
 	Request struct {
 		ClientIP   string      `json:"client_ip"` // from 2.7, past trusted proxies
 		RemoteIP   string      `json:"remote_ip"`
@@ -51,6 +52,7 @@ func parseCaddy(line string) (Entry, kind) {
 		return Entry{}, noRequest
 	}
 	e := Entry{Time: t, Addr: addr, URL: r.URI, Post: r.Method == http.MethodPost, Ranged: r.Headers.Get("Range") != ""}
+	e.missing = c.Status == http.StatusNotFound
 	if r.Headers != nil { // a filter may have taken them out
 		e.Origin, e.forwarded = agent.OriginOf(r.Headers, r.Host), strings.Join(r.Headers.Values("X-Forwarded-For"), ",")
 		e.Headers = &agent.Headers{Agent: r.Headers.Get("User-Agent"), Referrer: r.Headers.Get("Referer"), NoGzip: !agent.AcceptsGzip(r.Headers)}

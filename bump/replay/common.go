@@ -32,6 +32,7 @@ func parseCommon(addr netip.Addr, s string) (Entry, kind) {
 		return Entry{Time: t, Addr: addr, URL: line}, request
 	}
 	e := Entry{Time: t, Addr: addr, URL: url, Post: method == http.MethodPost, Ranged: status == http.StatusPartialContent}
+	e.missing = status == http.StatusNotFound
 	referrer, s, _ := cutQuoted(s)
 	if userAgent, s, ok := cutQuoted(s); ok {
 		e.Headers = &agent.Headers{Agent: undash(userAgent), Referrer: undash(referrer)}

@@ -22,6 +22,7 @@ type Entry struct {
 	Origin  bump.Origin
 	Headers *agent.Headers // nil unless the log has them
 
+	missing   bool          // the server answered 404
 	forwarded string        // X-Forwarded-For
 	own       *traffic.Line // the line, if it is from bump.log
 }

@@ -31,6 +31,8 @@ type Replay struct {
 
 	// Answers lets every visitor answer at once when asked.
 	Answers bool
+	// Answering, if set, says who does.
+	Answering func(netip.Addr) bool
 	// Each, if set, gets every decision.
 	Each func(Entry, bump.Decision) error
 }
@@ -60,11 +62,16 @@ func (p *Replay) Run(ctx context.Context, logs ...*Log) (*Summary, error) {
 		}
 		r := p.request(&e)
 		d := engine.Decide(e.Time, r)
-		if d.Verdict == bump.Ask && p.Answers {
+		answers := p.Answers || p.Answering != nil && p.Answering(e.Addr)
+		if d.Verdict == bump.Ask && answers {
 			engine.Answer(e.Time, e.Addr, r.Pass, true)
+			engine.Decide(e.Time, r) // the answer leads back
 		}
 		d.Robot = d.Robot && e.Headers != nil && p.Agents.PlainLinks
 		summary.add(&e, r.Target, d)
+		if p.Answering != nil {
+			summary.sides.add(&e, r.Target, d, answers)
+		}
 		if p.Each != nil {
 			if err := p.Each(e, d); err != nil {
 				return summary, err
@@ -113,14 +120,16 @@ func (p *Replay) request(e *Entry) bump.Request {
 	if e.own != nil {
 		r := e.own.Request
 		r.Target = target
+		traffic.AddReferrer(&r, p.Paths, e.own.From)
 		return r
 	}
 	if p.IsProxy != nil {
 		e.Addr = agent.Client(e.Addr, e.forwarded, p.IsProxy)
 	}
-	r := bump.Request{Addr: e.Addr, Target: target, Ranged: e.Ranged, Origin: e.Origin}
+	r := bump.Request{Addr: e.Addr, Target: target, Ranged: e.Ranged, Origin: e.Origin, Missing: e.missing}
 	if e.Headers != nil {
 		p.Agents.Apply(&r, *e.Headers)
+		traffic.AddReferrer(&r, p.Paths, e.Headers.Referrer)
 	}
 	holds := func(network netip.Prefix) bool { return network.Contains(e.Addr) }
 	if r.Trusted = slices.ContainsFunc(p.Settings.Allow, holds); slices.ContainsFunc(p.Settings.Deny, holds) {

@@ -26,6 +26,8 @@ type Summary struct {
 	ByRule      map[bump.Rule]int
 	Hit         map[netip.Prefix]*Hit // visitors that were asked or refused
 	Overflow    bool                  // there were more of those than Hit holds
+
+	sides sides
 }
 
 // Hit is what happened to one visitor.
@@ -109,6 +111,7 @@ func (s *Summary) String() string {
 	if s.Overflow {
 		fmt.Fprintf(&b, "              (counting only the first %d)\n", maxHit)
 	}
+	s.sides.describe(&b)
 	if len(s.ByRule) == 0 {
 		return b.String()
 	}

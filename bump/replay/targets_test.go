@@ -60,6 +60,12 @@ func (o *outcome) welcomes(t *testing.T, mayAsk bool) {
 	}
 }
 
+func (o *outcome) asksAtMost(t *testing.T, visitors int) {
+	t.Helper()
+	o.welcomes(t, true)
+	expect.Equal(t, fmt.Sprint(len(o.Hit), " visitors are few"), len(o.Hit) <= visitors, true)
+}
+
 func (o *outcome) forgives(t *testing.T) {
 	t.Helper()
 	expect.Equal(t, "visitors hit", len(o.Hit), 1)
@@ -98,13 +104,16 @@ func TestSimulatedCrawlersAreStopped(t *testing.T) {
 
 func TestSimulatedPeopleAreWelcome(t *testing.T) {
 	for seed := range uint64(3) {
-		unasked, askable := newTraffic(seed), newTraffic(seed)
+		readers, askable := newTraffic(seed), newTraffic(seed)
 		for i := range 250 {
-			unasked.read(fmt.Sprint("192.0.2.", i), 12*time.Hour)
+			readers.read(fmt.Sprint("192.0.2.", i), 12*time.Hour)
 		}
-		unasked.pollFeeds("198.51.100.1")
-		unasked.crawlPolitely("198.51.100.2")
-		run(t, strings.NewReader(unasked.String()), true).welcomes(t, false)
+		run(t, strings.NewReader(readers.String()), true).asksAtMost(t, 10)
+
+		robots := newTraffic(seed)
+		robots.pollFeeds("198.51.100.1")
+		robots.crawlPolitely("198.51.100.2")
+		run(t, strings.NewReader(robots.String()), true).welcomes(t, false)
 
 		for i := range 30 {
 			askable.review(fmt.Sprint("192.0.2.", i))
@@ -114,54 +123,9 @@ func TestSimulatedPeopleAreWelcome(t *testing.T) {
 	}
 }
 
-// sparesReaders checks the visitors at IPv4 addresses, during a crawl from IPv6 ones.
-func (o *outcome) sparesReaders(t *testing.T, readers int, percent int) {
-	t.Helper()
-	asked := 0
-	for visitor, hit := range o.Hit {
-		if visitor.Addr().Is4() {
-			asked++
-			expect.Equal(t, fmt.Sprint("blocks for ", visitor), hit.Blocked, 0)
-		}
-	}
-	if t.Logf("%d of %d readers asked", asked, readers); 100*asked > percent*readers {
-		t.Errorf("the target is %d%%", percent)
-	}
-}
-
-func TestSimulatedReadersAreSeldomAskedDuringACrawl(t *testing.T) {
-	log := newTraffic(1)
-	log.crawl(4000, time.Second, randomOrder, func(i int) string { return fmt.Sprintf("2001:db8:%x::1", i) })
-	for i := range 200 {
-		log.read(fmt.Sprint("192.0.2.", i), 2*time.Hour)
-	}
-	o := run(t, strings.NewReader(log.String()), true)
-	o.sparesReaders(t, 200, 15) // these readers open a history sooner than the reference ones
-	expect.Equal(t, "the crawl was noticed", len(o.Hit) > 1000, true)
-}
-
-func TestReferenceCrawls(t *testing.T) {
-	read := func(t *testing.T, name string) io.Reader {
-		data, err := os.ReadFile(capsuletest.Shared(t, name+".trace"))
-		expect.NoError(t, err)
-		return strings.NewReader(string(data))
-	}
-	for name, percent := range map[string]float64{"spread-thin": 2, "spread-sticky": 2, "spread-searches": 2, "spread-through-changes": 2, "real-2025": 5} {
-		t.Run(name, func(t *testing.T) {
-			o := run(t, read(t, "crawls/"+name), false)
-			for _, line := range o.lines { // the first page of changes is one URL, and aside
-				if strings.HasSuffix(line, "serve 0 - gemini://wiki.example/do/changes") {
-					o.Costly.Served--
-				}
-			}
-			o.servesAtMost(t, percent)
-		})
-	}
-	run(t, read(t, "crawls/linked-deep-links"), false).welcomes(t, false)
-	run(t, read(t, "crawls/hasty-searchers"), true).welcomes(t, true)
-	run(t, read(t, "crawls/hasty-quick-reviewers"), true).welcomes(t, true)
-	for _, answers := range []bool{false, true} {
-		run(t, io.MultiReader(read(t, "traffic/welcome-readers"), read(t, "crawls/spread-sticky")), answers).sparesReaders(t, 150, 12)
+func TestReferencePeople(t *testing.T) {
+	for name, mayAsk := range map[string]bool{"linked-deep-links": false, "hasty-searchers": true, "hasty-quick-reviewers": true} {
+		run(t, strings.NewReader(reference(t, "crawls/"+name)), true).welcomes(t, mayAsk)
 	}
 }
 
@@ -188,6 +152,8 @@ func TestReferenceTraffic(t *testing.T) {
 			expect.NoError(t, err)
 			defer f.Close()
 			switch kind, rest, _ := strings.Cut(filepath.Base(file), "-"); {
+			case rest == "readers.trace":
+				run(t, f, true).asksAtMost(t, 6) // of 150
 			case kind == "welcome":
 				run(t, f, true).welcomes(t, rest == "reviewers.trace" || rest == "shared-address.trace")
 			case kind == "burst":

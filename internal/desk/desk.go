@@ -26,6 +26,8 @@ const (
 
 // Desk is safe for concurrent use.
 type Desk struct {
+	Shown *Shown
+
 	key certs.Secret // new at each start, since the spent tickets are forgotten then
 
 	mu      sync.Mutex
@@ -45,6 +47,7 @@ type Desk struct {
 // New returns an empty desk.
 func New() *Desk {
 	d := &Desk{
+		Shown: NewShown(),
 		spent: latest[ticketID, int64](maxSpent), drafts: latest[ticketID, draft](maxDrafts),
 		guesses: latest[[8]byte, guesses](maxGuessers), writers: latest[writer, Writer](maxWriters),
 		sendings: latest[digest, *sending](maxForms), saved: latest[digest, Saved](maxForms), savedSince: time.Now(),

@@ -15,7 +15,11 @@ import (
 )
 
 // version stands in every line, so that logs can be cut and joined freely.
-const version = "daphnis-1"
+// Version 2 only adds facts.
+const (
+	version      = "daphnis-2"
+	firstVersion = "daphnis-1"
+)
 
 // Event is what a line tells of.
 type Event string
@@ -45,11 +49,12 @@ func (e Event) Method() (bump.Method, bool) {
 	return bump.Method(max(i, 0)), i >= 0
 }
 
-// Line is "TIME ADDRESS daphnis-1 EVENT URL FACT...".
+// Line is "TIME ADDRESS daphnis-2 EVENT URL FACT...".
 type Line struct {
 	Time  time.Time
 	Event Event
 	URL   string // root-relative, or "-"
+	From  string // the Referer, likewise, or ""
 	bump.Request
 
 	Bits   int           // of the network that an admin names
@@ -63,7 +68,10 @@ type flag struct {
 }
 
 func (l *Line) flags() []flag {
-	return []flag{{"trusted", &l.Trusted}, {"editor", &l.Editor}, {"robot", &l.Robot}, {"open-comment", &l.OpenComment}, {"range", &l.Ranged}}
+	return []flag{
+		{"trusted", &l.Trusted}, {"editor", &l.Editor}, {"robot", &l.Robot}, {"open-comment", &l.OpenComment},
+		{"range", &l.Ranged}, {"missing", &l.Missing}, {"listed", &l.Listed},
+	}
 }
 
 func origins() []string { return []string{"", "led", "embedded", "prefetched"} }
@@ -81,6 +89,7 @@ func (l Line) String() string {
 		}
 	}
 	fact(l.Origin != bump.Chosen, "origin", origins()[l.Origin])
+	fact(l.From != "", "from", l.From)
 	fact(l.Refusal != bump.NoRule, "refusal", l.Refusal.String())
 	fact(l.Pass.ID != 0, "pass", strconv.FormatUint(l.Pass.ID, 16))
 	fact(!l.Pass.Until.IsZero(), "until", strconv.FormatInt(l.Pass.Until.Unix(), 10))
@@ -95,7 +104,7 @@ func Parse(text string) (l Line, ours bool, err error) {
 	words := strings.Fields(text)
 	if len(words) < 5 || !strings.HasPrefix(words[2], "daphnis-") {
 		return l, false, nil
-	} else if words[2] != version {
+	} else if words[2] != version && words[2] != firstVersion {
 		return l, true, bump.ErrNewerState
 	}
 	l.Event, l.URL = Event(words[3]), words[4]
@@ -118,6 +127,8 @@ func (l *Line) learn(word string) (err error) {
 	switch key, value, _ := strings.Cut(word, "="); key {
 	case "origin":
 		l.Origin = bump.Origin(max(0, slices.Index(origins(), value)))
+	case "from":
+		l.From = value
 	case "refusal":
 		err = l.Refusal.UnmarshalText([]byte(value))
 	case "pass":

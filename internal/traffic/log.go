@@ -107,6 +107,7 @@ type Asked struct {
 	Path, Input string
 	How         bump.Method
 	Route       route.Match
+	From        Referrer
 }
 
 // Decide is Engine.Decide.
@@ -115,6 +116,9 @@ func (l *Log) Decide(e *bump.Engine, t time.Time, r bump.Request, asked Asked) (
 		return e.Decide(t, r)
 	}
 	line := Line{Event: requests()[asked.How], URL: l.disguise.url(asked.Path, asked.Input, asked.Route), Request: r}
+	if from := asked.From; from.Path != "" {
+		line.From = l.disguise.url(from.Path, from.Input, from.Route)
+	}
 	// The lists of addresses cannot be applied to a pseudonym.
 	line.Trusted = r.Trusted || e.Exempt(r.Addr)
 	if slices.ContainsFunc(e.Settings().Deny, func(p netip.Prefix) bool { return p.Contains(r.Addr) }) {

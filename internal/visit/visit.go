@@ -170,4 +170,6 @@ type Doorman interface {
 	NeedsEditor(route.Route) bool
 	// OpenToAll reports whether anyone may make a route's change.
 	OpenToAll(route.Route) bool
+	// HasPage reports whether the page that a request is about exists.
+	HasPage(*Request) bool
 }

@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"reflect"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -34,27 +35,65 @@ func TestExampleIsShortAndItsCommentsAreValid(t *testing.T) {
 	expect.Equal(t, "the limits shown are the defaults", reflect.DeepEqual(all.Bump, empty.Bump), true)
 }
 
+// bumpGroups sorts the speed bump's keys for the manual. The others are for fine tuning.
+var bumpGroups = []struct{ heading, about, keys string }{
+	{"", "", "enabled dry_run allow deny requests window suspicious block questions restrict crawl crawl_led asn_database log"},
+	{"Fine tuning", "Few capsules need any of these.", ""},
+	{
+		"Rules that are off", "The purses do their work, and ask fewer people. Each still works if you give it a count.",
+		"share share_of robot_share crowd crowd_window network_doubt network_window",
+	},
+}
+
+// groupOf returns an index into bumpGroups.
+func groupOf(key string) int {
+	name, isBumps := strings.CutPrefix(key, "bump.")
+	if !isBumps {
+		return 0
+	}
+	for i, group := range bumpGroups {
+		if slices.Contains(strings.Fields(group.keys), name) {
+			return i
+		}
+	}
+	return 1
+}
+
 // reference writes docs/settings.md.
 func reference() string {
-	text, current := "# Settings\n\nEvery key of `config.toml`, with its default. All are optional; [Configuration](configuration.md) says how\n"+
-		"values are written. Under `[bump]`, a count of 0 turns its rule off. This page is made from the code, by\n"+
-		"`go test ./server/config -update`.\n", "?"
-	cell := strings.NewReplacer("|", `\|`)
-	for _, k := range defaults(".").table() {
-		section, name, found := strings.Cut(k.name, ".")
-		if !found {
-			section, name = "", k.name
+	text := "# Settings\n\nEvery key of `config.toml`, with its default. All are optional; [Configuration](configuration.md) says how\n" +
+		"values are written. Under `[bump]`, a count of 0 turns its rule off. This page is made from the code, by\n" +
+		"`go test ./server/config -update`.\n"
+	for _, section := range []string{"", "server", "wiki", "admin", "bump", "web"} {
+		if section != "" {
+			text += "\n## [" + section + "]\n"
 		}
-		if section != current {
-			if current = section; section != "" {
-				text += "\n## [" + section + "]\n"
+		for i, group := range bumpGroups {
+			rows := rowsOf(section, i)
+			if rows != "" && i > 0 {
+				text += "\n### " + group.heading + "\n\n" + group.about + "\n"
 			}
-			text += "\n| Key | Default | Meaning |\n|---|---|---|\n"
+			if rows != "" {
+				text += "\n| Key | Default | Meaning |\n|---|---|---|\n" + rows
+			}
 		}
-		doc := regexp.MustCompile(`(\[?\{ .* }]?)$`).ReplaceAllString(strings.ReplaceAll(k.doc, "* is", "`*` is"), "`$1`")
-		text += "| `" + name + "` | `" + cell.Replace(k.show()) + "` | " + doc + " |\n"
 	}
 	return text
+}
+
+func rowsOf(section string, group int) (rows string) {
+	cell := strings.NewReplacer("|", `\|`)
+	for _, k := range defaults(".").table() {
+		theirs, name, found := strings.Cut(k.name, ".")
+		if !found {
+			theirs, name = "", k.name
+		}
+		if theirs == section && groupOf(k.name) == group {
+			doc := regexp.MustCompile(`(\[?\{ .* }]?)$`).ReplaceAllString(strings.ReplaceAll(k.doc, "* is", "`*` is"), "`$1`")
+			rows += "| `" + name + "` | `" + cell.Replace(k.show()) + "` | " + doc + " |\n"
+		}
+	}
+	return rows
 }
 
 var update = flag.Bool("update", false, "write docs/settings.md anew")
@@ -67,6 +106,7 @@ func TestReferenceIsUpToDate(t *testing.T) {
 	data, err := os.ReadFile(page)
 	expect.NoError(t, err)
 	expect.Equal(t, "the page; run with -update", string(data) == reference(), true)
+	expect.Equal(t, "rows", strings.Count(string(data), "\n| `"), len(defaults(".").table()))
 }
 
 func TestPrintedSettingsReadBackTheSame(t *testing.T) {

@@ -42,11 +42,15 @@ func (p *parser) warn() {
 func (p *parser) noteOldDefaults() {
 	first := slices.DeleteFunc(route.Patterns(false), func(pattern string) bool { return slices.Contains(route.Patterns(true), pattern) })
 	sorted := func(list []string) []string { return slices.Sorted(slices.Values(list)) }
+	const needless = "it is now 0, since bump.crawl does its work"
 	for _, old := range []struct {
 		key, advice string
 		repeats     bool
 	}{
-		{"bump.crowd", "it is now 0, since bump.crawl does its work", p.Bump.Crowd == 10},
+		{"bump.crowd", needless, p.Bump.Crowd == 10},
+		{"bump.share", needless, p.Bump.Share == 16},
+		{"bump.robot_share", needless, p.Bump.RobotShare == 5},
+		{"bump.network_doubt", needless, p.Bump.NetworkDoubt == 3},
 		{"bump.suspicious_paths", "the newer costly routes are added to it all the same", slices.Equal(sorted(p.Bump.Paths.Suspicious), sorted(first))},
 	} {
 		if old.repeats && p.lines[old.key] > 0 {

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"daphnis/internal/capsuletest"
@@ -53,9 +54,11 @@ func TestSimulatedClients(t *testing.T) {
 	wiki := library(t)
 	for name, run := range map[string]func(*testing.T, *world){
 		"readers": readers, "a reviewer": reviewer, "a searcher": searcher, "a commenter": commenter, "offline readers": offlineReaders,
-		"obedient robots": obedientRobots, "crawlers": crawlers,
+		"obedient robots": obedientRobots, "crawlers": crawlers, "fleets": fleets,
 	} {
-		t.Run(name, func(t *testing.T) { run(t, newWorld(t, wiki)) })
+		t.Run(name, func(t *testing.T) {
+			synctest.Test(t, func(t *testing.T) { run(t, newWorld(t, wiki)) })
+		})
 	}
 }
 
@@ -124,25 +127,91 @@ func offlineReaders(t *testing.T, w *world) {
 	for i := range posts {
 		allPosts = append(allPosts, fmt.Sprintf("/page/2026-01-%02d_Post", 1+i))
 	}
-	bookmarks := []string{"/page/P10", "/page/P20", "/page/P30", "/page/P40", "/page/P50"}
-	for i, sync := range []struct {
-		start, wanted []string
-		depth         int
+	numbered := func(first, step, n int) (urls []string) {
+		for i := range n {
+			urls = append(urls, fmt.Sprint("/page/P", first+step*i))
+		}
+		return urls
+	}
+	bookmarks := numbered(10, 10, 10)
+	for _, crawlIsOn := range []bool{false, true} {
+		for i, sync := range []struct {
+			start, wanted []string
+			depth         int
+		}{
+			{bookmarks, append(numbered(11, 10, 10), bookmarks...), 1},
+			{[]string{"/"}, allPosts, 1},
+			{[]string{"/"}, append(numbered(0, 1, pages), allPosts...), 2}, // a subscription, which goes on into the index
+			{[]string{"/page/List"}, numbered(300, 1, 60), 1},
+			{[]string{"/do/index"}, numbered(0, 1, pages), 1},
+			{[]string{allPosts[0], allPosts[1], busyPage}, []string{allPosts[1], busyPage, "/page/P1"}, 2},
+			{[]string{busyPage, "/page/P60"}, []string{"/page/P1", "/page/P60", "/page/P61"}, 2},
+		} {
+			w.gate.Engine.Reset()
+			if crawlIsOn {
+				w.emptyBothPurses()
+			}
+			o := offline{w, fmt.Sprint("192.0.", i, ".1"), map[string]gemini.Status{}}
+			for _, url := range sync.start {
+				o.fetch(url, sync.depth)
+			}
+			what := fmt.Sprint("sync ", i, ", with a crawl: ", crawlIsOn, ", ")
+			for _, url := range sync.wanted {
+				expect.Equal(t, what+url, o.got[url], gemini.StatusSuccess)
+				// Offpunk would need the page's name for a folder, and drop its copy.
+				expect.Equal(t, what+"a revision of "+url, o.got[url+"/2"] != 0 && sync.start[0] != busyPage, false)
+			}
+			expect.Equal(t, what+"the trap", o.got["/do/speed-bump/trap"], 0)
+			expect.Equal(t, what+"a page afterwards", w.get(o.address, 5*time.Second, "/page/P7").status, gemini.StatusSuccess)
+		}
+	}
+}
+
+func (w *world) emptyBothPurses() {
+	for i := range 60 {
+		address := fmt.Sprintf("2001:db8:%x::1", i)
+		w.get(address, 5*time.Second, fmt.Sprint("/html/P", 100+i))
+		w.get(address, 5*time.Second, fmt.Sprint("/page/P", 200+i))
+		w.get(address, 5*time.Second, fmt.Sprint("/html/P", 200+i))
+	}
+}
+
+// fleets try to get round the purses, each address on a visit of its own, while people come and go.
+func fleets(t *testing.T, w *world) {
+	const visits = 1200
+	pageOf := func(n int) string { return fmt.Sprint("/page/P", n%pages) }
+	for name, f := range map[string]struct {
+		before      func(n int) []string
+		most        int // percent of its views
+		likePersons bool
 	}{
-		{bookmarks, append([]string{"/page/P11", "/page/P21", "/page/P31", "/page/P41", "/page/P51"}, bookmarks...), 1},
-		{[]string{"/"}, allPosts, 1},
-		{[]string{"/"}, allPosts, 2},
-		{[]string{allPosts[0], allPosts[1], busyPage}, []string{allPosts[1], busyPage, "/page/P1"}, 2},
-		{[]string{busyPage, "/page/P60"}, []string{"/page/P1", "/page/P60", "/page/P61"}, 2},
+		"cold":                  {func(int) []string { return nil }, 2, false},
+		"the front page, twice": {func(int) []string { return []string{"/", "/"} }, 2, false},
+		"four other pages":      {func(n int) []string { return []string{pageOf(n + 1), pageOf(n + 2), pageOf(n + 3), pageOf(n + 4)} }, 2, false},
+		"its page":              {func(n int) []string { return []string{pageOf(n)} }, 5, true},
+		"its page, four times":  {func(n int) []string { return slices.Repeat([]string{pageOf(n)}, 4) }, 5, true},
+		"its page, and missing": {func(n int) []string { return []string{"/page/X", "/page/Y", "/a/page/P1", pageOf(n)} }, 5, true},
+		"its page and three":    {func(n int) []string { return []string{pageOf(n + 1), pageOf(n + 2), pageOf(n + 3), pageOf(n)} }, 100, false},
 	} {
-		o := offline{w, fmt.Sprint("192.0.", i, ".1"), map[string]gemini.Status{}}
-		for _, url := range sync.start {
-			o.fetch(url, sync.depth)
+		w.gate.Engine.Reset()
+		served, asked := 0, 0
+		for n := range visits {
+			address := fmt.Sprintf("2001:db8:%x::1", n)
+			for _, url := range f.before(n) {
+				w.get(address, 3*time.Second, url)
+			}
+			if w.get(address, 20*time.Second, fmt.Sprint("/raw/P", n%pages, "/", 1+n/pages)).status == gemini.StatusSuccess {
+				served++
+			}
+			if n%40 == 39 {
+				p := &person{world: w, address: fmt.Sprint("192.0.2.", n/40)}
+				p.open(5*time.Second, p.open(0, pageOf(n)).linksTo("/history/")[0])
+				asked += p.asked
+			}
 		}
-		for _, url := range sync.wanted {
-			expect.Equal(t, fmt.Sprint("sync ", i, ", ", url), o.got[url], gemini.StatusSuccess)
-		}
-		expect.Equal(t, "the trap", o.got["/do/speed-bump/trap"], 0)
+		t.Logf("%s: %d of %d views served, and %d of %d people asked", name, served, visits, asked, visits/40)
+		expect.Equal(t, fmt.Sprint(name, ": ", served, " served"), served*100 <= f.most*visits && (f.most < 100 || served == visits), true)
+		expect.Equal(t, name+": people are asked", asked > 0, f.likePersons)
 	}
 }
 

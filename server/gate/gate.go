@@ -68,8 +68,8 @@ func (g *Gate) Serve(r *visit.Request, prepare func() error) visit.Reply {
 		g.Doorman.Identify(r)
 	}
 	p.takeAnswerInForm()
-	p.describe()
-	d := g.Traffic.Decide(g.Engine, r.Time, p.request, traffic.Asked{Path: r.Path, Input: r.Input, How: r.Method(), Route: p.m})
+	asked := p.describe()
+	d := g.Traffic.Decide(g.Engine, r.Time, p.request, asked)
 	if !d.Pass.IsZero() {
 		p.pass = d.Pass
 	}
@@ -80,20 +80,45 @@ func (g *Gate) Serve(r *visit.Request, prepare func() error) visit.Reply {
 	if reply.Status == gemini.StatusSlowDown && reply.Wait > 0 && r.Web == nil {
 		reply.Meta = strconv.Itoa(units.Seconds(reply.Wait))
 	}
+	if p.watchesLists() && reply.Status == gemini.StatusSuccess && reply.IsGemtext() && !g.Engine.Exempt(r.Addr) {
+		g.Desk.Shown.Add(bump.VisitorOf(r.Addr), reply.Body, reply.Footer)
+	}
 	return reply
 }
 
-func (p *passage) describe() {
+// watchesLists holds over Gemini only. In a browser, people open many tabs from a list as quickly as a program does.
+func (p *passage) watchesLists() bool { return p.Desk != nil && p.r.Method() == bump.GeminiGet }
+
+// hold lets a visitor that follows every link wait its turn.
+func (p *passage) hold(d time.Duration) {
+	if d <= 0 {
+		return
+	}
+	select {
+	case <-time.After(d):
+	case <-p.r.Context.Done():
+	}
+}
+
+// describe fills in p.request, and returns what the log needs besides.
+func (p *passage) describe() traffic.Asked {
 	r := p.r
 	p.request = bump.Request{
 		Addr: r.Addr, Target: p.Paths.Describe(r.Path, r.Input, r.Method()), Pass: passOf(r),
 		Trusted: r.Client.Role >= certs.Editor, Editor: r.Editor != nil,
 		OpenComment: p.m.Who == route.Commenter && r.Editor == nil && p.Doorman != nil && p.Doorman.OpenToAll(p.m.Route),
 	}
-	if r.Web != nil {
-		p.request.Origin, p.request.Ranged = r.Web.Cause, r.Web.Ranged
-		p.Agents.Apply(&p.request, r.Web.Headers)
+	p.request.Missing = p.m.View == route.PageText && p.Doorman != nil && !p.Doorman.HasPage(r)
+	p.request.Listed = p.watchesLists() && p.Desk.Shown.Take(bump.VisitorOf(r.Addr), r.Path)
+	asked := traffic.Asked{Path: r.Path, Input: r.Input, How: r.Method(), Route: p.m}
+	if r.Web == nil {
+		return asked
 	}
+	p.request.Origin = r.Web.Cause
+	p.request.Ranged = r.Web.Ranged
+	p.Agents.Apply(&p.request, r.Web.Headers)
+	asked.From = traffic.AddReferrer(&p.request, p.Paths, r.Web.Headers.Referrer)
+	return asked
 }
 
 func passOf(r *visit.Request) bump.Pass {
@@ -113,6 +138,7 @@ func (p *passage) obey(d bump.Decision, prepare func() error) visit.Reply {
 		return p.blocked(d.Rule, d.Wait)
 	case bump.Ask, bump.Serve:
 	}
+	p.hold(d.Hold)
 	if err := prepare(); err != nil {
 		return p.failure(err)
 	}

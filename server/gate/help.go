@@ -40,13 +40,13 @@ func (g *Gate) help() visit.Reply {
 	doc.Textf("The first block lasts %s. Wait as long as you are told, and you are served again. Trying sooner doubles the wait, and so does a new block soon after the last.", units.Words(s.Block))
 	if len(s.Questions) > 0 {
 		doc.Heading(2, "The question")
-		doc.Textf("When in doubt, the speed bump asks a simple question. A right answer lets you browse for %s, as long as you keep to the request limit. It also lifts a block, once in %s. An edit token does the same.", units.Words(s.Pass), units.Words(s.LiftEvery))
+		doc.Textf("When in doubt, the speed bump asks a simple question. A right answer lets you browse for %s, as long as you keep to the request limit. It also lifts a block, once in %s. An edit token does the same, and what you do while signed in, or with the token, is not limited at all.", units.Words(s.Pass), units.Words(s.LiftEvery))
 		doc.Textf("If you share your address with others, answer with a client certificate (any will do) or on the web, and you get an allowance of your own. You are then spared the question for %s.", units.Words(s.Spare))
 		doc.Link(bump.AskPath, "Answer the question now")
 	}
 
 	doc.Heading(2, "For crawlers and offline readers")
-	doc.Textf("Obey robots.txt and leave %s between requests, and you are never stopped. Go faster but wait out each 44, and the waits stay short. A client that follows every link at once gets pages without the costly ones.", units.Count(s.CrawlDelay(), "second"))
+	doc.Textf("Obey robots.txt and leave %s between requests, and you are never stopped. Go faster but wait out each 44, and the waits stay short. An offline reader that follows every link is slowed down, not refused, and gets pages without the costly links.", units.Count(s.CrawlDelay(), "second"))
 	doc.Link("/robots.txt", "robots.txt")
 
 	doc.Heading(2, "Your address")

@@ -48,12 +48,18 @@ func library(t *testing.T) *store.Wiki {
 			}
 		}
 	}
+	for i := range 60 {
+		files["page/List.gmi"] += fmt.Sprintf("=> P%d\n", 300+i)
+	}
 	files["changes.log"] = capsuletest.ChangeLog(log...)
 	dir := t.TempDir()
 	files.Write(t, dir)
 	w, err := store.Open(dir, slog.New(slog.DiscardHandler))
 	expect.NoError(t, err)
 	t.Cleanup(func() { expect.NoError(t, w.Close()) })
+	s, err := w.Space(".")
+	expect.NoError(t, err)
+	<-s.Indexed()
 	return w
 }
 
@@ -75,7 +81,6 @@ func newWorld(t *testing.T, w *store.Wiki) *world {
 	options.Tokens = []string{capsuletest.Token}
 	site, err := wiki.New(w, options)
 	expect.NoError(t, err)
-	<-site.Stores()[0].Indexed()
 	g := gate.Gate{Engine: bump.New(settings), Paths: &paths, Shedder: gate.NewShedder(0, 0), Wiki: site, Doorman: site, Desk: d}
 	return &world{rand.New(rand.NewPCG(3, 4)), t, g, time.Date(2026, 5, 4, 0, 0, 0, 0, time.UTC)}
 }
@@ -104,11 +109,15 @@ func (w *world) get(address string, pause time.Duration, url string) page {
 	expect.NoError(w.t, err)
 	r := &visit.Request{Context: w.t.Context(), Time: w.now, Host: "wiki.test", Port: 1965, Path: path, Input: urlpath.Unescape(query), Addr: netip.MustParseAddr(address)}
 	defer r.Release()
+	began := time.Now()
 	reply := w.gate.Serve(r, func() error { return nil })
+	w.now = w.now.Add(time.Since(began)) // a reply that is held; nothing else takes time in a bubble
 	p := page{url: url, status: reply.Status, meta: reply.Meta, text: string(reply.Body) + string(reply.Footer)}
 	for line := range gemtext.Lines(p.text) {
 		if reply.IsGemtext() && strings.HasPrefix(line.URL, "/") {
 			p.links = append(p.links, line.URL)
+		} else if reply.IsGemtext() && strings.HasPrefix(line.URL, "P") {
+			p.links = append(p.links, "/page/"+line.URL)
 		}
 	}
 	return p
