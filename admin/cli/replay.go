@@ -6,6 +6,7 @@ import (
 	"errors"
 	"flag"
 	"fmt"
+	"strings"
 	"time"
 
 	"daphnis/bump"
@@ -18,7 +19,7 @@ import (
 	"daphnis/server/config"
 )
 
-const replayHelp = `Usage: daphnis replay [--config FILE] [--answers] [--decisions] LOG...
+const replayHelp = `Usage: daphnis replay [--config FILE] [--answers | --answering NETWORK] [--decisions] LOG...
 
 Runs the speed bump over logs, on their own clock, and prints who would be asked
 or blocked and why. A log is the one that bump.log names, or Caddy's, or in
@@ -28,6 +29,9 @@ standard input. All lines are sorted by time.
 
   --config FILE  use the limits in this config.toml (default: the defaults)
   --answers      let every visitor answer when asked, as people would
+  --answering NETWORK
+                 let only the visitors in it answer, and count them apart; give
+                 it several times, or with commas, for several networks
   --decisions    print "TIME ADDRESS VERDICT SECONDS RULE URL" for each request
   --dns          look up those who claim to be search engines (web.verify_bots)
 
@@ -38,9 +42,23 @@ Example:
 func replayLogs(env *Env, flags *flag.FlagSet) func([]string) error {
 	file, answers := flags.String("config", "", ""), flags.Bool("answers", false, "")
 	decisions, dns := flags.Bool("decisions", false, ""), flags.Bool("dns", false, "")
+	var answering config.Networks
+	flags.Func("answering", "", func(value string) error {
+		for text := range strings.SplitSeq(value, ",") {
+			network, err := bump.ParsePrefix(text)
+			if err != nil {
+				return err
+			}
+			answering = append(answering, network)
+		}
+		return nil
+	})
 	return func(args []string) error {
 		if len(args) == 0 {
 			return usageError("name at least one log")
+		}
+		if *answers && answering != nil {
+			return usageError("with --answers everyone answers, so give either that or --answering")
 		}
 		run, err := newReplay(*file, *dns)
 		if err != nil {
@@ -56,7 +74,11 @@ func replayLogs(env *Env, flags *flag.FlagSet) func([]string) error {
 			meter.terminal = env.Stderr
 		}
 		out := bufio.NewWriter(env.Stdout)
-		if run.Answers = *answers; *decisions {
+		run.Answers = *answers
+		if answering != nil {
+			run.Answering = answering.Contains
+		}
+		if *decisions {
 			run.Each = func(e replay.Entry, d bump.Decision) error {
 				_, err := fmt.Fprintln(out, replay.Line(e, d))
 				return err
