@@ -180,9 +180,12 @@ func (v *statusView) limits() {
 	v.doc.Itemf("requests = %d, suspicious = %d and assets = %d, in window = %s", s.Requests, s.Suspicious, s.Assets, d(s.Window))
 	v.doc.Itemf("block = %s, knock_limit = %s, max_block = %s", d(s.Block), d(s.KnockLimit), d(s.MaxBlock))
 	v.doc.Itemf("restrict = %s, with %s; pass = %s", s.Restrict, units.Count(len(s.Questions), "question"), d(s.Pass))
-	v.doc.Itemf("sustained = %d in %s, share = %d of %d, orphans = %d in %s, crowd = %d in %s",
-		s.Sustained, d(s.SustainedWindow), s.Share, s.ShareOf, s.Orphans, d(s.OrphanWindow), s.Crowd, d(s.CrowdWindow))
-	v.doc.Itemf("crawl = %d in %s; pace = %s, spare = %s", s.Crawl, d(s.CrawlWindow), d(s.Pace), d(s.Spare))
+	v.doc.Itemf("crawl = %d and crawl_led = %d, in %s; pace = %s, spare = %s", s.Crawl, s.CrawlLed, d(s.CrawlWindow), d(s.Pace), d(s.Spare))
+	v.doc.Itemf("sustained = %d in %s, orphans = %d in %s", s.Sustained, d(s.SustainedWindow), s.Orphans, d(s.OrphanWindow))
+	if s.Share+s.RobotShare+s.Crowd+s.NetworkDoubt > 0 {
+		v.doc.Itemf("share = %d of %d, robot_share = %d, crowd = %d in %s, network_doubt = %d",
+			s.Share, s.ShareOf, s.RobotShare, s.Crowd, d(s.CrowdWindow), s.NetworkDoubt)
+	}
 	v.doc.Itemf("allow has %d entries and deny %d; max_visitors = %d", len(s.Allow), len(s.Deny), s.MaxVisitors)
 }
 

@@ -16,6 +16,7 @@ const (
 // housekeep does what falls due by the clock, until shutdown.
 func (s *Server) housekeep() {
 	certificates, save, tidy := time.Tick(certEvery), time.Tick(saveEvery), time.Tick(tidyEvery)
+	purses := s.engine.Purses(time.Now())
 	for failing := false; ; {
 		select {
 		case <-s.ctx.Done():
@@ -25,7 +26,8 @@ func (s *Server) housekeep() {
 		case now := <-tidy:
 			s.engine.Tidy(now)
 			s.desk.Tidy(now.Add(-s.Config().Bump.Memory))
-		case <-save:
+		case now := <-save:
+			purses = s.logCrawls(now, purses)
 			err := s.syncState()
 			if err != nil && !failing { // once, not every two seconds
 				s.log.Error("cannot save the blocks", "error", err)

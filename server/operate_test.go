@@ -20,20 +20,49 @@ import (
 )
 
 func TestCrawlShowsOnTheStatusPageAndSurvivesARestart(t *testing.T) {
-	c := capsuletest.Start(t, quiz, capsuletest.Files{"wiki/page/A.gmi": "a"})
+	c := capsuletest.Start(t, capsuletest.WebOn+quiz, capsuletest.Files{"wiki/page/A.gmi": "a", "wiki/page/B.gmi": "=> /raw/A"})
 	spared := c.From("127.0.0.2").As(capsuletest.Identity(t))
 	spared.Get("/do/speed-bump/ask?saturn").Is(30)
-	c.Admin().Get(status).Is(20, "Is there a crawl?\nNo.")
-	for i := range 13 {
-		c.From(capsuletest.Address(1 + i)).Get(fmt.Sprint("/do/search?", i)).Is(20)
+	c.Admin().Get(status).Is(20, "Is there a crawl?\nNo.", "12 views left", "40 views left")
+	const agent = "Mozilla/5.0 Chrome/58\u009b31m"
+	for i := range 24 {
+		c.From(capsuletest.Address(1+i)).Browse(fmt.Sprint("/do/search?q=", i), "User-Agent: "+agent)
 	}
+	expect.Eventually(t, "the log tells of it", func() bool { return strings.Contains(c.Log.String(), "a crawl has begun") })
+	expect.Text(t, c.Log.String(), "arrives=cold asked=12 answered=0")
+
 	c.Restart()
-	c.From("127.9.0.1").Get("/raw/A").Is(30, "/ask/")
+	c.From("127.9.0.1").Get("/html/A").Is(30, "/ask/")
 	spared.Gemini = c.Gemini
-	spared.Get("/raw/A").Is(20)
-	page := c.Admin().Get(status).Is(20, "A crawl is on, since 20", "It got 13 costly views and 1 question")
-	c.Admin().Converse(page.Links("Block 127.1.0.0/24: 13 served, 0 asked")[0], "yes").Is(20, "127.1.0.0/24 is blocked")
+	spared.Get("/history/A").Is(20)
+	reader, from := c.From("127.9.0.2"), fmt.Sprintf("Referer: http://localhost:%d/page/B", c.Web.Port())
+	reader.Browse("/raw/A", from).Is(303)
+	reader.Browse("/page/B").Is(200)
+	reader.Browse("/raw/A", from).Is(200)
+	page := c.Admin().Get(status).Is(20, "A crawl is on, since 20", "It got 12 costly views and 14 questions. Of 14 visitors asked, 0 answered",
+		"The crawl arrives cold", "24 requests: Mozilla/5.0 Chrome/58\ufffd31m")
 	expect.NoText(t, c.Read("state/crawl.json"), "127.1.0.1", "127.9.0.1", "127.0.0.2")
+
+	for i := range 6 {
+		c.From(capsuletest.Address(13 + i)).Get("/do/speed-bump/ask?saturn").Is(30)
+	}
+	expect.Eventually(t, "the log tells of its end", func() bool { return strings.Contains(c.Log.String(), "a crawl has ended") })
+	expect.Equal(t, "lines that say that it has begun", strings.Count(c.Log.String(), "has begun"), 1)
+	c.Admin().Converse(page.Links("Block 127.1.0.0/24: 12 served, 12 asked")[0], "yes").Is(20, "127.1.0.0/24 is blocked")
+}
+
+func TestOfflineReadersRepliesAreHeld(t *testing.T) {
+	files := capsuletest.Files{}
+	for i := range 50 {
+		files[fmt.Sprint("wiki/page/P", i, ".gmi")] = "text"
+	}
+	// The short window makes for short holds, and the long pace for a test that no slow machine fails.
+	c := capsuletest.Start(t, "bump.requests = 30\nbump.window = '1s'\nbump.pace = '1h'", files)
+	reader := c.From("127.0.0.2")
+	for _, link := range reader.Get("/do/index").Links("")[:50] {
+		reader.Get(link).Is(20)
+	}
+	reader.Get("/page/P1").Is(20).Lacks("/history/")
 }
 
 func TestLogReplaysToTheSameDecisionsAndNamesNobody(t *testing.T) {
@@ -51,6 +80,10 @@ func TestLogReplaysToTheSameDecisionsAndNamesNobody(t *testing.T) {
 	from(6).Get("/do/search?private1")
 	from(6).Browse("/raw/A", "Sec-Purpose: prefetch")
 	from(6).Browse("/", "User-Agent: GPTBot")
+	for _, page := range []string{"/page/Missing", "/page/A"} {
+		from(7).Browse(page)
+		from(7).Browse("/diff/B", "Referer: http://localhost:"+fmt.Sprint(c.Web.Port())+page+"?private")
+	}
 	c.From("127.77.9.9").Get("/")
 	c.Admin().Converse("/do/speed-bump/block/1h/127.77.8.0/24", "yes")
 	c.Restart()
@@ -63,6 +96,7 @@ func TestLogReplaysToTheSameDecisionsAndNamesNobody(t *testing.T) {
 
 	text := c.Read("state/bump.log")
 	expect.NoText(t, text, "127.77.", "127.0.0.1", "private", capsuletest.Token, "~", "Saturn", "cHJpdmF0")
+	expect.Text(t, text, " missing ", " from=/page/Missing?")
 	var want, got string
 	for _, m := range regexp.MustCompile(`was=(\w+)`).FindAllStringSubmatch(text, -1) {
 		want += m[1] + " "
