@@ -146,7 +146,8 @@ func (a *accounting) hasMovedAway(name string, own *ownCopy, last Change) bool {
 	if text, err := a.readRevision(to, own.revision); err == nil {
 		return bytes.Equal(text, own.text)
 	}
-	return false
+	text, readable := a.readText(a.look([]string{to + pageSuffix})[to]) // comments move without a new revision
+	return readable && bytes.Equal(text, own.text)
 }
 
 // keep makes a revision of the copy, and returns nil if that fails.
