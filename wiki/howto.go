@@ -15,6 +15,9 @@ func (c *call) howToSend() (visit.Reply, error) {
 	const title = "Upload a file"
 	doc := c.titled(title)
 	doc.Text(c.uploadRules() + ".")
+	if len(c.MIMETypes) == 0 {
+		return c.show(title, doc), nil
+	}
 	c.webLink(&doc, c.space.prefix+"/do/upload", "Upload in a web browser")
 	doc.Block("command", []string{"daphnis put --token TOKEN " + c.titanOrigin() + c.space.prefix + "/file/ FILE"})
 	return c.show(title, doc), nil

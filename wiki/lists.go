@@ -45,7 +45,7 @@ func (c *call) files() (visit.Reply, error) {
 		return visit.Reply{}, err
 	}
 	var about gemtext.Doc
-	if c.canEditHere() {
+	if c.canEditHere() && len(c.MIMETypes) > 0 {
 		about.Link(c.space.prefix+"/do/upload", "Upload a file")
 		about.Gap()
 	}

@@ -60,6 +60,9 @@ type received struct {
 }
 
 func (c *call) upload() (action, error) {
+	if len(c.MIMETypes) == 0 && c.r.Posted() == nil {
+		return action{}, notFound("%s", c.uploadRules())
+	}
 	a := action{title: "Upload a file", label: "File", button: "Upload", back: c.space.prefix + "/do/files", summary: true}
 	a.about.Text(c.uploadRules() + ". If the name is taken, the new file gets a number.")
 	var file received
@@ -109,14 +112,21 @@ func (c *call) receive(posted *visit.PostedFile) (file received, err error) {
 // saveUpload replaces a file unless the form says otherwise, as the wiki's own does.
 func (c *call) saveUpload(file received) (visit.Reply, error) {
 	posted, saved := c.r.Posted(), file.name
+	var notice string
 	_, err := c.change(file.name, "/", store.Note{}, func(by store.Edit) (err error) {
+		if !posted.KeepLocation {
+			file, notice, err = c.withoutLocation(file)
+			if err != nil {
+				return err
+			}
+		}
 		if !posted.KeepBoth || posted.Replace {
 			return file.Save(file.name, file.mediaType, by)
 		}
 		saved, err = file.SaveBeside(file.name, file.mediaType, by)
 		return err
 	})
-	return c.uploaded(file.name, saved), err
+	return c.uploaded(file.name, saved, notice), err
 }
 
 func (c *call) stage(body io.Reader) (store.Staged, error) {
@@ -153,11 +163,14 @@ func (l *limited) Read(p []byte) (int, error) {
 	return n, err
 }
 
-func (c *call) uploaded(asked, name string) visit.Reply {
+func (c *call) uploaded(asked, name, notice string) visit.Reply {
 	title, address := "Uploaded "+name, c.space.url("file", name)
 	doc := c.titled(title)
 	if name != asked {
 		doc.Textf("Another file is called “%s”, and stays as it is.", asked)
+	}
+	if notice != "" {
+		doc.Text(notice)
 	}
 	doc.Text("To show it on a page, paste this line there:")
 	doc.Block("the link", []string{"=> " + address + " " + name})

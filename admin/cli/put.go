@@ -26,7 +26,7 @@ const putHelp = `Usage: daphnis put [--token TOKEN] [--cert FILE --key FILE] URL
 Uploads by Titan, and prints the address of each result. If URL ends in a slash,
 each FILE is stored under its own name; text loses its .gmi or .txt. A FILE of
 "-" is standard input. An empty FILE deletes. When the speed bump says to wait
-up to five minutes, put waits.
+up to five minutes, put waits. It warns of a photo that says where it was taken.
 
   --token T    the edit token (default: $DAPHNIS_TOKEN, which "ps" does not show)
   --summary S  why you made the change, for the history
@@ -93,6 +93,9 @@ func (u *uploader) upload(url, file string) error {
 	toFile := namesAFile(url)
 	body, mediaType, err := u.content(file, source, mediaType, toFile)
 	if err != nil {
+		return err
+	}
+	if err := u.warnOfLocation(file, body, mediaType); err != nil {
 		return err
 	}
 	if name := filepath.Base(file); strings.HasSuffix(url, "/") {

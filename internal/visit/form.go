@@ -40,11 +40,16 @@ type Posted struct {
 	KeepBoth bool // if a file's name is taken
 	Replace  bool // overrules KeepBoth, or the other side of a conflict
 
+	KeepLocation bool // in a photo
+
 	ID           string // new in each form that the door makes, unless an edit carries on in it; scripts send none
 	Unresolved   string // the conflicts that have been shown, as merge.Disputes writes them
 	Proof        string // stands for the token that was given in this form before
 	Confirmation string // that a form of unknown origin is the visitor's own
 }
+
+// KeepLocationLabel names the box for Posted.KeepLocation.
+const KeepLocationLabel = "Keep the location"
 
 // PostedFile is an upload that is still to be read. The fields that follow it
 // are filled in when Body has reached its end.

@@ -40,6 +40,7 @@ func (x *exchange) form(out *markup, f *visit.Form) {
 	case route.File:
 		out.hidden("keep", "1")
 		out.checkbox("replace", "1", f.Replace, "Replace a file of the same name. The old one can be restored.")
+		out.checkbox("location", "1", f.KeepLocation, visit.KeepLocationLabel+". Otherwise, where a photo was taken is removed from it.")
 	case route.Button:
 	}
 	out.putIf(f.AskSummary, "<label for=\"summary\">Summary <small>(optional)</small></label>\n<input id=\"summary\" name=\"summary\" value=\"%s\" maxlength=\"160\" dir=\"auto\">\n", f.Summary)

@@ -97,6 +97,8 @@ func (x *exchange) setField(p *visit.Posted, name string, value []byte) {
 		p.Confirmation = string(value)
 	case "keep":
 		p.KeepBoth = len(value) > 0
+	case "location":
+		p.KeepLocation = len(value) > 0
 	case "replace":
 		p.Replace = len(value) > 0
 	}

@@ -91,6 +91,12 @@ func (s *Space) Stage(body io.Reader) (Staged, error) {
 	return Staged{s, name, sum.Sum32()}, err
 }
 
+// Open returns the upload's content, which the caller must close.
+func (u Staged) Open() (*os.File, error) {
+	f, _, err := u.space.open(u.name)
+	return f, err
+}
+
 // Close discards the upload, unless it has been saved.
 func (u Staged) Close() { u.space.unstage(u.name) }
 

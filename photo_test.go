@@ -1,0 +1,35 @@
+package main
+
+import (
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"daphnis/internal/capsuletest"
+	"daphnis/internal/expect"
+	"daphnis/internal/phototest"
+	"daphnis/server/config"
+)
+
+func TestPutWarnsOfAPhotosLocation(t *testing.T) {
+	t.Setenv("HOME", t.TempDir())
+	t.Setenv("XDG_CONFIG_HOME", "")
+	c := capsuletest.Start(t, "wiki.mime_types = ['image']", capsuletest.Files{"a.jpg": phototest.Located(), "b.jpg": phototest.JPEG()})
+	put := func(name string) string {
+		output, err := exec.Command("daphnis", "put", "--token", capsuletest.Token, "titan://"+c.Host()+"/file/", c.Path(name)).CombinedOutput()
+		expect.NoError(t, err)
+		return string(output)
+	}
+	expect.Text(t, put("a.jpg"), "warning: ", "a.jpg holds the location")
+	c.Get("/file/a.jpg").Exactly(phototest.Located())
+	expect.NoText(t, put("b.jpg"), "holds the location", "may hold")
+}
+
+func TestANewCapsuleAllowsImages(t *testing.T) {
+	dir := filepath.Join(t.TempDir(), "new")
+	expect.NoError(t, exec.Command("daphnis", "init", dir).Run())
+	c, err := config.Parse(config.FileName, []byte(capsuletest.ReadFiles(t, dir)[config.FileName]))
+	expect.NoError(t, err)
+	expect.Equal(t, "the types", strings.Join(c.Wiki.MIMETypes, " "), "image")
+}
