@@ -106,6 +106,14 @@ func heif(kind, item string, inline bool) string {
 	return build(len(build(0))+8) + box("mdat", item)
 }
 
+// bigTIFF has a directory at 16, and the GPS one at 52, whose altitude fits into its field.
+func bigTIFF() string {
+	field := func(tag, kind int, value string) string { return be(2, tag) + be(2, kind) + be(8, 1) + value }
+	return "MM\x00+\x00\x08\x00\x00" + be(8, 16) +
+		be(8, 1) + field(34853, 18, be(8, 52)) + be(8, 0) +
+		be(8, 1) + field(6, 5, place) + be(8, 0)
+}
+
 // located returns files that all hold the place.
 func located() map[string]string {
 	exif, photo := phototest.Exif(binary.BigEndian), phototest.Located()
@@ -135,6 +143,7 @@ func located() map[string]string {
 		"WebP":               webp("EXIF", exif),
 		"WebP, JPEG's mark":  webp("EXIF", "Exif\x00\x00"+exif),
 		"WebP, XMP":          webp("XMP ", xmp()),
+		"BigTIFF":            bigTIFF(),
 		"TIFF":               exif,
 		"HEIF":               heif("Exif\x00", be(4, 6)+"Exif\x00\x00"+exif, false),
 		"HEIF, in idat":      heif("Exif\x00", be(4, 0)+exif, true),
