@@ -53,13 +53,11 @@ func (c *call) edit() (action, error) {
 		if int64(len(text)) > c.MaxPageSize {
 			return false, tooLarge("page", c.MaxPageSize)
 		}
-		if form.Preview || c.r.Editor == nil { // the form comes back unsaved
-			c.showEarlierConflict(form, name, text)
+		shown, err = c.review(form, name, text)
+		if shown || err != nil || c.r.Editor == nil { // the form comes back unsaved
+			c.showEarlierConflict(form, name, []byte(withoutMarkers(form)))
 		}
-		if form.Preview {
-			c.preview(form, name, text)
-		}
-		return form.Preview, nil
+		return shown, err
 	}
 	a.do = func(string) (visit.Reply, error) { return c.saveForm(form, name, text) }
 	return a, c.checkNewName(name)

@@ -15,7 +15,7 @@ func (c *call) once(content []byte, act func() (visit.Reply, error)) (visit.Repl
 	if posted == nil || posted.ID == "" {
 		return act()
 	}
-	texts := []string{baseOf([]byte(posted.Text)), posted.Summary, posted.Base}
+	texts := []string{baseOf([]byte(posted.Text)), posted.Summary, posted.Base, posted.Accept}
 	s := desk.Submission{
 		Form:      c.formKey(),
 		Content:   fmt.Sprintf("%q %t %t %x", texts, posted.Preview, posted.Replace, content),

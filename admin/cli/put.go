@@ -31,6 +31,8 @@ up to five minutes, put waits. It warns of a photo that says where it was taken.
   --token T    the edit token (default: $DAPHNIS_TOKEN, which "ps" does not show)
   --summary S  why you made the change, for the history
   --mime TYPE  the media type (default: by the file's extension)
+  --markdown   convert pages from Markdown to gemtext, except .gmi files
+  --dry-run    print each page as it would be saved, and send nothing
 ` + clientFlagsHelp + `
 Example:
   daphnis put --token TOKEN titan://localhost/page/Hello hello.gmi
@@ -39,11 +41,14 @@ Example:
 const (
 	longestWait = 5 * time.Minute
 	maxWaits    = 3
+
+	markdownType = "text/markdown"
 )
 
 type uploader struct {
 	*client
 	token, mediaType, summary string
+	markdown, dryRun          bool
 }
 
 func put(env *Env, flags *flag.FlagSet) func([]string) error {
@@ -51,6 +56,8 @@ func put(env *Env, flags *flag.FlagSet) func([]string) error {
 	flags.StringVar(&u.token, "token", os.Getenv("DAPHNIS_TOKEN"), "")
 	flags.StringVar(&u.summary, "summary", "", "")
 	flags.StringVar(&u.mediaType, "mime", "", "")
+	flags.BoolVar(&u.markdown, "markdown", false, "")
+	flags.BoolVar(&u.dryRun, "dry-run", false, "")
 	return func(args []string) error {
 		if len(args) < 2 {
 			return usageError("give a URL and at least one file")
@@ -98,12 +105,26 @@ func (u *uploader) upload(url, file string) error {
 	if err := u.warnOfLocation(file, body, mediaType); err != nil {
 		return err
 	}
+	isPage, byName := isPageType(mediaType) && !toFile, wiki.MediaType(file)
+	if isPage && byName != visit.Gemtext {
+		body, err = u.fromMarkdown(url, file, body)
+		if err != nil {
+			return err
+		}
+	}
+	if u.dryRun && isPage {
+		_, err = io.Copy(u.env.Stdout, body)
+	}
+	if u.dryRun {
+		return err
+	}
+
 	if name := filepath.Base(file); strings.HasSuffix(url, "/") {
 		if file == "-" {
 			return usageError("standard input has no name, so the URL must have one")
 		}
-		if ext := filepath.Ext(name); isPageType(mediaType) && isPageType(wiki.MediaType(ext)) && !toFile {
-			name = strings.TrimSuffix(name, ext)
+		if isPage && (isPageType(byName) || u.markdown && byName == markdownType) {
+			name = strings.TrimSuffix(name, filepath.Ext(name))
 		}
 		url += urlpath.Escape(name)
 	}
@@ -137,7 +158,8 @@ func isPageType(mediaType string) bool {
 // content streams a regular file of a known other type. The rest is read, to
 // learn its size and whether it is text, and the text of a page is sent as UTF-8.
 func (u *uploader) content(file string, source io.Reader, mediaType string, toFile bool) (*io.SectionReader, string, error) {
-	unknown := !toFile && u.mediaType == "" && (mediaType == wiki.MediaType("") || mediaType == "text/markdown")
+	unknown := !toFile && u.mediaType == "" && (mediaType == wiki.MediaType("") || mediaType == markdownType)
+	unknown = unknown || !toFile && u.markdown && mediaType == markdownType
 	if f, ok := source.(*os.File); ok {
 		if info, err := f.Stat(); err == nil && info.Mode().IsRegular() && (toFile || !unknown && !isPageType(mediaType) || info.Size() > store.MaxPageSize) {
 			return io.NewSectionReader(f, 0, info.Size()), mediaType, nil

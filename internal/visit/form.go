@@ -20,12 +20,21 @@ type Form struct {
 	After    []byte // gemtext below the form: a preview
 	AfterAt  string // the path that its links start from
 
+	Offers []Offer
+
 	// Posted holds what the fields start with. Its token is never shown again.
 	Posted
 	AskToken   bool
 	AskSummary bool
 	// Question is the speed bump's. Its answer is the text, unless the form has a text of its own.
 	Question string
+}
+
+// Offer is a change to a page's text that the editor can take with a button.
+type Offer struct {
+	Text          string
+	Lines         []string // shown as they are
+	Button, Value string
 }
 
 // Posted is a submitted Form.
@@ -35,6 +44,9 @@ type Posted struct {
 	Base                 string // identifies the text that an edit started from
 	HasBase              bool   // Phoebe's form has none
 	Preview, Remember    bool
+
+	Accept  string // the Value of the offer whose button was pressed
+	Offered bool   // converting has been offered, so a save is not held up again
 
 	File     *PostedFile
 	KeepBoth bool // if a file's name is taken

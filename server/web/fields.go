@@ -17,22 +17,30 @@ const gemtextHelp = `<details>
 * A list item
 &gt; A quotation
 =&gt; /page/Name A link, on a line of its own
+=&gt; /page/Club%20handbook A page with a space in its name
 =&gt; /file/photo.jpg A picture
 ` + "```" + ` above and below keeps lines as they are</pre>
+<p>A link's address ends at the first space, so write %20 or _ for a space in a page's name.
+You can also paste Markdown: the wiki offers to convert it.</p>
 </details>
 `
 
 func (x *exchange) form(out *markup, f *visit.Form) {
 	out.putIf(f.Problem != "", "<p class=\"problem\" role=\"alert\">%s</p>\n", f.Problem)
+	if !f.Preview {
+		out.offers(f)
+	}
 	out.put(`<form method="post" action="%s"`, cmp.Or(f.Action, urlpath.EscapePath(x.r.Path)))
 	out.putIf(f.Kind == route.File, ` enctype="multipart/form-data"`)
 	out.putIf(x.holdsTypedPage(f), ` target="_self"`)
+	out.putIf(len(f.Offers) > 0, ` id="editor"`)
 	out.put(">\n")
 	x.hiddenFields(out, f)
 	x.conflict(out, f)
 	switch f.Kind {
 	case route.Page:
-		out.put("<label for=\"text\">%s</label>\n<textarea id=\"text\" name=\"text\" rows=\"16\" dir=\"auto\">\n%t</textarea>\n"+gemtextHelp, f.Label, f.Text)
+		out.put("<label for=\"text\">%s</label>\n<textarea id=\"text\" name=\"text\" rows=\"16\" dir=\"auto\">\n%t</textarea>\n", f.Label, f.Text)
+		out.put(gemtextHelp)
 	case route.Line:
 		out.put("<label for=\"text\">%s</label>\n<input id=\"text\" name=\"text\" value=\"%t\" dir=\"auto\" autocomplete=\"off\" required>\n", f.Label, f.Text)
 	case route.NoForm:
@@ -86,6 +94,9 @@ func (x *exchange) hiddenFields(out *markup, f *visit.Form) {
 	if f.Kind == route.Page && f.HasBase {
 		out.hidden("base", f.Base)
 		out.openedField(id, f.Base)
+	}
+	if f.Offered {
+		out.hidden("offered", "1")
 	}
 	if f.Confirmation != "" {
 		out.hidden("confirm", f.Confirmation)

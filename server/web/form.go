@@ -81,6 +81,10 @@ func (x *exchange) setField(p *visit.Posted, name string, value []byte) {
 		p.Base, p.HasBase = string(value), true
 	case "preview":
 		p.Preview = true
+	case "accept":
+		p.Accept = string(value)
+	case "offered":
+		p.Offered = true
 	case "remember":
 		p.Remember = len(value) > 0
 	case "form":

@@ -102,6 +102,9 @@ func (x *exchange) render(out *markup, f frame, reply *visit.Reply, links *links
 	if form := reply.Form; form != nil {
 		if x.form(out, form); len(form.After) > 0 {
 			out.put("<section id=\"after\" class=\"after\">\n")
+			if form.Preview {
+				out.offers(form)
+			}
 			out.gemtext(x.linksAt(form.AfterAt).renderer(frame{host: f.host}), form.After)
 			out.put("</section>\n")
 		}
