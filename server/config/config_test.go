@@ -25,7 +25,8 @@ func TestExampleIsShortAndItsCommentsAreValid(t *testing.T) {
 	data, err := os.ReadFile("../../capsule-example/config.toml")
 	expect.NoError(t, err)
 	example, empty := parse(t, string(data)), parse(t, "")
-	example.Web.Listen = nil // the one key that the example turns on
+	example.Web.Listen = nil // the example turns these on
+	example.Wiki.MIMETypes = nil
 	if !reflect.DeepEqual(example, empty) {
 		t.Errorf("the example has\n%+v\nbut the defaults are\n%+v", example, empty)
 	}
