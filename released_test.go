@@ -43,7 +43,7 @@ func TestCapsuleOfTheFirstReleaseOpensWhole(t *testing.T) {
 	} {
 		p.Get(path).Exactly(text)
 	}
-	p.Get("/do/changes").Is(20, "Comments on Moons (current)", "dot.png (file)", "Gone (deleted)", "Café (current)", "Moons (current)", "Moons (1)")
+	p.Get("/do/changes").Is(20, "Comments on Moons (current)", "dot.png (file)", "Gone (deleted)", "Café (current)", "Moons (current)", "/diff/Moons/1/2")
 	p.From("127.0.0.2").Get("/").Is(44)
 	p.As(capsuletest.Load(t, dir+"/state/admin")).Get("/do/speed-bump/status").Is(20, "1 blocked")
 	after := capsuletest.ReadFiles(t, dir)

@@ -39,7 +39,12 @@ func authorOf(c store.Change) string {
 	return c.Author.String()
 }
 
-func dateOf(c store.Change) string { return c.Time().Format("2006-01-02 15:04 UTC") }
+func signedSize(delta int64) string {
+	if delta < 0 {
+		return "-" + units.RoughSize(-delta)
+	}
+	return "+" + units.RoughSize(delta)
+}
 
 // detailsOf returns how much a change added or removed, and why, to follow its author.
 func detailsOf(c store.Change) string {
@@ -47,14 +52,12 @@ func detailsOf(c store.Change) string {
 	if note == nil {
 		return ""
 	}
-	details := " (+" + units.Count(note.Delta, "byte") + ")"
+	details := " (" + signedSize(int64(note.Delta)) + ")"
 	switch {
 	case note.Kind == store.Renamed && note.From == "":
 		details = " (renamed)"
 	case note.Kind == store.Renamed:
 		details = " (renamed from “" + note.From + "”)"
-	case note.Delta < 0:
-		details = " (-" + units.Count(-note.Delta, "byte") + ")"
 	}
 	if note.Summary != "" {
 		details += ": " + note.Summary

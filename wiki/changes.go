@@ -71,8 +71,8 @@ func (c *call) changes() (visit.Reply, error) {
 	if len(list) == 0 {
 		log.doc.Text("There are no changes here.")
 	}
-	for _, change := range list[:min(len(list), w.count)] {
-		log.add(change, nil)
+	for _, b := range c.bursts(list[:min(len(list), w.count)]) {
+		log.add(b, nil)
 	}
 	if len(list) > w.count {
 		w.linkMore(&log.doc, c.here())
@@ -102,7 +102,7 @@ func (c *call) history() (visit.Reply, error) {
 	}
 	oldest := revisions.Next()
 	for _, change := range list[:min(len(list), w.count)] {
-		log.add(spaceChange{change, sp}, &revisions)
+		log.add(burst{{change, sp}}, &revisions)
 		if change.Action == store.SavedPage {
 			oldest = int(change.Revision)
 		}
@@ -124,7 +124,7 @@ type changeLog struct {
 	*call
 	doc   gemtext.Doc
 	style style
-	day   int64
+	day   string
 	codes bool // an author's code has been shown
 	// lowest is the lowest revision that a page's history has shown. An older change
 	// to that number or above has lost its text: it was overwritten on disk unseen.
@@ -135,7 +135,7 @@ func (c *call) newChangeLog(title string, w window) *changeLog {
 	if c.r.Web != nil {
 		w.style = plain
 	}
-	return &changeLog{call: c, doc: c.titled(title), style: w.style, day: -1}
+	return &changeLog{call: c, doc: c.titled(title), style: w.style}
 }
 
 func (l *changeLog) reply(title string, links gemtext.Doc) visit.Reply {
@@ -148,15 +148,17 @@ func (l *changeLog) reply(title string, links gemtext.Doc) visit.Reply {
 	return reply
 }
 
-// add writes one change. A page's history passes its revisions, so that those
+// add writes one entry. A page's history passes its revisions, so that those
 // that were pruned get no links; the other lists save themselves the look.
-func (l *changeLog) add(change spaceChange, revisions *store.Revisions) {
-	if day := change.Unix / (24 * 60 * 60); day != l.day {
+func (l *changeLog) add(b burst, revisions *store.Revisions) {
+	change := b[0]
+	when := l.timeOf(change.Change)
+	if day := when.Format(time.DateOnly); day != l.day {
 		l.day = day
-		l.doc.Heading(2, change.Time().Format(time.DateOnly))
+		l.doc.Heading(2, day)
 	}
-	l.doc.Raw(change.Time().Format("15:04"), " UTC by ", paint(change.Change, l.style), detailsOf(change.Change))
-	l.codes = l.codes || !isNamed(change.Change)
+	l.doc.Raw(clockOf(when), " by ", b.describe(l.style))
+	l.codes = l.codes || slices.ContainsFunc(b, func(c spaceChange) bool { return !isNamed(c.Change) })
 
 	sp, name, n := change.space, change.Name, int(change.Revision)
 	label, origin, styled := name, l.originOf(sp), l.style.suffix()
@@ -178,6 +180,8 @@ func (l *changeLog) add(change spaceChange, revisions *store.Revisions) {
 		l.doc.Link(url("history")+styled, label+" (deleted)")
 	case change.Latest && sp.Page(name) != nil:
 		l.doc.Link(url("page"), label+" (current)")
+	case revisions == nil: // among other pages, a bare number would pass for a count
+		l.doc.Link(url("page")+"/"+strconv.Itoa(n), label+" (revision "+strconv.Itoa(n)+")")
 	case isKept:
 		l.doc.Link(url("page")+"/"+strconv.Itoa(n), label+" ("+strconv.Itoa(n)+")")
 	default:
@@ -195,7 +199,7 @@ func (l *changeLog) add(change spaceChange, revisions *store.Revisions) {
 		l.doc.Link(origin+sp.url("history", former)+styled, "History of the deleted page that had this name")
 	}
 	if n > 1 && isKept && (revisions == nil || revisions.Has(n-1)) {
-		l.doc.Link(url("diff")+"/"+strconv.Itoa(n-1)+"/"+strconv.Itoa(n)+styled, "Differences")
+		l.doc.Link(url("diff")+"/"+strconv.Itoa(b.before())+"/"+strconv.Itoa(n)+styled, "Differences")
 	}
 }
 

@@ -25,8 +25,8 @@ func commentsOn(name string) string { return comments.On(name) }
 func (c *call) commentLinks(doc *gemtext.Doc, name string) {
 	if subject, ok := strings.CutPrefix(name, commentsPrefix); ok && c.space.Page(subject) != nil {
 		doc.Link(c.space.url("page", subject), "Back to "+subject)
-	} else if theirs := commentsOn(name); c.space.Page(theirs) != nil {
-		doc.Link(c.space.url("page", theirs), "Comments")
+	} else if theirs := c.space.Page(commentsOn(name)); theirs != nil {
+		doc.Link(c.space.url("page", theirs.Name), c.commentsLabel(theirs))
 	}
 	if c.Comments == CommentsOpen || c.Comments == CommentsToken && c.canEditHere() {
 		doc.Link(c.space.url("do/comment", name), "Leave a comment")
@@ -94,7 +94,7 @@ func (c *call) bylines(name string) map[uint32]string {
 	lines := map[uint32]string{}
 	for _, change := range c.space.History(name, 0, maxBylines) {
 		if note := change.Note; note != nil && note.Kind == store.Commented && lines[note.Comment] == "" {
-			lines[note.Comment] = "— " + authorOf(change) + ", " + dateOf(change) + "\n"
+			lines[note.Comment] = "— " + authorOf(change) + ", " + c.dateOf(change) + "\n"
 		}
 	}
 	return lines

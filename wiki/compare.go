@@ -48,7 +48,7 @@ func (c *call) diff() (visit.Reply, error) {
 	doc.Textf("From %s to %s.", describeRevision(pair[0], revisions), describeRevision(pair[1], revisions))
 	change, known := c.space.ChangeTo(name, pair[1])
 	if known = known && pair[0]+1 == pair[1]; known {
-		doc.Text(dateOf(change) + " by " + authorOf(change) + detailsOf(change))
+		doc.Text(c.dateOf(change) + " by " + authorOf(change) + detailsOf(change))
 	}
 	c.writeDiff(&doc, texts[0], texts[1], painted)
 	reply := c.show(title, doc)

@@ -20,15 +20,20 @@ import (
 func typedName(text string) string { return norm.NFC.String(strings.TrimSpace(text)) }
 
 func (c *call) newPage() (visit.Reply, error) {
+	const question = "Name of the new page"
 	name := typedName(c.r.Input)
 	if name == "" {
-		reply := visit.Prompt("Name of the new page")
+		reply := visit.Prompt(question)
 		reply.Title = "New page"
 		return reply, nil
 	} else if c.r.Web == nil {
 		return c.howToEdit(name)
 	}
-	return visit.Redirect(c.space.url("do/edit", name)), c.checkNewName(name)
+	if refusal, refused := visit.Refusal(c.checkNewName(name)); refused {
+		refusal.Title, refusal.AskAgain = "New page", question
+		return refusal, nil
+	}
+	return visit.Redirect(c.space.url("do/edit", name)), nil
 }
 
 // baseOf identifies a text, so that a save can tell whether it has changed
@@ -38,7 +43,7 @@ func baseOf(data []byte) string { return fmt.Sprintf("%.12x", sha256.Sum256(data
 // edit is the web's editor.
 func (c *call) edit() (action, error) {
 	name := c.m.Name
-	a := action{title: "Edit " + name, label: "Text. Saving it empty deletes the page.", button: "Save", back: c.space.url("page", name), summary: true}
+	a := action{title: "Edit " + name, label: "Text", button: "Save", back: c.space.url("page", name), summary: true}
 	if c.space.Page(name) == nil {
 		a.back, a.label = c.space.prefix+"/", "Text of the new page"
 	}
@@ -46,6 +51,9 @@ func (c *call) edit() (action, error) {
 	var text []byte
 	a.form = func(f *visit.Form) (shown bool, err error) {
 		form = f
+		if c.space.Page(name) != nil {
+			form.Delete = c.space.url("do/delete", name)
+		}
 		if c.r.Posted() == nil {
 			return true, c.fillEditor(form, name)
 		}

@@ -28,9 +28,9 @@ func TestHistoryTellsWhoHowMuchAndWhy(t *testing.T) {
 	c.Post("/do/edit/A", capsuletest.Form{"token": " " + capsuletest.Token + "\n", "text": "1\n", "summary": "Shorter <b>"}).Is(303)
 	c.Post("/do/edit/A", capsuletest.Form{"token": "a", "text": "Kept", "summary": strings.Repeat("x", 501)}).Is(413, "summary is too large", "Kept")
 	c.Restart()
-	for _, list := range []string{"/history/A", "/do/changes"} {
-		c.Get(list).Is(20, " (-15 bytes): Shorter <b>\n", "UTC by admin (+3 bytes)\n", "UTC by ada (+14 bytes): First => /evil\n", "A four-digit code")
-	}
+	c.Get("/history/A").Is(20,
+		" (-15 bytes): Shorter <b>\n", "UTC by admin (+3 bytes)\n", "UTC by ada (+14 bytes): First => /evil\n", "A four-digit code")
+	c.Get("/do/changes").Is(20, "Shorter <b>\n", "A four-digit code").Lacks("\n=> /evil")
 	c.Get("/do/atom").Is(20, "<summary>By ", "(-15 bytes): Shorter &lt;b&gt;</summary>", "Shorter &amp;lt;b")
 	c.Get("/do/rss").Is(20, "creator", "(-15 bytes): Shorter")
 	for line := range strings.Lines(c.Read("wiki/changes.log")) {

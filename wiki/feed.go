@@ -109,7 +109,8 @@ func (c *call) entryHTML(sp *space, name string, room *int) string {
 	if err != nil || p == nil || p.Size() > int64(min(maxEntryText, *room)) {
 		return ""
 	}
-	html := gemtext.HTML{Href: func(u *url.URL) string { return base.ResolveReference(u).String() }}.Render(c.signed(name, sp.reader()(name)))
+	absolute := func(u *url.URL) string { return base.ResolveReference(u).String() }
+	html := gemtext.HTML{Href: absolute, Addresses: true}.Render(c.signed(name, sp.reader()(name)))
 	if *room -= len(html); *room < 0 {
 		return ""
 	}

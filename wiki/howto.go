@@ -40,6 +40,7 @@ func (c *call) howToEdit(name string) (visit.Reply, error) {
 	c.webLink(&doc, sp.url("do/edit", name), verb+" in a web browser")
 	if doc.Link(sp.url("do/add", name), add); sp.Page(name) != nil {
 		doc.Link(sp.url("do/rename", name), "Rename it")
+		doc.Link(sp.url("do/delete", name), "Delete it")
 	}
 	doc.Gap()
 	doc.Text("Or send a file from a terminal:")

@@ -39,6 +39,11 @@ func (c *call) linking(names ...string) ([]*store.Page, error) {
 	base := urlpath.Unescape(c.space.prefix) + "/page/"
 	var links []string
 	for _, name := range names {
+		if joined := strings.ReplaceAll(name, " ", "_"); joined != name && c.present(joined) != joined {
+			names = append(slices.Clip(names), joined)
+		}
+	}
+	for _, name := range names {
 		for _, start := range []string{"page/", base, ".." + base, "//" + c.host.name + base} {
 			links = append(links, start+name)
 			if c.space.Page(name+".gmi") == nil {

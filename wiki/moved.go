@@ -71,7 +71,7 @@ func (c *call) moved() (reply visit.Reply, moved bool) {
 func (c *call) present(name string) string { return c.space.present(name) }
 
 // present returns the page that a name leads to: itself, unless it has been
-// renamed or is written as its file is.
+// renamed, is written as its file is, or has underscores for its spaces.
 func (s *space) present(name string) string {
 	if s.Page(name) != nil {
 		return name
@@ -83,6 +83,9 @@ func (s *space) present(name string) string {
 		if to = name[:stem]; s.Page(to) == nil {
 			to = s.MovedTo(to)
 		}
+	}
+	if spaced := strings.ReplaceAll(name, "_", " "); to == "" && spaced != name && s.Page(s.present(spaced)) != nil {
+		to = s.present(spaced)
 	}
 	if to == "" || len(s.History(name, 0, 1)) > 0 { // a deleted page of that name has its own story
 		return name

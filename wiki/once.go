@@ -18,7 +18,7 @@ func (c *call) once(content []byte, act func() (visit.Reply, error)) (visit.Repl
 	texts := []string{baseOf([]byte(posted.Text)), posted.Summary, posted.Base, posted.Accept}
 	s := desk.Submission{
 		Form:      c.formKey(),
-		Content:   fmt.Sprintf("%q %t %t %x", texts, posted.Preview, posted.Replace, content),
+		Content:   fmt.Sprintf("%q %t %t %t %x", texts, posted.Preview, posted.Replace, posted.KeepLocation, content),
 		Otherwise: c.space.prefix + "/do/changes",
 	}
 	if c.m.View == route.Edit {

@@ -127,6 +127,7 @@ func (c *call) pageLinks(name string) gemtext.Doc {
 		doc.Link(sp.prefix+"/", "Front page")
 	} else if c.canEditHere() {
 		doc.Link(sp.url("do/rename", name), "Rename")
+		doc.Link(sp.url("do/delete", name), "Delete")
 	}
 	return doc
 }
@@ -137,7 +138,7 @@ func (c *call) revisionNotice(name string, revision int) (doc gemtext.Doc) {
 	}
 	notice := fmt.Sprintf("This is an old revision (%d) of “%s”", revision, name)
 	if change, ok := c.space.ChangeTo(name, revision); ok {
-		notice += ", saved " + dateOf(change) + " by " + authorOf(change)
+		notice += ", saved " + c.dateOf(change) + " by " + authorOf(change)
 	}
 	if doc.Quote(notice + "."); c.space.Page(name) != nil {
 		doc.Link(c.space.url("page", name), "Current text")
@@ -179,7 +180,7 @@ func (c *call) html() (visit.Reply, error) {
 	if doc = c.signed(c.m.Name, doc); revision > 0 {
 		doc = append(c.revisionNotice(c.m.Name, revision), doc...)
 	}
-	body := c.document(title, gemtext.HTML{Anchors: true, Contents: true}.Render(doc), "")
+	body := c.document(title, gemtext.HTML{Anchors: true, Contents: true, Addresses: true}.Render(doc), "")
 	return visit.Reply{Status: gemini.StatusSuccess, Meta: "text/html; charset=utf-8", Body: body, Own: true}, nil
 }
 

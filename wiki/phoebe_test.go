@@ -66,7 +66,7 @@ func TestRoutes(t *testing.T) {
 		"/diff/Lost":                  {"Deleted line 1:\n> lost"},
 		"/do/changes":                 {"## 2024-03-03\n00:00 UTC by 1463\n", "old.png (deleted file)", "## 2024-03-02", "=> /file/pan.png pan.png (file)", "=> /page/Pruned Pruned (current)\n=> /history/Pruned History\n=> /diff/Pruned/2/3 Differences"},
 		"/do/changes/2/fancy":         {"\x1b[38;2;", "=> /do/changes/2/fancy/from/2 More"},
-		"/do/all/changes":             {"Lost (1)", "by 0707\n=> /notes/page/Todo [notes] Todo (current)", "Moons (current)", "Moons (2)"},
+		"/do/all/changes":             {"Lost (revision 1)", "by 0707\n=> /notes/page/Todo [notes] Todo (current)", "(3 edits)", "Moons (current)"},
 		"/do/index":                   {"/page/50%25%20%26%20more%3F 50% & more?", "Again", "Dropped", "Welcome"},
 		"/do/files":                   {"=> /file/pan.png pan.png"},
 		"/do/spaces":                  {"=> / ", "=> /notes/ notes"},
@@ -82,7 +82,7 @@ func TestRoutes(t *testing.T) {
 	} {
 		c.Get(path).Is(20, want...)
 	}
-	c.Get("/do/all/latest/changes").Is(20, "Todo (current)", "Moons (current)").Lacks("Moons (2)", "Lost (1)")
+	c.Get("/do/all/latest/changes").Is(20, "Todo (current)", "Moons (current)").Lacks("edits)", "Lost (revision 1)")
 	c.Get("/do/search?milk").Is(20, "No page")
 	for _, prompt := range []string{"/do/search", "/do/match", "/do/new", "/notes/do/search"} {
 		c.Get(prompt).Is(10)

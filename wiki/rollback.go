@@ -58,7 +58,7 @@ func (r rollback) overview() (doc gemtext.Doc) {
 	newest, total, left := r.space.Undoable(r.scope, shownChanges)
 	doc.Textf("%s. Each is undone by a new revision, so nothing is lost.", units.Count(total, "change"))
 	for _, c := range newest {
-		r.link(&doc, c.Name, c.Action.OnFile(), dateOf(c)+detailsOf(c))
+		r.link(&doc, c.Name, c.Action.OnFile(), r.dateOf(c)+detailsOf(c))
 	}
 	if total > len(newest) {
 		doc.Textf("And %d more.", total-len(newest))

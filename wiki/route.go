@@ -92,6 +92,8 @@ func planOf(v route.View) func(*call) (action, error) {
 		return (*call).restore
 	case route.Rename:
 		return (*call).rename
+	case route.Delete:
+		return (*call).deletePage
 	case route.Rollback:
 		return (*call).rollback
 	case route.PutFile:

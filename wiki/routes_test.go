@@ -155,7 +155,7 @@ func TestTicketsDieWithUseAndWithWhatTheyWereGivenFor(t *testing.T) {
 	c.Reconfigure("wiki.tokens = ['another']")
 	c.Converse(byToken + "?Kept").Is(11)
 	c.As(editor).Converse(byCertificate + "?yes").Is(11)
-	c.Get("/do/changes").Lacks("Comments", "A (2)")
+	c.Get("/do/changes").Lacks("Comments", "/page/A/2 ", "/diff/A/1/3", "/diff/A/2/3")
 	c.Converse(byToken+"?Kept", "another", "yes").Is(20, "🗨 Kept")
 
 	c.Reconfigure(settings)

@@ -17,6 +17,7 @@ type Settings struct {
 	MenuPages []string
 	Lang      []string
 	Footer    string
+	Timezone  string   // as package time names it; "" is UTC
 	Spaces    []string // "NAME" on every host, or "HOST/NAME"
 	Static    []Mount
 	Redirects []Redirect
@@ -56,7 +57,7 @@ const defaultTokenGuesses = 10
 // Defaults returns the settings of an empty config.
 func Defaults() Settings {
 	return Settings{
-		Dir: "wiki", MainPage: "Welcome", Comments: CommentsToken, MaxPageSize: 1e6, MaxFileSize: 10e6,
+		Dir: "wiki", Timezone: "UTC", MainPage: "Welcome", Comments: CommentsToken, MaxPageSize: 1e6, MaxFileSize: 10e6,
 		TokenGuesses: defaultTokenGuesses, MaxCommentsSize: 50e6,
 	}
 }

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"time"
 
+	lru "github.com/hashicorp/golang-lru/v2"
+
 	"daphnis/certs"
 	"daphnis/internal/desk"
 	"daphnis/internal/share"
@@ -43,6 +45,9 @@ type Site struct {
 	gemtext   string // the media type of pages
 	archives  *share.Pool
 	unvouched *share.Pool // uploads whose token is still to come
+
+	zone          *time.Location
+	commentCounts *lru.Cache[countedPage, int]
 }
 
 type host struct {
@@ -74,6 +79,12 @@ func New(w *store.Wiki, o Options) (*Site, error) {
 	if o.Before != nil {
 		s.archives, s.unvouched, s.Before = o.Before.archives, o.Before.unvouched, nil
 	}
+	zone, err := time.LoadLocation(o.Timezone)
+	if err != nil {
+		return nil, err
+	}
+	s.zone = zone
+	s.commentCounts, _ = lru.New[countedPage, int](maxCounted) // fails only for a size below 1
 	if s.Desk == nil {
 		s.Desk = desk.New()
 	}

@@ -44,7 +44,7 @@ func (c *call) findFooter(name string, text []byte) (start int, rest []byte) {
 	ours := c.pageLinks(name)
 	ours.Link(c.space.url("page", commentsOn(name)), "Comments")
 	isOurs := func(line []byte) bool {
-		return bytes.HasPrefix(line, []byte("=> ")) && bytes.Contains(ours, append(bytes.Clone(bytes.TrimSuffix(line, []byte("\n"))), '\n'))
+		return bytes.HasPrefix(line, []byte("=> ")) && bytes.Contains(ours, append(withoutCount(line), '\n'))
 	}
 	if start = bytes.LastIndex(text, mark[:len(mark)-1]); start <= 0 || text[start-1] != '\n' {
 		return -1, nil

@@ -114,7 +114,7 @@ func (x *Copy) render(address string, text []byte, contents bool) template.HTML 
 	from := &url.URL{Path: address}
 	up := strings.Repeat("../", strings.Count(x.files[address], "/"))
 	return gemtext.HTML{
-		Anchors: true, Contents: contents,
+		Anchors: true, Contents: contents, Addresses: true,
 		Href: func(u *url.URL) string {
 			path, m, internal := x.source.Follow(from, u)
 			switch file := x.fileAt(path); {

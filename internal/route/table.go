@@ -52,6 +52,7 @@ const (
 	Undelete
 	Restore
 	Rename
+	Delete
 	Rollback
 	PutFile
 	SignIn
@@ -129,6 +130,7 @@ var table = [...]Route{
 	{Path: "/do/undelete", View: Undelete, About: APage, Cost: Costly, Pattern: "/do/undelete/*", Who: Editor, Changes: true, Form: Button},
 	{Path: "/do/restore", View: Restore, About: AFile, Args: Args{0, 1}, Cost: Costly, Pattern: "/do/restore/*", Who: Editor, Changes: true, Form: Button},
 	{Path: "/do/rename", View: Rename, About: APage, Cost: Costly, Pattern: "/do/rename/*", Later: true, Who: Editor, Changes: true, Form: Line},
+	{Path: "/do/delete", View: Delete, About: APage, Cost: Costly, Pattern: "/do/delete/*", Later: true, Who: Editor, Changes: true, Form: Button},
 	{Path: "/do/rollback", View: Rollback, About: AnAuthor, Args: Args{0, 1}, Cost: Costly, Pattern: "/do/rollback/*", Later: true, Who: Editor, Changes: true, Form: Button},
 	{Path: "/do/upload", View: PutFile, Cost: Costly, Pattern: "/do/upload*", Later: true, Who: Editor, Changes: true, Form: File},
 	{Path: "/do/sign-in", View: SignIn, Cost: Costly, Pattern: "/do/sign-*", Later: true, Who: Editor, Changes: true, Form: Button, Door: Web},

@@ -91,6 +91,22 @@ func Size(n int64) string {
 	return strconv.FormatInt(n, 10) + [...]string{"B", "kB", "MB", "GB"}[unit]
 }
 
+// RoughSize writes n for readers: "14 bytes", "1.2 kB", "290 MB".
+func RoughSize(n int64) string {
+	if n < 1000 {
+		return Count(n, "byte")
+	}
+	size, unit := float64(n)/1000, 0
+	for ; size >= 999.5 && unit < 3; unit++ {
+		size /= 1000
+	}
+	number := fmt.Sprintf("%.0f", size)
+	if size < 10 {
+		number = strings.TrimSuffix(fmt.Sprintf("%.1f", size), ".0")
+	}
+	return number + " " + [...]string{"kB", "MB", "GB", "TB"}[unit]
+}
+
 // Count writes n with its noun: "1 page", "2 pages".
 func Count[N int | int64 | uint64](n N, noun string) string {
 	if n == 1 {

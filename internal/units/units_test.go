@@ -37,3 +37,9 @@ func TestSizes(t *testing.T) {
 		expect.Error(t, err)
 	}
 }
+
+func TestRoughSize(t *testing.T) {
+	for n, want := range map[int64]string{1: "1 byte", 999: "999 bytes", 1000: "1 kB", 9960: "10 kB", 999_600: "1 MB", 2_852_145: "2.9 MB"} {
+		expect.Equal(t, want, units.RoughSize(n), want)
+	}
+}

@@ -14,6 +14,7 @@ type Form struct {
 	Button  string
 	Action  string // where to post, if not to the page itself
 	Cancel  string // where to go instead
+	Delete  string // where to delete what is edited
 	Problem string // why the last submission failed
 
 	Conflict []byte // gemtext above the button: a diff

@@ -68,6 +68,7 @@ func (c *Config) table() []key {
 		{"wiki.main_page", bind(&w.MainPage, parsed(pageName)), "The page whose text opens the front page."},
 		{"wiki.menu_pages", bind(&w.MenuPages, list(parsed(pageName))), "Pages that the front page links to."},
 		{"wiki.lang", bind(&w.Lang, languages), `The language of the pages, such as "en" or "en,fr".`},
+		{"wiki.timezone", bind(&w.Timezone, parsed(timezone)), `The zone of the times that readers see, such as "Europe/Berlin"; "Local" is the machine's.`},
 		{"wiki.footer", bind(&w.Footer, text), "Gemtext to put under every page."},
 		{"wiki.tokens", bind(&w.Tokens, list(filled)), "Passwords for editing. A token or an editor's certificate is enough."},
 		{"wiki.named_tokens", bind(&w.NamedTokens, namedTokens), `A token for each editor, whose name the history then shows: { ada = "TOKEN" }`},

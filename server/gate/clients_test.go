@@ -72,7 +72,7 @@ func readers(t *testing.T, w *world) {
 
 func reviewer(t *testing.T, w *world) {
 	p := &person{world: w, address: "192.0.2.1"}
-	diffs := p.open(0, "/do/changes/100").linksTo("/diff/")
+	diffs := p.open(0, "/do/changes/200").linksTo("/diff/")
 	for _, diff := range diffs {
 		expect.Text(t, p.open(p.seconds(3, 6), diff).text, "/do/speed-bump/help")
 	}

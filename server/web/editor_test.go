@@ -142,7 +142,7 @@ func TestUploadInTheBrowser(t *testing.T) {
 	capsuletest.ValidHTML(t, "the result", done.Body)
 	expect.Equal(t, "the file is whole", c.Get("/file/my ring.png").Is(20, "image/png").Body == large, true)
 	upload(c.Visitor, "file:late.png", "png", "token", token, "summary", "Token last").Is(200, "/file/late.png")
-	c.Get("/do/changes").Is(20, "(+3 bytes): Token last", "(+2400000 bytes): A ring")
+	c.Get("/do/changes").Is(20, "(+3 bytes): Token last", "(+2.4 MB): A ring")
 
 	upload(c.Visitor, "token", token, "file:a.pdf", large).Is(415, "application/pdf is not allowed", "wiki.mime_types")
 	upload(c.Visitor, "token", token, "file:a.png", large+large).Is(413, "3000000 bytes")

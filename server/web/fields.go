@@ -70,6 +70,7 @@ func (x *exchange) form(out *markup, f *visit.Form) {
 	out.putIf(f.Kind == route.Page, ` <button name="preview" value="1" formaction="#after">Preview</button>`)
 	out.putIf(f.Cancel != "", ` <a href="%s" target="_self">Cancel</a>`, f.Cancel)
 	out.putIf(f.Kind == route.Page && len(x.Site.MIMETypes) > 0, ` <a href="%s/do/upload" target="_blank">Upload a file</a>`, x.Site.SpaceOf(x.r.Host, x.r.Path))
+	out.putIf(f.Delete != "", ` <a href="%s" class="delete" rel="nofollow">Delete</a>`, f.Delete)
 	out.put("</p>\n</form>\n")
 }
 

@@ -99,6 +99,12 @@ func (x *exchange) render(out *markup, f frame, reply *visit.Reply, links *links
 	out.gemtext(main, body)
 	out.putIf(f.status.Class() == gemini.StatusInput,
 		"<form>\n<label for=\"q\">%s</label>\n<input id=\"q\" name=\"q\" required autofocus>\n<p class=\"buttons\"><button>Go</button></p>\n</form>\n", f.meta)
+	out.putIf(reply.AskAgain != "", `<form action="%s">
+<label for="q">%s</label>
+<input id="q" name="q" value="%t" required autofocus>
+<p class="buttons"><button>Go</button></p>
+</form>
+`, urlpath.EscapePath(f.path), reply.AskAgain, f.input)
 	if form := reply.Form; form != nil {
 		if x.form(out, form); len(form.After) > 0 {
 			out.put("<section id=\"after\" class=\"after\">\n")

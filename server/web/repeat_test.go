@@ -13,7 +13,7 @@ func TestADoubleClickActsOnce(t *testing.T) {
 	c := start(t, "wiki.mime_types = ['image']\nwiki.named_tokens = {eve = 'e'}")
 	c.Save("/file/ring.png;mime=image/png", "newer")
 	c.Put("/page/Spam;token=e", "Pills").Is(30)
-	changes := func() int { return strings.Count(c.Get("/do/changes/500").Body, " UTC by ") }
+	changes := func() int { return strings.Count(c.Read("wiki/changes.log"), "\n") }
 	for _, click := range [][2]string{
 		{"/do/add/Moons", "A line"}, {"/do/comment/Moons", "Lovely"}, {"/do/revert/Rings/1", ""}, {"/do/restore/ring.png", ""},
 		{"/do/edit/Rings", "Anew"}, {"/do/edit/Rings", ""}, {"/do/undelete/Rings", ""},

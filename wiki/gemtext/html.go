@@ -18,6 +18,8 @@ const (
 	// prose comes near that; a megabyte of tiny links does.
 	maxGrowth = 4
 	headroom  = 256 << 10
+
+	linkList = `ul class="links"`
 )
 
 // HTML renders gemtext. Text stays text: nothing in it can become markup, and
@@ -39,6 +41,8 @@ type HTML struct {
 	Colour bool
 	// Anchors gives an id to each heading but the title, and Contents lists those of a long page.
 	Anchors, Contents bool
+	// Addresses makes links of bare addresses in paragraphs, items and quotations.
+	Addresses bool
 }
 
 // Render returns text as HTML elements.
@@ -118,7 +122,11 @@ func (r *renderer) begin(within, name, text string) {
 
 func (r *renderer) element(within, name, text string) {
 	r.begin(within, name, text)
-	r.text(text)
+	if within == linkList { // a label that is no link must not become one
+		r.text(text)
+	} else {
+		r.prose(text)
+	}
 	if isBlank(text) {
 		r.write("&nbsp;")
 	}
@@ -196,14 +204,13 @@ func (r *renderer) quote(text string) {
 }
 
 func (r *renderer) link(line Line) {
-	const list = `ul class="links"`
 	label := cmp.Or(line.Text, line.URL)
 	u, ok := ParseURL(line.URL)
 	if !ok || !harmless(u.Scheme) {
 		if line.Text != "" {
 			label += " (" + line.URL + ")"
 		}
-		r.element(list, "li", label)
+		r.element(linkList, "li", label)
 		return
 	}
 	if u.Scheme == "" && strings.HasPrefix(line.URL, "//") { // a browser would take its own scheme
@@ -225,7 +232,7 @@ func (r *renderer) link(line Line) {
 		r.anchorTo(line.URL, ` rel="nofollow" tabindex="-1"`, label)
 		r.write("</p>\n")
 	case href == "":
-		r.element(list, "li", label)
+		r.element(linkList, "li", label)
 	case r.Image != nil && r.images < maxImages && r.Image(u):
 		r.image(u, href, label, line.Text != "")
 	default:
@@ -233,7 +240,7 @@ func (r *renderer) link(line Line) {
 		if r.Missing != nil && r.Missing(u) {
 			attributes = ` class="missing" title="This page does not exist yet"`
 		}
-		r.begin(list, "li", label)
+		r.begin(linkList, "li", label)
 		r.anchorTo(href, attributes, label)
 		r.write("</li>\n")
 	}

@@ -36,6 +36,16 @@ func Sum(line []byte) uint32 {
 	return crc32.ChecksumIEEE(bytes.TrimRight(line, "\r\n"))
 }
 
+// Count returns how many comments a text holds.
+func Count(text []byte) (n int) {
+	for line := range bytes.Lines(text) {
+		if bytes.HasPrefix(line, []byte(Mark)) {
+			n++
+		}
+	}
+	return n
+}
+
 // Sums returns the Sum of each comment in text.
 func Sums(text []byte) map[uint32]bool {
 	sums := map[uint32]bool{}

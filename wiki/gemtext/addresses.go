@@ -1,0 +1,76 @@
+package gemtext
+
+import (
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+// prose writes text in which a bare address may become a link. Search engines
+// are told not to count it, since anyone may be able to comment.
+func (r *renderer) prose(text string) {
+	for r.Addresses {
+		start, end := findAddress(text)
+		if start < 0 {
+			break
+		}
+		r.text(text[:start])
+		r.address(text[start:end])
+		text = text[end:]
+	}
+	r.text(text)
+}
+
+func (r *renderer) address(text string) {
+	u, ok := ParseURL(text)
+	// What stands before an @ could pass for the host.
+	if !ok || u.Hostname() == "" || u.User != nil || r.Hidden != "" && strings.Contains(u.Path, r.Hidden) || r.Omit != nil && r.Omit(u) {
+		r.text(text)
+		return
+	}
+	href := u.String()
+	if r.Href != nil {
+		href = r.Href(u)
+	}
+	if href == "" {
+		r.text(text)
+		return
+	}
+	r.anchorTo(href, ` rel="nofollow ugc"`, text)
+}
+
+// findAddress returns where the first address in a text is, or -1.
+func findAddress(text string) (start, end int) {
+	for from := 0; ; {
+		i := strings.Index(text[from:], "://")
+		if i < 0 {
+			return -1, -1
+		}
+		colon := from + i
+		from = colon + len("://")
+		start = len(strings.TrimRightFunc(text[:colon], func(r rune) bool { return r < utf8.RuneSelf && unicode.IsLetter(r) }))
+		switch strings.ToLower(text[start:colon]) {
+		case "https", "http", "gemini":
+			return start, from + addressLength(text[from:])
+		}
+	}
+}
+
+// addressLength leaves out the punctuation of the sentence, and a bracket that the address has not opened.
+func addressLength(text string) int {
+	depth := 0
+	end := strings.IndexFunc(text, func(r rune) bool {
+		switch r {
+		case '(', '[':
+			depth++
+		case ')', ']':
+			depth--
+		}
+		foreign := r >= utf8.RuneSelf && unicode.IsPunct(r) && !unicode.Is(unicode.Pd, r)
+		return depth < 0 || foreign || unicode.In(r, unicode.White_Space, unicode.Cc, unicode.Cf) || strings.ContainsRune("<>\"`|", r)
+	})
+	if end >= 0 {
+		text = text[:end]
+	}
+	return len(strings.TrimRight(text, ".,;:!?'*"))
+}
