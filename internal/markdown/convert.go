@@ -18,6 +18,7 @@ import (
 // The parser's time grows with the square of a paragraph's marks, and of how deeply blocks are nested.
 const (
 	maxMarks   = 5000
+	maxWork    = 4 * maxMarks * maxMarks
 	maxCells   = 50_000 // it fills short rows up
 	maxNesting = 100    // characters of markers at the start of a line
 	// MaxSize is the most text that is converted, not counting pictures within it.
@@ -82,6 +83,7 @@ func checkLimits(source string) error {
 		return errors.New("it is longer than 1 MB")
 	}
 	var marks, rows, columns int // since the last blank line
+	var work int                 // the sum of the squares of marks
 	for line := range strings.Lines(source) {
 		rest := strings.TrimLeft(line, " \t>*+-.)0123456789")
 		start := line[:len(line)-len(rest)]
@@ -89,6 +91,7 @@ func checkLimits(source string) error {
 			return errors.New("its lists or quotations are nested too deeply")
 		}
 		if strings.TrimSpace(line) == "" {
+			work += marks * marks
 			marks, rows, columns = 0, 0, 0
 		}
 		rows++
@@ -96,11 +99,14 @@ func checkLimits(source string) error {
 		if rows*columns > maxCells {
 			return errors.New("it has a table of over 50,000 cells")
 		}
-		for _, mark := range "*_[]<`~" {
+		for _, mark := range "*_[]<`~@:" {
 			marks += strings.Count(rest, string(mark))
 		}
 		if marks > maxMarks {
 			return errors.New("it has over 5,000 marks without a blank line between them")
+		}
+		if work > maxWork {
+			return errors.New("too many of its paragraphs have thousands of marks")
 		}
 	}
 	return nil

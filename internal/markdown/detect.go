@@ -3,6 +3,8 @@ package markdown
 import (
 	"regexp"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"daphnis/wiki/gemtext"
 )
@@ -48,7 +50,8 @@ const (
 // nor does preformatted text, and a text with a link line is gemtext whatever else it holds.
 func Looks(text string) bool {
 	var seen [len(hints)]bool
-	var sure bool
+	var sure, wrapped bool
+	var previous string
 	var kinds, looked int
 	var references []string
 	for line := range gemtext.Lines(text) {
@@ -66,11 +69,22 @@ func Looks(text string) bool {
 				kinds++
 			}
 		}
+		wrapped = wrapped || wraps(previous, line)
+		previous = line.Text
 		if m := definition.FindStringSubmatch(line.Text); m != nil {
 			references = append(references, m[1])
 		}
 	}
+	if wrapped {
+		kinds++
+	}
 	return sure || kinds >= enoughHints || usesAny(text[:min(len(text), maxLooked)], references)
+}
+
+// wraps reports whether a line goes on with the sentence of one that was about as wide as a terminal.
+func wraps(previous string, line gemtext.Line) bool {
+	first, _ := utf8.DecodeRuneInString(line.Text)
+	return line.Kind == gemtext.Text && unicode.IsLower(first) && len(previous) >= 55 && len(previous) <= 130
 }
 
 // usesAny finds [text][name] and [^name]. A plain [1] is how gemtext writes a footnote.

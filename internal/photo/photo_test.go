@@ -130,6 +130,19 @@ func TestATruncatedFileLosesNothingAndHidesNothing(t *testing.T) {
 	}
 }
 
+func TestNoDamagedByteChangesTheSize(t *testing.T) {
+	for name, file := range located() {
+		for i := max(0, len(file)-1000); i < len(file); i++ {
+			for _, b := range []string{"\x00", "\x01", "\xff"} {
+				_, cleaned := clean(t, file[:i]+b+file[i+1:], "image/x")
+				if len(cleaned) != len(file) && !strings.HasPrefix(name, "PNG") {
+					t.Fatalf("%s with %q at %d: %d bytes became %d", name, b, i, len(file), len(cleaned))
+				}
+			}
+		}
+	}
+}
+
 func FuzzInspect(f *testing.F) {
 	for _, file := range located() {
 		if len(file) < 4000 {
