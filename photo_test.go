@@ -15,9 +15,11 @@ import (
 func TestPutWarnsOfAPhotosLocation(t *testing.T) {
 	t.Setenv("HOME", t.TempDir())
 	t.Setenv("XDG_CONFIG_HOME", "")
-	c := capsuletest.Start(t, "wiki.mime_types = ['image']", capsuletest.Files{"a.jpg": phototest.Located(), "b.jpg": phototest.JPEG()})
+	files := capsuletest.Files{"a.jpg": phototest.Located(), "b.jpg": phototest.JPEG()}
+	c := capsuletest.Start(t, "wiki.mime_types = ['image']", files)
 	put := func(name string) string {
-		output, err := exec.Command("daphnis", "put", "--token", capsuletest.Token, "titan://"+c.Host()+"/file/", c.Path(name)).CombinedOutput()
+		cmd := exec.Command("daphnis", "put", "--token", capsuletest.Token, "titan://"+c.Host()+"/file/", c.Path(name))
+		output, err := cmd.CombinedOutput()
 		expect.NoError(t, err)
 		return string(output)
 	}

@@ -52,7 +52,7 @@ func detailsOf(c store.Change) string {
 	if note == nil {
 		return ""
 	}
-	details := " (" + signedSize(int64(note.Delta)) + ")"
+	details := " (" + signedSize(note.Delta) + ")"
 	switch {
 	case note.Kind == store.Renamed && note.From == "":
 		details = " (renamed)"

@@ -74,7 +74,7 @@ func (b burst) describe(s style) string {
 			measured = false
 			continue
 		}
-		delta += int64(change.Note.Delta)
+		delta += change.Note.Delta
 		if change.Note.Summary != "" {
 			summaries = appendNew(summaries, textfile.OneLine(change.Note.Summary))
 		}

@@ -59,7 +59,8 @@ func TestBareAddressesAreLinksOnTheWeb(t *testing.T) {
 
 func TestARefusedNameReturnsTheForm(t *testing.T) {
 	c := capsuletest.Start(t, capsuletest.WebOn+"wiki.spaces = ['club']", nil)
-	form := c.Browse("/club/do/new?q=Minutes+12/2026").Is(400, "cannot hold a slash", `<form action="/club/do/new">`, `value="Minutes 12/2026"`)
+	form := c.Browse("/club/do/new?q=Minutes+12/2026").
+		Is(400, "cannot hold a slash", `<form action="/club/do/new">`, `value="Minutes 12/2026"`)
 	capsuletest.ValidHTML(t, "the form", form.Body)
 	c.Browse(`/do/new?q=a;"b`).Is(400, "semicolon", `value="a;&#34;b"`)
 	c.Browse("/do/new?q=Minutes+12-2026").Is(303)
@@ -106,7 +107,8 @@ func TestTimesFollowTheZone(t *testing.T) {
 	feed := c.Get("/do/atom").Is(20, "2024-07-01T12:00:00Z").Body
 
 	c.Reconfigure("wiki.timezone = 'Europe/Berlin'")
-	c.Get("/do/changes").Is(20, "14:00 CEST", "## 2024-03-02\n01:30 CET by 1111, 2222 (2 edits)\n").Lacks("## 2024-03-01")
+	c.Get("/do/changes").Is(20, "14:00 CEST", "## 2024-03-02\n01:30 CET by 1111, 2222 (2 edits)\n").
+		Lacks("## 2024-03-01")
 	c.Get("/page/A/1").Is(20, "saved 2024-03-02 00:30 CET")
 	c.Get("/diff/A").Is(20, "2024-07-01 14:00 CEST")
 	c.Get("/do/atom").Exactly(feed)
@@ -119,8 +121,8 @@ func TestTimesFollowTheZone(t *testing.T) {
 }
 
 func TestChangesGroupADaysEdits(t *testing.T) {
-	settings := "wiki.named_tokens = { ada = 'a', eve = 'e' }\nwiki.mime_types = ['image']\nwiki.timezone = '" + zoneNearNoon() + "'"
-	c := capsuletest.Start(t, settings, nil)
+	const settings = "wiki.named_tokens = { ada = 'a', eve = 'e' }\nwiki.mime_types = ['image']\n"
+	c := capsuletest.Start(t, settings+"wiki.timezone = '"+zoneNearNoon()+"'", nil)
 	c.Put("/page/A;token=a", "1").Is(30)
 	c.Put("/page/A;token=a", "").Is(30)
 	c.Put("/page/A;token=a;summary=Again", "12").Is(30)

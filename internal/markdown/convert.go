@@ -87,7 +87,8 @@ func checkLimits(source string) error {
 	for line := range strings.Lines(source) {
 		rest := strings.TrimLeft(line, " \t>*+-.)0123456789")
 		start := line[:len(line)-len(rest)]
-		if strings.TrimSpace(rest) != "" && len(strings.ReplaceAll(start, " ", "")) > maxNesting || strings.Count(start, ">") > maxNesting {
+		tooManyMarkers := strings.TrimSpace(rest) != "" && len(strings.ReplaceAll(start, " ", "")) > maxNesting
+		if tooManyMarkers || strings.Count(start, ">") > maxNesting {
 			return errors.New("its lists or quotations are nested too deeply")
 		}
 		if strings.TrimSpace(line) == "" {

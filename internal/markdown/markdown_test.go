@@ -12,29 +12,41 @@ import (
 
 // conversions maps Markdown, with ' for a backtick, to gemtext.
 func conversions() map[string]string {
+	picture := "<data:image/png;base64," + strings.Repeat("A", 200) + ">"
 	return map[string]string{
-		"Title\n=====\nOne **bold**\nline,  \nand *two*.\n\n#### Deep":                    "# Title\n\nOne bold line,\nand two.\n\n### Deep\n",
-		"See [the rules](https://a.org/x_(y) \"T\")\nand [[Club nights]].":                "See the rules and Club nights.\n=> https://a.org/x_(y) the rules\n=> /s/page/Club%20nights Club nights\n",
-		"- [One](One%20page.md#a)\n- [Two](<docs/my file.pdf>)":                           "=> /s/page/One%20page#a One\n=> /s/file/my%20file.pdf Two\n",
-		"- [x] done\n  - [ ] not\n    yet\n\n3. **cc**\n4. d":                             "* ☑ done\n* – ☐ not yet\n\n3. cc\n4. d\n",
-		"| Name | Fee |\n|---|--:|\n| 土星 | 5 |\n| [a](/b) \\| c | 10 |":                   "'''table\nName   Fee\n-----  ---\n土星     5\na | c   10\n'''\n=> /b a\n",
-		"**Go**\n~~~go\n\tx := **y**\n'''\n~~~\n\n    indented":                           "Go\n\n'''go\n\tx := **y**\n '''\n'''\n\n'''\nindented\n'''\n",
-		"Fact[^a], ~~not~~ 'a*b'.\n\n[^a]: Source.":                                       "Fact[1], ~not~ 'a*b'.\n\n[1] Source.\n",
-		"> [!NOTE]\n> Bring\n> a torch.":                                                  "> Note:\n> Bring a torch.\n",
-		"**No** <b>tags</b><br>but <name> &amp; \\&amp;<!-- x -->":                        "No tags\nbut <name> & &amp;\n",
-		"<p><img src=\"a.png\" alt=\"A\"></p>\n\n**Hi**":                                  "A\n=> /s/file/a.png A\n\nHi\n",
-		"**日本**の\n文章":                                                                     "日本の文章\n",
-		"\\# **no** heading\n\n\\=> no link":                                              " # no heading\n\n => no link\n",
-		"\ufeff**One**\r\ntwo\r\n":                                                        "One two\n",
-		"Bring a torch, a chair and 'warm' clothes, since the nights\nare cold.\n\n- tea": "Bring a torch, a chair and 'warm' clothes, since the nights are cold.\n\n* tea\n",
+		"Title\n=====\nOne **bold**\nline,  \nand *two*.\n\n#### Deep": "" +
+			"# Title\n\nOne bold line,\nand two.\n\n### Deep\n",
+		"See [the rules](https://a.org/x_(y) \"T\")\nand [[Club nights]].": "" +
+			"See the rules and Club nights.\n=> https://a.org/x_(y) the rules\n=> /s/page/Club%20nights Club nights\n",
+		"- [One](One%20page.md#a)\n- [Two](<docs/my file.pdf>)": "" +
+			"=> /s/page/One%20page#a One\n=> /s/file/my%20file.pdf Two\n",
+		"- [x] done\n  - [ ] not\n    yet\n\n3. **cc**\n4. d": "" +
+			"* ☑ done\n* – ☐ not yet\n\n3. cc\n4. d\n",
+		"| Name | Fee |\n|---|--:|\n| 土星 | 5 |\n| [a](/b) \\| c | 10 |": "" +
+			"'''table\nName   Fee\n-----  ---\n土星     5\na | c   10\n'''\n=> /b a\n",
+		"**Go**\n~~~go\n\tx := **y**\n'''\n~~~\n\n    indented": "" +
+			"Go\n\n'''go\n\tx := **y**\n '''\n'''\n\n'''\nindented\n'''\n",
+		"Fact[^a], ~~not~~ 'a*b'.\n\n[^a]: Source.": "" +
+			"Fact[1], ~not~ 'a*b'.\n\n[1] Source.\n",
+		"> [!NOTE]\n> Bring\n> a torch.":                           "> Note:\n> Bring a torch.\n",
+		"**No** <b>tags</b><br>but <name> &amp; \\&amp;<!-- x -->": "No tags\nbut <name> & &amp;\n",
+		"<p><img src=\"a.png\" alt=\"A\"></p>\n\n**Hi**":           "A\n=> /s/file/a.png A\n\nHi\n",
+		"**日本**の\n文章":                                              "日本の文章\n",
+		"\\# **no** heading\n\n\\=> no link":                       " # no heading\n\n => no link\n",
+		"\ufeff**One**\r\ntwo\r\n":                                 "One two\n",
+		"Bring a torch, a chair and 'warm' clothes, since the nights\nare cold.\n\n- tea": "" +
+			"Bring a torch, a chair and 'warm' clothes, since the nights are cold.\n\n* tea\n",
 		// Obsidian
-		"---\ntags:\n  - a\n---\n# T\n![[my photo.jpg|300]]\n\n==Read== [[dir/Rules#Fees|this]] or [[C#]]": "# T\n\n=> /s/file/my%20photo.jpg my photo.jpg\n\n" +
+		"---\ntags:\n  - a\n---\n# T\n![[my photo.jpg|300]]\n\n==Read== [[dir/Rules#Fees|this]] or [[C#]]": "" +
+			"# T\n\n=> /s/file/my%20photo.jpg my photo.jpg\n\n" +
 			"Read this or C#\n=> /s/page/Rules this\n=> /s/page/C%23 C#\n\n'''properties\ntags:\n  - a\n'''\n",
 		// Google Docs
-		"# **Minutes** {#minutes}\n\n1\\. Fees \\- up\\!\n\n![][image1]\n\n[image1]: <data:image/png;base64," + strings.Repeat("A", 200) + ">": "# Minutes\n\n1. Fees - up!\n\n[Picture]\n",
+		"# **Minutes** {#minutes}\n\n1\\. Fees \\- up\\!\n\n![][image1]\n\n[image1]: " + picture: "" +
+			"# Minutes\n\n1. Fees - up!\n\n[Picture]\n",
 		// Chat programs
 		"*Plan* at <https://a.org|our site>\n• one\n• two": "Plan at our site\n* one\n* two\n=> https://a.org our site\n",
-		"**Write** to a@b.org or www.b.org":                "Write to a@b.org or www.b.org\n=> mailto:a@b.org a@b.org\n=> http://www.b.org www.b.org\n",
+		"**Write** to a@b.org or www.b.org": "" +
+			"Write to a@b.org or www.b.org\n=> mailto:a@b.org a@b.org\n=> http://www.b.org www.b.org\n",
 	}
 }
 

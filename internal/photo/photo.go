@@ -56,7 +56,8 @@ func (r Report) Cleaned() io.Reader { return patched(r.file, r.size, r.patches) 
 func (s *scan) byFormat() (known bool) {
 	head := string(s.read(0, min(s.size, 12)))
 	starts := func(at int, prefixes ...string) bool {
-		return slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(head[min(at, len(head)):], prefix) })
+		rest := head[min(at, len(head)):]
+		return slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(rest, prefix) })
 	}
 	var rest int64
 	switch {

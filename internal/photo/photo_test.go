@@ -54,7 +54,8 @@ func TestTheLocationGoesAndTheRestStays(t *testing.T) {
 			expect.Equal(t, "the verdict", verdict(report), `removable true, stuck false, doubt ""`)
 			expect.NoText(t, unpacked(cleaned), place)
 			for _, kept := range []string{"Kept", phototest.Orientation, `tiff:Orientation="6"`, "frames", "pixels"} {
-				expect.Equal(t, fmt.Sprintf("times %q", kept), strings.Count(unpacked(cleaned), kept), strings.Count(unpacked(file), kept))
+				expect.Equal(t, fmt.Sprintf("times %q", kept),
+					strings.Count(unpacked(cleaned), kept), strings.Count(unpacked(file), kept))
 			}
 			if !strings.HasPrefix(name, "PNG") {
 				expect.Equal(t, "the size", len(cleaned), len(file))
@@ -74,7 +75,7 @@ func TestTheLocationGoesAndTheRestStays(t *testing.T) {
 
 func TestXMPStaysWellFormedAndKeepsItsExtension(t *testing.T) {
 	_, cleaned := clean(t, webp("XMP ", xmp()), "image/webp")
-	text := cleaned[strings.Index(cleaned, "<x:"):][:len(xmp())]
+	text := cleaned[len(webp("XMP ", "")):][:len(xmp())]
 	expect.NoError(t, xml.Unmarshal([]byte(text), new(struct{})))
 
 	_, cleaned = clean(t, extended(xmp()), "image/jpeg")
@@ -84,6 +85,7 @@ func TestXMPStaysWellFormedAndKeepsItsExtension(t *testing.T) {
 func TestWhatCannotBeRemovedIsReportedAndLeftAlone(t *testing.T) {
 	exif := phototest.Exif(binary.BigEndian)
 	wide := strings.Join(strings.Split(xmp(), ""), "\x00")
+	spaces := strings.Repeat(" ", 9<<20)
 	sensors := box("trak", box("mdia", box("minf", box("stbl", box("stsd", be(4, 0), be(4, 1), box("gpmd"))))))
 	for name, c := range map[string]struct{ file, mediaType, want string }{
 		"in an archive":  {"PK\x03\x04" + phototest.Located(), "application/zip", `stuck true, doubt ""`},
@@ -92,10 +94,10 @@ func TestWhatCannotBeRemovedIsReportedAndLeftAlone(t *testing.T) {
 		"UTF-16":         {webp("XMP ", wide), "image/webp", "stuck true"},
 		"a route":        {video(sensors), "video/mp4", "sensor data"},
 		"cut in Exif":    {phototest.Located()[:40], "image/jpeg", "damaged"},
-		"a bomb":         {pngWith("zTXt", "XML:com.adobe.xmp\x00\x00"+packed(strings.Repeat(" ", 9<<20))), "image/png", "too much"},
+		"a bomb":         {pngWith("zTXt", "XML:com.adobe.xmp\x00\x00"+packed(spaces)), "image/png", "too much"},
 		"endless marks":  {phototest.JPEG() + strings.Repeat("Exif\x00", 3000), "image/jpeg", "too much"},
 		"text":           {"Exif, ftyp and GPS", "text/plain", `stuck false, doubt ""`},
-		"no fix":         {strings.ReplaceAll(exif, place, "\x00\x00\x00\x00\x00\x00\x00\x00"), "image/tiff", `stuck false, doubt ""`},
+		"no fix":         {strings.ReplaceAll(exif, place, be(8, 0)), "image/tiff", `stuck false, doubt ""`},
 	} {
 		report, cleaned := clean(t, c.file, c.mediaType)
 		expect.Text(t, name+": "+verdict(report), "removable false", c.want)
@@ -105,13 +107,13 @@ func TestWhatCannotBeRemovedIsReportedAndLeftAlone(t *testing.T) {
 
 func TestADamagedOffsetOverwritesNothingElse(t *testing.T) {
 	exif := []byte(phototest.Exif(binary.BigEndian))
-	latitude := bytes.Index(exif, []byte("\x00\x02\x00\x05\x00\x00\x00\x03"))
-	binary.BigEndian.PutUint32(exif[latitude+8:], 10) // where the orientation is
+	latitude := bytes.Index(exif, []byte("\x00\x02\x00\x05\x00\x00\x00\x03")) + 8 // its offset
+	binary.BigEndian.PutUint32(exif[latitude:], 10)                               // where the orientation is
 	report, cleaned := clean(t, string(exif), "image/tiff")
 	expect.Text(t, verdict(report), "damaged")
 	expect.Text(t, cleaned, phototest.Orientation, "Kept")
 
-	binary.BigEndian.PutUint32(exif[latitude+8:], uint32(bytes.Index(exif, []byte("Kept"))))
+	binary.BigEndian.PutUint32(exif[latitude:], uint32(bytes.Index(exif, []byte("Kept"))))
 	_, cleaned = clean(t, string(exif), "image/tiff")
 	expect.Text(t, cleaned, phototest.Orientation, "Kept")
 }

@@ -18,7 +18,8 @@ import (
 
 const (
 	place = phototest.Place
-	rdf   = `<x:xmpmeta xmlns:x="adobe:ns:meta/"><rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#">%s</rdf:RDF></x:xmpmeta>`
+	rdf   = `<x:xmpmeta xmlns:x="adobe:ns:meta/">` +
+		`<rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#">%s</rdf:RDF></x:xmpmeta>`
 
 	xmpMark = "http://ns.adobe.com/xap/1.0/\x00"
 )
@@ -27,7 +28,8 @@ func be(size, n int) string { return string(binary.BigEndian.AppendUint64(nil, u
 func le32(n int) string     { return string(binary.LittleEndian.AppendUint32(nil, uint32(n))) }
 
 func xmp() string {
-	return fmt.Sprintf(rdf, `<rdf:Description tiff:Orientation="6" e:GPSLatitude = '`+place+`' drone-dji:GpsLongtitude="`+place+`">
+	return fmt.Sprintf(rdf, `<rdf:Description tiff:Orientation="6" e:GPSLatitude = '`+place+`'
+drone-dji:GpsLongtitude="`+place+`">
 <exif:GPSLongitude>`+place+`</exif:GPSLongitude ><photoshop:City>`+place+`</photoshop:City>
 <Iptc4xmpExt:LocationShown><rdf:Bag><rdf:li>`+place+`</rdf:li></rdf:Bag></Iptc4xmpExt:LocationShown>
 <dc:title>Kept</dc:title></rdf:Description>`)
@@ -137,7 +139,8 @@ func located() map[string]string {
 		"PNG":                pngWith("eXIf", exif),
 		"PNG, XMP":           pngWith("iTXt", "XML:com.adobe.xmp\x00\x00\x00\x00\x00"+xmp()),
 		"PNG, packed XMP":    pngWith("iTXt", "XML:com.adobe.xmp\x00\x01\x00en\x00\x00"+packed(xmp())),
-		"PNG, raw profile":   pngWith("zTXt", "Raw profile type exif\x00\x00"+packed(fmt.Sprintf("\nexif\n%8d\n%x\n", len(exif), exif))),
+		"PNG, raw profile": pngWith("zTXt", "Raw profile type exif\x00\x00"+
+			packed(fmt.Sprintf("\nexif\n%8d\n%x\n", len(exif), exif))),
 		"PNG, field as text": pngWith("tEXt", "exif:GPSLatitude\x00"+place),
 		"GIF":                gifWith(xmp()),
 		"WebP":               webp("EXIF", exif),
@@ -151,7 +154,8 @@ func located() map[string]string {
 		"HEIF, motion photo": heif("hvc1\x00", "pixels", false) + box("mpvd", android),
 		"MP4":                android,
 		"QuickTime": video(box("meta", box("hdlr", "mdta"),
-			box("keys", be(4, 0), be(4, 2), box("mdta", "com.apple.quicktime.make"), box("mdta", "com.apple.quicktime.location.ISO6709")),
+			box("keys", be(4, 0), be(4, 2), box("mdta", "com.apple.quicktime.make"),
+				box("mdta", "com.apple.quicktime.location.ISO6709")),
 			box("ilst", box(be(4, 1), box("data", "Kept")), box(be(4, 2), box("data", place))))),
 	}
 }

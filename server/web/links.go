@@ -59,7 +59,7 @@ func (l *links) renderer(f frame) gemtext.HTML {
 	html := gemtext.HTML{Href: l.href, Hidden: bump.HoneypotPath, Colour: f.layout == visit.Diff || f.layout == visit.Hits}
 	html.Missing = func(u *url.URL) bool { return strings.Contains(l.local(u), "/page/") && l.Site.Missing(f.host, l.path) }
 	if f.layout == visit.Prose {
-		html.Addresses = f.status == 0 || f.status == gemini.StatusSuccess // a refusal can quote the request; a preview has no status
+		html.Addresses = true
 		// Only what counts as an asset, or a page could get its readers blocked.
 		html.Image = func(u *url.URL) bool {
 			return bump.IsImage(l.local(u)) && l.Gate.Paths.Classify(l.path).Class == bump.Asset

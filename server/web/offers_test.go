@@ -20,7 +20,8 @@ func TestPastedMarkdownIsShownConvertedFirst(t *testing.T) {
 	const converted = page + "\nCome to all Club nights.\n=> /page/Club%20nights Club nights\n"
 	c := start(t, "")
 	c.Save("/page/Poem", page)
-	offer := c.Post(edit, typed(c.Browse(edit), page+"\n"+pasted)).Is(200, "Not saved yet", `value="markdown"`, pasted, "<p>Come to all Club nights.</p>")
+	offer := c.Post(edit, typed(c.Browse(edit), page+"\n"+pasted)).
+		Is(200, "Not saved yet", `value="markdown"`, pasted, "<p>Come to all Club nights.</p>")
 	capsuletest.ValidHTML(t, "the offer", offer.Body)
 
 	accepted := c.Post(edit, pressing(formOn(offer), "accept", "markdown")).Is(200).Lacks("Markdown,")

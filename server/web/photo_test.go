@@ -48,7 +48,8 @@ func TestTheFormSaysWhereItCannotRemoveALocation(t *testing.T) {
 	c.Get("/file/a.jpg").Is(51)
 	upload(c.Visitor, "token", token, "location", "1", "file:a.jpg", stuck).Is(200)
 
-	for name, content := range map[string]string{"cut.jpg": phototest.Located()[:40], "a.pdf": "%PDF" + phototest.Located(), "a.png": "?"} {
+	doubtful := map[string]string{"cut.jpg": phototest.Located()[:40], "a.pdf": "%PDF" + phototest.Located(), "a.png": "?"}
+	for name, content := range doubtful {
 		upload(c.Visitor, "token", token, "file:"+name, content).Is(200, "could not be removed")
 		c.Get("/file/" + name).Exactly(content)
 	}

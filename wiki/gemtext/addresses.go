@@ -1,6 +1,7 @@
 package gemtext
 
 import (
+	"net/url"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -23,8 +24,7 @@ func (r *renderer) prose(text string) {
 
 func (r *renderer) address(text string) {
 	u, ok := ParseURL(text)
-	// What stands before an @ could pass for the host.
-	if !ok || u.Hostname() == "" || u.User != nil || r.Hidden != "" && strings.Contains(u.Path, r.Hidden) || r.Omit != nil && r.Omit(u) {
+	if !ok || !r.mayLink(u) {
 		r.text(text)
 		return
 	}
@@ -37,6 +37,12 @@ func (r *renderer) address(text string) {
 		return
 	}
 	r.anchorTo(href, ` rel="nofollow ugc"`, text)
+}
+
+func (r *renderer) mayLink(u *url.URL) bool {
+	isTrap := r.Hidden != "" && strings.Contains(u.Path, r.Hidden)
+	isPlainHost := u.Hostname() != "" && u.User == nil // what stands before an @ could pass for the host
+	return isPlainHost && !isTrap && (r.Omit == nil || !r.Omit(u))
 }
 
 // findAddress returns where the first address in a text is, or -1.
@@ -67,7 +73,8 @@ func addressLength(text string) int {
 			depth--
 		}
 		foreign := r >= utf8.RuneSelf && unicode.IsPunct(r) && !unicode.Is(unicode.Pd, r)
-		return depth < 0 || foreign || unicode.In(r, unicode.White_Space, unicode.Cc, unicode.Cf) || strings.ContainsRune("<>\"`|", r)
+		unseen := unicode.In(r, unicode.White_Space, unicode.Cc, unicode.Cf)
+		return depth < 0 || foreign || unseen || strings.ContainsRune("<>\"`|", r)
 	})
 	if end >= 0 {
 		text = text[:end]
