@@ -14,6 +14,7 @@ import (
 	"daphnis/bump/asn"
 	"daphnis/certs"
 	"daphnis/internal/hint"
+	"daphnis/internal/members"
 	"daphnis/internal/textfile"
 	"daphnis/server/config"
 	"daphnis/wiki"
@@ -66,6 +67,9 @@ func Check(c *config.Config) *Findings {
 		f.add(err)
 	}
 	if _, err := readState(filepath.Join(c.StateDir(), memoFile), bump.ParseMemo); !errors.Is(err, fs.ErrNotExist) {
+		f.add(err)
+	}
+	if _, err := members.Open(membersPath(c)); err != nil {
 		f.add(err)
 	}
 	if c.Bump.ASNDatabase != "" {

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"daphnis/certs"
 	"daphnis/internal/visit"
 	"daphnis/server/conns"
 	"daphnis/server/gemini"
@@ -29,7 +30,7 @@ func (s *Server) ServeGemini(w gemini.ResponseWriter, req *gemini.Request) {
 	}
 	u.gate.Admit(r, cut)
 	defer r.Release()
-	reply := u.gate.Serve(r, func() error { return s.misdirected(u, req) })
+	reply := u.gate.Serve(r, func() error { return s.misdirected(u, req, r) })
 	if err := r.Keep(cap(reply.Body)); err != nil {
 		reply, _ = visit.Refusal(err)
 	}
@@ -60,10 +61,12 @@ func send(w io.Writer, reply visit.Reply, memory *scratch) (err error) {
 }
 
 // misdirected returns why a request is not one for this server, or nil.
-func (s *Server) misdirected(u *setup, req *gemini.Request) error {
+func (s *Server) misdirected(u *setup, req *gemini.Request, r *visit.Request) error {
 	switch {
 	case req.Err != nil:
 		return req.Err
+	case isGeminiOff(u.config) && r.Client.Role != certs.Admin:
+		return gemini.Errorf(gemini.StatusProxyRefused, "This wiki is only on the web")
 	case !slices.Contains(u.config.Server.Hosts, req.Host):
 		return gemini.Errorf(gemini.StatusProxyRefused, "This server has no capsule under the host name %s", req.Host)
 	case req.Port != 0 && req.Port != u.port && !slices.ContainsFunc(s.geminiListeners, func(l net.Listener) bool { return conns.Port(l) == req.Port }):

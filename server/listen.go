@@ -19,6 +19,16 @@ import (
 	"daphnis/server/web"
 )
 
+func isGeminiOff(c *config.Config) bool { return len(c.Server.Listen) == 0 }
+
+// geminiAddresses keeps a port on loopback for the admin's commands when Gemini is off.
+func geminiAddresses(c *config.Config) []string {
+	if isGeminiOff(c) {
+		return []string{"127.0.0.1:0"}
+	}
+	return c.Server.Listen
+}
+
 // listen returns what it has bound even on failure, for the caller to close.
 func (s *Server) listen(addresses []string, key string) (all []net.Listener, err error) {
 	for _, address := range addresses {
@@ -45,15 +55,16 @@ func (s *Server) serve() {
 		GetCertificate: func(hello *tls.ClientHelloInfo) (*tls.Certificate, error) { return s.setup.Load().keyring.Get(hello) },
 		Timeouts:       func() gemini.Timeouts { return s.Config().Server.Timeouts },
 	}
+	if isGeminiOff(s.Config()) {
+		s.gemini.HTTP = nil
+	} else {
+		s.serveBrowsersOnGeminiPort()
+	}
 	// A guarded listener fails only by being closed, so no Serve has an error to tell.
 	for _, l := range s.geminiListeners {
 		l = s.pool.Guard(l, func(addr netip.Addr) bool { return s.Config().Server.ProxyProtocol.Contains(addr) })
 		s.running.Go(func() { _ = s.gemini.Serve(l) })
 	}
-	onGeminiPort := s.newWebServer(func(u *setup) http.Handler { return u.portDoor })
-	onGeminiPort.Handler = s.withoutForwarding(onGeminiPort.Handler)
-	onGeminiPort.ConnContext = web.Secure
-	s.running.Go(func() { _ = onGeminiPort.Serve(web.Counted(s.gemini.HTTP)) })
 
 	server := s.newWebServer(func(u *setup) http.Handler { return u.door })
 	secure := s.setup.Load().webCert != nil
@@ -81,6 +92,13 @@ func (s *Server) serve() {
 }
 
 const maxMonitors = 16
+
+func (s *Server) serveBrowsersOnGeminiPort() {
+	server := s.newWebServer(func(u *setup) http.Handler { return u.portDoor })
+	server.Handler = s.withoutForwarding(server.Handler)
+	server.ConnContext = web.Secure
+	s.running.Go(func() { _ = server.Serve(web.Counted(s.gemini.HTTP)) })
+}
 
 // withoutForwarding drops what a request says about proxies. What stands before the
 // Gemini port relays TLS unopened, so those headers are the visitor's own words,
@@ -125,7 +143,7 @@ func (s *Server) webOrigin(c *config.Config, geminiPort int) func(host string) s
 		switch {
 		case c.Web.URL != "":
 			return strings.ReplaceAll(c.Web.URL, "*", gemini.Authority(host, 0))
-		case addr.Addr().IsLoopback() && host != "localhost" && !local.IsLoopback() && c.Web.OnGeminiPort:
+		case addr.Addr().IsLoopback() && host != "localhost" && !local.IsLoopback() && c.Web.OnGeminiPort && !isGeminiOff(c):
 			scheme, port, usual = "https://", geminiPort, 443
 		case c.Web.TLS.Cert != "":
 			scheme, usual = "https://", 443

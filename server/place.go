@@ -48,7 +48,7 @@ func (s *Server) writePlace(c *config.Config) {
 func Running(c *config.Config) (p Place) {
 	data, _ := os.ReadFile(filepath.Join(c.StateDir(), placeFile))
 	if json.Unmarshal(data, &p) != nil || p.Version != placeVersion {
-		return placeOf(c, c.Server.Listen[0])
+		return placeOf(c, geminiAddresses(c)[0])
 	}
 	return p
 }

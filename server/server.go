@@ -20,6 +20,7 @@ import (
 	"daphnis/bump"
 	"daphnis/certs"
 	"daphnis/internal/desk"
+	"daphnis/internal/members"
 	"daphnis/internal/share"
 	"daphnis/internal/traffic"
 	"daphnis/server/config"
@@ -41,6 +42,7 @@ type Server struct {
 	blocks   *stateFile[bump.State]
 	memo     *stateFile[bump.Memo]
 	desk     *desk.Desk
+	members  *members.Book
 	traffic  *traffic.Log
 	memory   *share.Pool
 	admin    *admin.Pages
@@ -90,7 +92,7 @@ func Start(dir string, logTo io.Writer) (*Server, error) {
 }
 
 func (s *Server) open(c *config.Config) (err error) {
-	if s.geminiListeners, err = s.listen(c.Server.Listen, "server.listen"); err != nil {
+	if s.geminiListeners, err = s.listen(geminiAddresses(c), "server.listen"); err != nil {
 		return err
 	}
 	if s.webListeners, err = s.listen(c.Web.Listen, "web.listen"); err != nil {
@@ -110,6 +112,7 @@ func (s *Server) open(c *config.Config) (err error) {
 			return err
 		}
 	}
+	s.members = s.openMembers(c)
 	s.traffic = traffic.New(s.secret, s.log)
 	s.admin = &admin.Pages{Engine: s.engine, Daemon: s, Desk: s.desk, Traffic: s.traffic}
 	s.pool = conns.NewPool(c.Server.Limits, conns.Policy{Visitor: s.visitorOf, Drop: s.drop})
@@ -133,7 +136,7 @@ func AdminIdentity(c *config.Config) certs.Pair {
 // Config returns the settings in force. The caller must not change them.
 func (s *Server) Config() *config.Config { return s.setup.Load().config }
 
-// GeminiAddr returns the first address that Gemini is served on.
+// GeminiAddr returns the first address that Gemini is served on. With Gemini off, it serves only the admin.
 func (s *Server) GeminiAddr() netip.AddrPort {
 	return s.geminiListeners[0].Addr().(*net.TCPAddr).AddrPort()
 }

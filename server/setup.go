@@ -22,6 +22,7 @@ import (
 	"daphnis/server/config"
 	"daphnis/server/conns"
 	"daphnis/server/gate"
+	"daphnis/server/gemini"
 	"daphnis/server/web"
 	"daphnis/wiki"
 )
@@ -78,11 +79,15 @@ func (s *Server) Reload() {
 func (s *Server) apply(c *config.Config) error {
 	old := cmp.Or(s.setup.Load(), &setup{config: &config.Config{}})
 	next := &setup{config: c, loaded: time.Now(), reloaded: old.gate != nil, port: cmp.Or(c.Server.PublicPort, conns.Port(s.geminiListeners[0]))}
+	if isGeminiOff(c) { // the admin's port is in no link
+		next.port = cmp.Or(c.Server.PublicPort, gemini.DefaultPort)
+	}
 	if err := errors.Join(s.openCertificates(next), s.openLookups(next, old)); err != nil {
 		return err
 	}
 	options := wikiOptions(c)
 	options.Secret, options.Log, options.Desk, options.Before, options.WebOrigin = s.secret, s.log, s.desk, old.site, s.webOrigin(c, next.port)
+	options.Members = s.members
 	site, err := wiki.New(s.wiki, options)
 	if err != nil {
 		return err
@@ -98,7 +103,7 @@ func (s *Server) apply(c *config.Config) error {
 	}
 	door := web.Options{
 		Gate: *next.gate, Site: site, Port: next.port, Stylesheet: c.Web.Stylesheet,
-		IsProxy: c.Web.TrustedProxies.Contains, Secret: s.secret, Log: s.log,
+		IsProxy: c.Web.TrustedProxies.Contains, Secret: s.secret, Log: s.log, GeminiOff: isGeminiOff(c),
 	}
 	next.door = web.New(door)
 	if next.portDoor, door.Signpost = next.door, len(s.webListeners) == 0 || !c.Web.OnGeminiPort; door.Signpost {
@@ -115,6 +120,9 @@ func (s *Server) apply(c *config.Config) error {
 	s.engine.SetLocator(next.locator())
 	s.pool.SetLimits(c.Server.Limits)
 	s.setup.Store(next)
+	if err := site.ForgetRemovedTokens(); err != nil {
+		s.log.Warn("if a removed token is put back, its certificates will be known again", "error", err)
+	}
 	s.writePlace(c)
 	s.wiki.Keep(site.Stores())
 	for _, warning := range c.Warnings {

@@ -41,6 +41,10 @@ func readState[State any](path string, parse func([]byte) (State, error)) (state
 	return state, nil
 }
 
+func asideName(path string) string {
+	return path + ".damaged-" + time.Now().UTC().Format("20060102T150405")
+}
+
 // restore runs at the start. A file that cannot be used is set aside, not overwritten.
 func (f *stateFile[State]) restore(log *slog.Logger, what string, use func(State)) {
 	state, err := readState(f.path, f.parse)
@@ -48,7 +52,7 @@ func (f *stateFile[State]) restore(log *slog.Logger, what string, use func(State
 	case err == nil:
 		use(state)
 	case !errors.Is(err, fs.ErrNotExist):
-		aside := f.path + ".damaged-" + time.Now().UTC().Format("20060102T150405")
+		aside := asideName(f.path)
 		log.Warn("starting without the saved "+what, "error", errors.Join(err, os.Rename(f.path, aside)), "set_aside_as", aside)
 	}
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"crypto/sha256"
 	"crypto/subtle"
-	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -22,25 +21,6 @@ import (
 // SessionLife is how long signing in lasts.
 const SessionLife = 30 * units.Day
 
-type token struct {
-	name, text string
-	sum        [sha256.Size]byte
-}
-
-func (s *Settings) tokensOf(host, space string) (tokens []token) {
-	add := func(name, text string) {
-		text = strings.TrimSpace(text)
-		tokens = append(tokens, token{name, text, sha256.Sum256([]byte(text))})
-	}
-	for _, name := range slices.Sorted(maps.Keys(s.NamedTokens)) {
-		add(name, s.NamedTokens[name])
-	}
-	for _, text := range slices.Concat(s.Tokens, s.SpaceTokens[space], s.SpaceTokens[host+"/"+space]) {
-		add("", text)
-	}
-	return tokens
-}
-
 // NeedsEditor implements visit.Doorman.
 func (s *Site) NeedsEditor(r route.Route) bool {
 	return r.Who == route.Editor || r.Who == route.Commenter && s.Comments == CommentsToken
@@ -51,19 +31,40 @@ func (s *Site) OpenToAll(r route.Route) bool {
 	return r.Who == route.Commenter && s.Comments == CommentsOpen
 }
 
+// needsEditor keeps a private space's readers from commenting where comments are open.
+func (c *call) needsEditor() bool {
+	return c.NeedsEditor(c.m.Route) || c.m.Who == route.Commenter && c.space.private
+}
+
 // Identify implements visit.Doorman.
 func (s *Site) Identify(r *visit.Request) {
+	if r.Client.Role >= certs.Editor {
+		r.Editor = &visit.Editor{Name: nameOf(r.Client)}
+		r.Access.All = true
+	}
+	if s.hosts[r.Host] == nil || !s.anyPrivate && !mayHoldProof(r) {
+		return
+	}
+	c := s.newCall(r)
+	c.resumeCertificate()
 	switch {
 	case r.Client.Role >= certs.Editor:
-		r.Editor = &visit.Editor{Name: nameOf(r.Client)}
-	case s.hosts[r.Host] == nil:
 	case r.Upload != nil:
-		s.newCall(r).tryToken(r.Upload.Token, r.Upload.RawToken)
-	case r.Web != nil && (len(r.Web.Sessions.Held) > 0 || r.Web.Posted != nil):
-		s.newCall(r).identifyOnTheWeb()
-	case r.Web == nil && !r.Edit && strings.Contains(r.Path, "/do/"):
-		s.newCall(r).identifyInDialog()
+		c.tryToken(r.Upload.Token, r.Upload.RawToken)
+	case r.Web != nil:
+		c.identifyOnTheWeb()
+	case !r.Edit:
+		c.identifyInDialog()
 	}
+	r.Privacy = c.privacy()
+}
+
+// mayHoldProof spares most requests the work of being identified.
+func mayHoldProof(r *visit.Request) bool {
+	if r.Web != nil {
+		return len(r.Web.Sessions.Held) > 0 || r.Web.Posted != nil
+	}
+	return r.Upload != nil || r.Client.Role == certs.Stranger || strings.Contains(r.Path, "/do/")
 }
 
 // nameOf returns a certificate's common name, in a form that fits a URL and passes for no code.
@@ -75,13 +76,33 @@ func nameOf(id certs.Identity) string {
 	return name
 }
 
+// know takes note that the request has proved a token of its space.
 func (c *call) know(t token, proof visit.Proof) {
-	c.r.Editor = &visit.Editor{Name: t.name, Token: t.text, Proof: proof}
+	c.admit(func(other token) bool { return other.sum == t.sum })
+	if !t.readOnly {
+		c.r.Editor = &visit.Editor{Name: t.name, Token: t.text, Proof: proof}
+	}
+}
+
+// admit lets the request read wherever a token holds that it has proved.
+func (c *call) admit(isProved func(token) bool) {
+	access := &c.r.Access
+	for _, t := range c.keys {
+		switch {
+		case access.All:
+			return
+		case !isProved(t):
+		case t.space == "":
+			access.All = true
+		case !access.Opens(t.space):
+			access.Spaces = append(access.Spaces, t.space)
+		}
+	}
 }
 
 func (c *call) identifyOnTheWeb() {
 	c.endLeftSessions()
-	c.resumeSession()
+	c.resumeSessions()
 	posted := c.r.Posted()
 	if posted == nil || !c.m.Changes {
 		return
@@ -107,20 +128,38 @@ func (c *call) resumeForm() {
 }
 
 func (c *call) identifyInDialog() {
-	if !c.m.Changes || !c.NeedsEditor(c.m.Route) || c.m.Form != route.Button && c.m.Form != route.Line {
+	if c.m.View == route.SignIn {
+		c.tryToken(c.r.Input)
+	}
+	if !c.m.Changes || !c.needsEditor() || c.m.Form != route.Button && c.m.Form != route.Line {
 		return
 	}
 	g := c.dialog()
-	if ticket := desk.ParseTicket(g.Ticket); ticket.Stage != desk.ForAnswer {
+	ticket := desk.ParseTicket(g.Ticket)
+	signedIn := c.r.Editor
+	switch {
+	case signedIn != nil && strings.TrimSpace(c.r.Input) == signedIn.Token: // typed from habit, or by a script
+		signedIn.Proof = visit.ByToken
+	case ticket.Stage == desk.ForAnswer:
+		c.resumeTicket(g, ticket)
+	case signedIn == nil || ticket.Stage == desk.ForToken:
 		c.tryToken(c.r.Input)
-	} else if i := slices.IndexFunc(c.space.tokens, func(t token) bool { return c.Desk.Good(c.r.Time, ticket, g.Binding(t.text)) }); i >= 0 {
-		c.know(c.space.tokens[i], visit.ByTicket)
+	}
+}
+
+// resumeTicket knows the editor who was given a ticket for a token.
+func (c *call) resumeTicket(g *desk.Dialog, ticket desk.Ticket) {
+	for _, t := range c.space.tokens {
+		if c.Desk.Good(c.r.Time, ticket, g.Binding(t.text)) {
+			c.know(t, visit.ByTicket)
+			return
+		}
 	}
 }
 
 // tryToken takes one guess, in any of its readings.
 func (c *call) tryToken(readings ...string) (found token, right bool) {
-	if strings.TrimSpace(readings[0]) == "" || len(c.space.tokens) == 0 {
+	if strings.TrimSpace(readings[0]) == "" || len(c.space.keys) == 0 {
 		return found, false
 	}
 	var wait time.Duration
@@ -128,7 +167,7 @@ func (c *call) tryToken(readings ...string) (found token, right bool) {
 		for _, reading := range readings {
 			// Hashes are compared, so that the time gives away neither a token nor its length.
 			sum := sha256.Sum256([]byte(strings.TrimSpace(reading)))
-			for _, t := range slices.Backward(c.space.tokens) {
+			for _, t := range slices.Backward(c.space.keys) {
 				if subtle.ConstantTimeCompare(sum[:], t.sum[:]) == 1 {
 					found = t
 				}
@@ -139,6 +178,10 @@ func (c *call) tryToken(readings ...string) (found token, right bool) {
 	switch {
 	case right:
 		c.know(found, visit.ByToken)
+		c.r.Access.Token = found.text
+		if found.readOnly && c.m.View != route.SignIn {
+			c.r.TokenRefusal = visit.WithFault(refuse("This token is only for reading"), visit.Forbidden)
+		}
 	case wait > 0:
 		c.r.TokenRefusal = visit.WithWait("Too many wrong tokens; try again in "+units.Words(wait), wait)
 	default:

@@ -33,7 +33,10 @@ func (c *call) perform(plan func(*call) (action, error)) (visit.Reply, error) {
 	if c.r.Web == nil && (c.m.Form == route.Page || c.m.Form == route.File) { // too much for a prompt
 		return c.howToSend()
 	}
-	if c.NeedsEditor(c.m.Route) {
+	if c.r.Web == nil && c.m.View == route.SignIn {
+		return c.signInCertificate()
+	}
+	if c.needsEditor() {
 		if err := c.requireWayIn(); err != nil {
 			return visit.Reply{}, err
 		}
@@ -63,7 +66,7 @@ func (c *call) formPage(a action) visit.Reply {
 	page.Layout, page.Form = visit.List, c.r.Refill(c.m.Form)
 	form := page.Form
 	form.Label, form.Button, form.Cancel, form.AskSummary = a.label, a.button, a.back, a.summary
-	form.AskToken = c.NeedsEditor(c.m.Route) && c.r.NeedsToken()
+	form.AskToken = c.needsEditor() && c.r.NeedsToken()
 	if c.r.Posted() == nil {
 		form.Text = a.text
 	}
@@ -81,7 +84,7 @@ func (c *call) byForm(a action) (visit.Reply, error) {
 	if err == nil && shown {
 		return page, nil
 	}
-	if err == nil && c.NeedsEditor(c.m.Route) {
+	if err == nil && c.needsEditor() {
 		err = c.requireEditor()
 	}
 	if err == nil {
@@ -114,12 +117,15 @@ func (c *call) dialog() *desk.Dialog {
 // nothing else to ask, the token is the yes.
 func (c *call) byPrompt(a action) (visit.Reply, error) {
 	g, editor := c.dialog(), c.r.Editor
+	if c.needsEditor() {
+		a.do = c.remembering(a.do)
+	}
 	g.Title, g.Act, g.Declined = a.title, a.do, visit.Redirect(a.back)
 	if g.WantsText && a.label != "" {
 		g.Title += ". " + a.label
 	}
 	ticket, stage := desk.ParseTicket(g.Ticket), desk.ForAnswer
-	if editor == nil && c.NeedsEditor(c.m.Route) {
+	if editor == nil && c.needsEditor() {
 		stage = desk.ForToken
 	}
 	switch {
@@ -133,15 +139,20 @@ func (c *call) byPrompt(a action) (visit.Reply, error) {
 	case stage == desk.ForToken && (ticket.Stage == desk.ForAnswer || ticket.Stage == desk.NoTicket && !g.WantsText):
 		return visit.Redirect(c.Desk.Link(g, stage, "")), nil
 	case stage == desk.ForToken && g.WantsText:
-		return visit.Reply{Status: gemini.StatusSensitiveInput, Meta: a.title + ". First, the token"}, nil
+		return visit.Reply{Status: gemini.StatusSensitiveInput, Meta: a.title + ". First, the token" + c.onlyOnce()}, nil
 	case stage == desk.ForToken:
-		return visit.Reply{Status: gemini.StatusSensitiveInput, Meta: a.title + "? Give the token to confirm"}, nil
+		return visit.Reply{Status: gemini.StatusSensitiveInput, Meta: a.title + "? Give the token to confirm" + c.onlyOnce()}, nil
 	case editor == nil:
 		return c.Desk.Converse(g, "")
-	case editor.Proof == visit.ByToken && !g.WantsText && c.Desk.Good(c.r.Time, ticket, g.Binding("")):
+	case editor.Proof == visit.ByToken && !g.WantsText && c.isForThisDialog(ticket, g):
 		return c.Desk.Spend(ticket, func() (visit.Reply, error) { return a.do("") })
 	case editor.Proof == visit.ByToken || ticket.Stage == desk.ForToken:
 		g.Input = "" // a token is no text
 	}
 	return c.Desk.Converse(g, editor.Token)
+}
+
+// isForThisDialog accepts the ticket of a prompt for the token, or of one that a signed-in editor got instead.
+func (c *call) isForThisDialog(ticket desk.Ticket, g *desk.Dialog) bool {
+	return c.Desk.Good(c.r.Time, ticket, g.Binding("")) || c.Desk.Good(c.r.Time, ticket, g.Binding(c.r.Editor.Token))
 }

@@ -54,7 +54,7 @@ func (c *call) changes() (visit.Reply, error) {
 	if !ok {
 		return noRoute()
 	}
-	title, spaces, latest := "Changes", c.all, c.m.View == route.LatestChanges
+	title, spaces, latest := "Changes", c.spacesInSight(), c.m.View == route.LatestChanges
 	var links gemtext.Doc
 	switch c.m.View {
 	case route.LatestChanges:

@@ -5,6 +5,7 @@ import (
 	"compress/gzip"
 	"io"
 	"path"
+	"slices"
 	"time"
 
 	"daphnis/bump"
@@ -20,7 +21,7 @@ const (
 	archivePatience = time.Second / 2
 )
 
-// data streams a space; the main one comes with the host's other spaces.
+// data streams a space; the main one comes with the host's other spaces that the visitor may read.
 func (c *call) data() (visit.Reply, error) {
 	place := &share.Claim{Pool: c.archives, Visitor: bump.VisitorOf(c.r.Addr), Cut: c.r.Memory.Cut}
 	if !place.Grow(c.r.Context, 1, archivePatience) {
@@ -29,7 +30,7 @@ func (c *call) data() (visit.Reply, error) {
 	c.r.Hold(place)
 	spaces := []*space{c.space}
 	if c.space.name == "" {
-		spaces = c.host.spaces
+		spaces = slices.DeleteFunc(slices.Clone(c.spacesInSight()), func(sp *space) bool { return sp.host != c.host })
 	}
 	stream := func(w io.Writer) error {
 		packed, _ := gzip.NewWriterLevel(w, gzip.BestSpeed) // fails only for an unknown level

@@ -19,7 +19,7 @@ import (
 
 // Export writes the current pages, the uploads and the static folders to dir
 // as HTML with relative links, and returns how many files that made. With
-// several hosts, each gets a folder. What cannot be read is skipped and
+// several hosts, each gets a folder. Private parts are left out. What cannot be read is skipped and
 // reported in the error.
 func (s *Site) Export(dir string) (written int, err error) {
 	return s.ExportChecking(dir, func(string, string) {})
@@ -49,12 +49,17 @@ func (x exported) call(path string) *call {
 
 func (x exported) plan(plan *export.Copy) error {
 	add := func(address, file string, aliases ...string) {
-		if _, moved := x.call(address).moved(); !moved {
+		c := x.call(address)
+		_, moved := c.moved()
+		if !moved && c.mayRead(address) {
 			plan.Add(address, file, aliases...)
 		}
 	}
 	entries, err := x.host.static.Entries()
 	for _, sp := range x.host.spaces {
+		if sp.private {
+			continue
+		}
 		base := urlpath.Unescape(sp.prefix)
 		add(base+"/", base+"/index.html")
 		for _, list := range []string{"/do/index", "/do/files", "/do/more"} {
@@ -69,12 +74,13 @@ func (x exported) plan(plan *export.Copy) error {
 		}
 		err = errors.Join(err, filesErr)
 	}
-	if len(x.host.spaces) > 1 {
+	if len(x.call("/").spacesInSight()) > 1 && len(x.host.spaces) > 1 {
 		add("/do/spaces", "do/spaces.html")
 	}
 	for _, e := range entries {
 		switch sp, _ := x.host.locate(e.Address); {
 		case sp.name != "" && e.AtRoot(): // the space answers there
+		case e.IsPrivate():
 		case strings.HasSuffix(e.Address, "/"):
 			add(e.Address, e.Address+"index.html", e.Index)
 		case e.Gemtext:
@@ -101,6 +107,9 @@ func (x exported) Follow(from, link *url.URL) (path string, m route.Match, inter
 			break
 		}
 		c := x.call(path)
+		if !c.mayRead(path) { // not even whether it has moved, or is dead
+			return path, route.Match{Route: route.Route{Cost: route.Costly}}, true
+		}
 		reply, moved := c.moved()
 		next, ok := gemtext.ParseURL(reply.Meta)
 		if m = c.m; !moved || !ok || reply.Status/10 != 3 {

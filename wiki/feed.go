@@ -44,7 +44,7 @@ func (h *host) id(path string) string { return gemini.Origin(h.name, 0) + path }
 func (c *call) changeFeed() (visit.Reply, error) {
 	spaces, room := []*space{c.space}, maxFeedHTML
 	if c.m.View == route.AllFeed {
-		spaces = c.all
+		spaces = c.spacesInSight()
 	}
 	var entries []entry
 	list := recent(spaces, window{count: feedLength}, true)

@@ -83,6 +83,9 @@ func (s *searching) tries() iter.Seq[func() bool] {
 			return
 		}
 		for _, e := range s.host.static.Candidates(s.q) {
+			if !s.mayReadEntry(e) {
+				continue
+			}
 			if !yield(func() bool { return s.tryText(urlpath.EscapePath(e.Address), e.Address, e.Read()) }) {
 				return
 			}

@@ -62,6 +62,7 @@ func (c *call) front() (visit.Reply, error) {
 		c.editLink(&links, main, "Edit this text")
 		reply.Tools = c.tools(main)
 	}
+	c.signInLink(&links)
 	c.helpLink(&links)
 	reply.Footer = c.footer(links)
 	return reply, nil
@@ -81,7 +82,7 @@ func (c *call) menu(doc *gemtext.Doc) {
 		doc.Link(sp.prefix+"/do/new", "New page")
 	}
 	doc.Link(sp.prefix+"/do/files", "Files")
-	if len(c.all) > 1 {
+	if len(c.spacesInSight()) > 1 {
 		doc.Link("/do/spaces", "Spaces")
 	}
 }

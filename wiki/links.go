@@ -99,7 +99,7 @@ func (c *call) wanted() (visit.Reply, error) {
 		} else if l.link[0] != '/' {
 			l.link = path.Join("/", c.space.name, l.link)
 		}
-		if sp, m := c.host.find(l.link); sp == c.space && m.View == route.PageText && c.Missing(c.host.name, l.link) {
+		if sp, m := c.host.find(l.link); sp == c.space && m.View == route.PageText && c.MissingFor(c.r, l.link) {
 			counts[m.Name] += l.pages
 		}
 	}

@@ -116,7 +116,7 @@ func (c *call) labelOf(sp *space) string {
 
 func (c *call) spaces() (visit.Reply, error) {
 	doc := c.titled("Spaces")
-	for _, sp := range c.all {
+	for _, sp := range c.spacesInSight() {
 		doc.Link(c.originOf(sp)+sp.prefix+"/", cmp.Or(c.labelOf(sp), "Main space"))
 	}
 	doc.Gap()

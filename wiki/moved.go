@@ -115,17 +115,21 @@ func (s *Site) HasPage(r *visit.Request) bool {
 		return false
 	}
 	sp, m := h.find(r.Path)
-	return m.About == route.APage && sp.Page(m.Name) != nil
+	return sp.isOpenTo(r.Access) && m.About == route.APage && sp.Page(m.Name) != nil
 }
 
-// Missing reports whether a clean path is that of a page which does not exist.
-func (s *Site) Missing(host, path string) bool {
+// Missing reports whether a clean path is that of a public page which does not exist.
+func (s *Site) Missing(host, path string) bool { return s.MissingFor(&visit.Request{Host: host}, path) }
+
+// MissingFor is Missing for all pages that a request may read.
+func (s *Site) MissingFor(r *visit.Request, path string) bool {
+	host := r.Host
 	sp, m := s.hosts[host].find(path)
-	if m.View != route.PageText || m.Rest != "" || sp.Page(sp.present(m.Name)) != nil {
+	if !sp.isOpenTo(r.Access) || m.View != route.PageText || m.Rest != "" || sp.Page(sp.present(m.Name)) != nil {
 		return false
 	}
-	for _, r := range s.Redirects {
-		if to, fits := r.Apply(host, path); fits {
+	for _, redirect := range s.Redirects {
+		if to, fits := redirect.Apply(host, path); fits {
 			return to == ""
 		}
 	}

@@ -205,6 +205,9 @@ const robotsPage = "robots"
 
 // mergedRobots joins the speed bump's rules, the page "robots" and a mounted robots.txt.
 func (h *host) mergedRobots() (text []byte, overruled []string) {
+	if h.spaces[0].private {
+		return []byte(robotsKeepOut), nil
+	}
 	return robots.Merge(h.robots, append(h.static.Robots(), h.spaces[0].reader()(robotsPage))...)
 }
 

@@ -121,7 +121,7 @@ func (s *Site) Serve(r *visit.Request) (visit.Reply, error) {
 	c := s.newCall(r)
 	reply, err := c.route()
 	if reply.Space = c.space.prefix; reply.File == nil && reply.Modified.IsZero() {
-		reply.Modified = s.Modified()
+		reply.Modified = s.modifiedFor(r.Access)
 	}
 	if errors.Is(err, store.ErrTooLarge) {
 		err = gemini.Errorf(gemini.StatusPermanentFailure, "This page is larger than 16 MiB, too large to show")
@@ -130,6 +130,9 @@ func (s *Site) Serve(r *visit.Request) (visit.Reply, error) {
 }
 
 func (c *call) route() (visit.Reply, error) {
+	if c.privacy() == visit.LockedOut {
+		return c.turnAway()
+	}
 	if c.r.Upload != nil || c.r.Edit {
 		return c.titan()
 	}

@@ -5,7 +5,6 @@ import (
 
 	"daphnis/internal/urlpath"
 	"daphnis/internal/visit"
-	"daphnis/wiki/gemtext"
 )
 
 // A session is signed together with its token. So it holds in the spaces where
@@ -27,15 +26,16 @@ func (c *call) sessionsOf(tokens ...token) (sessions []string) {
 	return sessions
 }
 
-// resumeSession knows the editor by the newest session that holds in this space.
-func (c *call) resumeSession() {
+// resumeSessions knows the editor by the newest session that holds in this space. Each of them may open private parts.
+func (c *call) resumeSessions() {
 	for _, session := range c.r.Web.Sessions.Held {
-		for _, t := range c.space.tokens {
-			if c.proves(session, t) {
-				c.know(t, visit.ByCookie)
-				c.r.Web.Sessions.SignedIn = true
-				return
-			}
+		isProved := func(t token) bool { return c.proves(session, t) }
+		i := slices.IndexFunc(c.space.keys, isProved)
+		if i >= 0 && c.r.Editor == nil {
+			c.know(c.space.keys[i], visit.ByCookie)
+			c.r.Web.Sessions.SignedIn = true
+		} else if c.anyPrivate {
+			c.admit(isProved)
 		}
 	}
 }
@@ -54,7 +54,7 @@ func (c *call) endSessions() {
 	sessions := &c.r.Web.Sessions
 	sessions.Begun = ""
 	sessions.Leaving = c.space.prefix + "/"
-	ending := c.sessionsOf(c.space.tokens...)
+	ending := c.sessionsOf(c.space.keys...)
 	if len(ending) == 0 {
 		sessions.Leaving = visit.AllSpaces
 		ending = sessions.Held
@@ -69,7 +69,7 @@ func (c *call) endLeftSessions() {
 		ending := sessions.Held
 		if left != visit.AllSpaces {
 			sp, _ := c.hosts[c.r.Host].locate(urlpath.Unescape(left))
-			ending = c.sessionsOf(sp.tokens...)
+			ending = c.sessionsOf(sp.keys...)
 		}
 		for _, session := range ending {
 			if slices.Contains(sessions.Secure, session) {
@@ -80,21 +80,4 @@ func (c *call) endLeftSessions() {
 	sessions.Left = nil
 	isEnded := func(session string) bool { return slices.Contains(sessions.Ended, session) }
 	sessions.Held = slices.DeleteFunc(sessions.Held, isEnded)
-}
-
-func (c *call) signIn() (action, error) {
-	var about gemtext.Doc
-	about.Text("This browser then edits without the token for 30 days, or until you sign out.")
-	front := c.space.prefix + "/"
-	return action{title: "Sign in", about: about, button: "Sign in", back: front, do: func(string) (visit.Reply, error) {
-		return visit.Redirect(front), nil // Identify has made the session
-	}}, nil
-}
-
-func (c *call) signOut() (action, error) {
-	front := c.space.prefix + "/"
-	return action{title: "Sign out", button: "Sign out", back: front, do: func(string) (visit.Reply, error) {
-		c.endSessions()
-		return visit.Redirect(front), nil
-	}}, nil
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"daphnis/certs"
 	"daphnis/internal/route"
 	"daphnis/internal/static"
 	"daphnis/wiki/store"
@@ -32,6 +33,11 @@ type Settings struct {
 	NamedTokens     map[string]string // by the editor's name
 	TokenGuesses    int
 	MaxCommentsSize int64 // 0 is no limit
+
+	Private       bool     // the whole wiki
+	PrivateSpaces []string // written like Spaces
+	ReaderTokens  []string
+	Readers       []certs.Fingerprint
 }
 
 // Comments says who may comment.
@@ -50,6 +56,7 @@ type Mount struct {
 	Dir     string
 	Host    string // "" for every host
 	Listing bool
+	Private bool
 }
 
 const defaultTokenGuesses = 10

@@ -4,6 +4,7 @@ package wiki
 
 import (
 	"log/slog"
+	"slices"
 	"strings"
 	"time"
 
@@ -11,6 +12,7 @@ import (
 
 	"daphnis/certs"
 	"daphnis/internal/desk"
+	"daphnis/internal/members"
 	"daphnis/internal/share"
 	"daphnis/internal/static"
 	"daphnis/internal/urlpath"
@@ -34,17 +36,21 @@ type Options struct {
 	// Before is the site that this one replaces, if any. Its downloads still count.
 	Before *Site
 	Desk   *desk.Desk
+	// Members are the certificates that have signed in. It may be nil.
+	Members *members.Book
 }
 
 // Site is the wiki under one version of the config. It is safe for concurrent use.
 type Site struct {
 	Options
-	hosts     map[string]*host
-	all       []*space // of every host
-	made      time.Time
-	gemtext   string // the media type of pages
-	archives  *share.Pool
-	unvouched *share.Pool // uploads whose token is still to come
+	hosts      map[string]*host
+	everySpace []*space // of every host; a view asks spacesInSight
+	keys       []token  // of every space
+	anyPrivate bool
+	made       time.Time
+	gemtext    string // the media type of pages
+	archives   *share.Pool
+	unvouched  *share.Pool // uploads whose token is still to come
 
 	zone          *time.Location
 	commentCounts *lru.Cache[countedPage, int]
@@ -59,10 +65,13 @@ type host struct {
 
 type space struct {
 	*store.Space
-	host   *host
-	name   string
-	prefix string // of its URLs: "" or "/NAME"
-	tokens []token
+	host    *host
+	name    string
+	prefix  string // of its URLs: "" or "/NAME"
+	id      string // its host and prefix
+	private bool
+	tokens  []token // of its editors
+	keys    []token // those, and the readers'
 }
 
 // url returns the address of something named, such as url("history", name).
@@ -74,7 +83,7 @@ func (s *space) url(route, name string) string {
 func New(w *store.Wiki, o Options) (*Site, error) {
 	s := &Site{
 		Options: o, hosts: map[string]*host{}, made: time.Now(), gemtext: mediaTypeOfPages(o.Lang),
-		archives: share.NewPool(maxArchives, 1), unvouched: share.NewPool(maxUnvouched, 1),
+		archives: share.NewPool(maxArchives, 1), unvouched: share.NewPool(maxUnvouched, 1), anyPrivate: o.hasPrivateParts(),
 	}
 	if o.Before != nil {
 		s.archives, s.unvouched, s.Before = o.Before.archives, o.Before.unvouched, nil
@@ -95,37 +104,31 @@ func New(w *store.Wiki, o Options) (*Site, error) {
 			if err != nil {
 				return nil, err
 			}
+			prefix := strings.TrimSuffix("/"+urlpath.Escape(spaceName), "/")
 			h.spaces = append(h.spaces, &space{
-				Space: stored, host: h, name: spaceName, prefix: strings.TrimSuffix("/"+urlpath.Escape(spaceName), "/"),
-				tokens: o.tokensOf(name, spaceName),
+				Space: stored, host: h, name: spaceName, prefix: prefix, id: name + prefix, private: o.isPrivate(name, spaceName),
 			})
 		}
 		if o.Robots != nil {
-			h.robots = o.Robots(o.SpacesOf(name))
+			h.robots = o.Robots(slices.DeleteFunc(o.SpacesOf(name), func(space string) bool { return o.isPrivate(name, space) }))
 		}
-		s.hosts[name], s.all = h, append(s.all, h.spaces...)
+		s.hosts[name] = h
+		s.everySpace = append(s.everySpace, h.spaces...)
 	}
+	s.handOutTokens()
 	return s, nil
 }
 
 // Stores returns the spaces in use.
 func (s *Site) Stores() (all []*store.Space) {
-	for _, sp := range s.all {
+	for _, sp := range s.everySpace {
 		all = append(all, sp.Space)
 	}
 	return all
 }
 
 // Modified returns when the config or any space last changed.
-func (s *Site) Modified() time.Time {
-	latest := s.made
-	for _, sp := range s.all {
-		if t := sp.Modified(); t.After(latest) {
-			latest = t
-		}
-	}
-	return latest
-}
+func (s *Site) Modified() time.Time { return s.modifiedFor(visit.Access{All: true}) }
 
 // mediaTypeOfPages quotes several languages, since a comma is special in a
 // media type (RFC 2045, section 5.1).

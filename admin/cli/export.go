@@ -1,8 +1,11 @@
 package cli
 
 import (
+	"errors"
 	"flag"
 	"fmt"
+	"slices"
+	"strings"
 
 	"daphnis/internal/hint"
 	"daphnis/internal/units"
@@ -11,17 +14,20 @@ import (
 	"daphnis/wiki/store"
 )
 
-const exportHelp = `Usage: daphnis export [DIR] OUT
+const exportHelp = `Usage: daphnis export [--private] [DIR] OUT
 
 Writes the current pages, files and static folders of the capsule in DIR (default
 "capsule") to the new folder OUT, as HTML whose links work from any place. It
 names each dead link, and is safe while the server runs.
 
+  --private  include what is private; anyone who gets the copy can read that
+
 Example:
   daphnis export my-capsule public_html
 `
 
-func export(env *Env, _ *flag.FlagSet) func([]string) error {
+func export(env *Env, flags *flag.FlagSet) func([]string) error {
+	withPrivate := flags.Bool("private", false, "")
 	return func(args []string) error {
 		dir, rest, err := capsuleAnd(args, 1)
 		if err != nil {
@@ -36,6 +42,15 @@ func export(env *Env, _ *flag.FlagSet) func([]string) error {
 		if !isVacant(out) {
 			return hint.With(fmt.Errorf("%q is not an empty folder", out), "name a new one; export overwrites nothing")
 		}
+		private := privateParts(c.Wiki)
+		switch {
+		case *withPrivate:
+			makePublic(&c.Wiki)
+		case c.Wiki.Private:
+			return hint.With(errors.New("the whole wiki is private"), "add --private to export it all the same")
+		case len(private) > 0:
+			fmt.Fprintf(env.Stderr, "note: left out as private: %s; --private includes them\n", strings.Join(private, ", "))
+		}
 		site, err := wiki.New(w, wiki.Options{Settings: c.Wiki, Hosts: c.Server.Hosts})
 		if err != nil {
 			return err
@@ -45,6 +60,24 @@ func export(env *Env, _ *flag.FlagSet) func([]string) error {
 		})
 		fmt.Fprintf(env.Stdout, "Wrote %s to %s.\n", units.Count(written, "file"), out)
 		return err
+	}
+}
+
+func privateParts(s wiki.Settings) []string {
+	parts := slices.Clone(s.PrivateSpaces)
+	for _, m := range s.Static {
+		if m.Private {
+			parts = append(parts, m.Path)
+		}
+	}
+	return parts
+}
+
+func makePublic(s *wiki.Settings) {
+	s.Private = false
+	s.PrivateSpaces = nil
+	for i := range s.Static {
+		s.Static[i].Private = false
 	}
 }
 

@@ -32,6 +32,9 @@ type Route struct {
 	Later bool
 	Links Links
 
+	// ForStrangers marks the few routes that answer anyone in a private space. They show nothing of it.
+	ForStrangers bool
+
 	Who     Who
 	Changes bool // acts only on a form, or over Gemini on a ticket
 	Asks    Asks
@@ -79,8 +82,10 @@ const (
 type Who uint8
 
 // The audiences. A Commenter is an editor, or anyone if comments are open.
+// A Member has any token, if only a reader's.
 const (
 	Anyone Who = iota
+	Member
 	Commenter
 	Editor
 	Admin

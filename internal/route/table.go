@@ -90,7 +90,7 @@ var table = [...]Route{
 	{Path: "", View: Home},
 	{Path: "/do/front", View: Front},
 	{Path: "/file", View: Upload, About: AFile},
-	{Path: "/robots.txt", View: Robots, Top: true},
+	{Path: "/robots.txt", View: Robots, Top: true, ForStrangers: true},
 	{Path: "/do/index", View: Index, Args: Args{0, 4}},
 	{Path: "/do/files", View: Files, Args: Args{0, 4}},
 	{Path: "/do/spaces", View: Spaces, Top: true},
@@ -133,8 +133,10 @@ var table = [...]Route{
 	{Path: "/do/delete", View: Delete, About: APage, Cost: Costly, Pattern: "/do/delete/*", Later: true, Who: Editor, Changes: true, Form: Button},
 	{Path: "/do/rollback", View: Rollback, About: AnAuthor, Args: Args{0, 1}, Cost: Costly, Pattern: "/do/rollback/*", Later: true, Who: Editor, Changes: true, Form: Button},
 	{Path: "/do/upload", View: PutFile, Cost: Costly, Pattern: "/do/upload*", Later: true, Who: Editor, Changes: true, Form: File},
-	{Path: "/do/sign-in", View: SignIn, Cost: Costly, Pattern: "/do/sign-*", Later: true, Who: Editor, Changes: true, Form: Button, Door: Web},
-	{Path: "/do/sign-out", View: SignOut, Cost: Costly, Pattern: "/do/sign-*", Later: true, Changes: true, Form: Button, Door: Web},
+	{Path: "/do/sign-in", View: SignIn, Args: Args{0, 1}, Cost: Costly, Pattern: "/do/sign-*", Later: true,
+		Who: Member, Changes: true, Form: Button, ForStrangers: true},
+	{Path: "/do/sign-out", View: SignOut, Cost: Costly, Pattern: "/do/sign-*", Later: true,
+		Changes: true, Form: Button, ForStrangers: true},
 
 	// For the clients' "up" key.
 	{Path: "/do", View: Up}, {Path: "/page", View: Up}, {Path: "/raw", View: Up}, {Path: "/html", View: Up},

@@ -21,6 +21,9 @@ type Entry struct {
 // AtRoot reports whether the entry's folder is mounted at "/".
 func (e Entry) AtRoot() bool { return e.mount.Path == "/" }
 
+// IsPrivate reports whether the entry's folder is.
+func (e Entry) IsPrivate() bool { return e.mount.Private }
+
 // Entries returns all that the folders serve, each once.
 func (s *Folders) Entries() ([]Entry, error) { return s.entries(false) }
 

@@ -23,6 +23,7 @@ type Mount struct {
 	Dir     string
 	Host    string
 	Listing bool
+	Private bool
 }
 
 // address returns the path at which a name in the folder is served.

@@ -47,12 +47,36 @@ func New(mounts []Mount, gemtext string) *Folders {
 	return &Folders{mounts: mounts, gemtext: gemtext, verdicts: newVerdicts()}
 }
 
-// Serve answers from a mounted folder, if one has something to say. A folder at
-// the root does not reach into a space.
+// covers returns what follows the mount's path in a clean one. A folder at the root does not reach into a space.
+func (m Mount) covers(path string, inSpace bool) (rest string, ok bool) {
+	if inSpace && m.Path == "/" {
+		return "", false
+	}
+	return urlpath.Under(path, m.Path)
+}
+
+// IsPrivate reports whether a private folder is among those with the longest path that cover a clean one.
+func (s *Folders) IsPrivate(path string, inSpace bool) bool {
+	var longest string
+	for _, m := range s.mounts {
+		_, ok := m.covers(path, inSpace)
+		if !ok || len(m.Path) < len(longest) {
+			continue
+		}
+		if m.Private {
+			return true
+		}
+		longest = m.Path
+	}
+	return false
+}
+
+// Serve answers from a mounted folder, if one has something to say. A private
+// folder answers only where IsPrivate holds, and the caller must guard that.
 func (s *Folders) Serve(r *visit.Request, inSpace bool) (reply visit.Reply, found bool, err error) {
 	for _, m := range s.mounts {
-		rest, ok := urlpath.Under(r.Path, m.Path)
-		if !ok || isHidden(rest) || inSpace && m.Path == "/" {
+		rest, ok := m.covers(r.Path, inSpace)
+		if !ok || isHidden(rest) || m.Private && !s.IsPrivate(r.Path, inSpace) {
 			continue
 		}
 		t, err := m.open(s.verdicts)
@@ -187,10 +211,10 @@ func (t *tree) preamble(dir string) []byte {
 	return nil
 }
 
-// Robots returns the robots.txt of each folder that is mounted at the root.
+// Robots returns the robots.txt of each public folder that is mounted at the root.
 func (s *Folders) Robots() (texts [][]byte) {
 	for _, m := range s.mounts {
-		if m.Path == "/" {
+		if m.Path == "/" && !m.Private {
 			texts = append(texts, m.read("robots.txt", maxRobots))
 		}
 	}

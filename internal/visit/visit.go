@@ -34,9 +34,11 @@ type Request struct {
 
 	Exported bool // made for a static copy: lists are not paged
 
-	// The wiki fills in these two before the speed bump decides.
+	// The wiki fills in these before the speed bump decides.
 	Editor       *Editor // nil unless the request may edit its space
 	TokenRefusal error   // why the token that came with it does not count
+	Access       Access
+	Privacy      Privacy
 
 	// Scratch is memory that the door lends until it has sent the reply; see Buffer.
 	Scratch    []byte
@@ -64,6 +66,7 @@ const (
 	ByToken             // in this very request
 	ByTicket
 	ByCookie
+	BySignIn // a certificate that has given the token before
 )
 
 // Web is what only HTTP requests have.
@@ -131,7 +134,7 @@ func (r *Request) Origin() string {
 
 // At returns the same visitor's request for another address.
 func (r *Request) At(path, input string) *Request {
-	return &Request{Time: r.Time, Host: r.Host, Port: r.Port, Addr: r.Addr, Client: r.Client, Path: path, Input: input}
+	return &Request{Time: r.Time, Host: r.Host, Port: r.Port, Addr: r.Addr, Client: r.Client, Access: r.Access, Path: path, Input: input}
 }
 
 // Target returns r's path and input as a root-relative URL.
@@ -162,9 +165,9 @@ type Handler interface {
 	Serve(*Request) (Reply, error)
 }
 
-// A Doorman knows who may edit.
+// A Doorman knows who may edit, and who may read.
 type Doorman interface {
-	// Identify sets the request's Editor or TokenRefusal, if either applies.
+	// Identify sets the request's Editor, TokenRefusal, Access and Privacy.
 	Identify(*Request)
 	// NeedsEditor reports whether only editors may use a route.
 	NeedsEditor(route.Route) bool

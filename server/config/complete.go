@@ -24,11 +24,12 @@ func (p *parser) complete() {
 	p.checkHosts()
 	p.checkSpaces()
 	p.checkMounts()
+	p.checkPrivacy()
 	p.checkRedirects()
 	p.noteOldDefaults()
 	p.addLaterRoutes()
-	if len(p.Server.Listen) == 0 {
-		p.fail("server.listen", errors.New("needs at least one address"))
+	if len(p.Server.Listen) == 0 && len(p.Web.Listen) == 0 {
+		p.fail("server.listen", errors.New("needs at least one address, unless web.listen has one"))
 	}
 	if tls := p.Web.TLS; tls.Cert == "" && tls.Key != "" {
 		p.fail("web.key", errors.New("needs web.cert too"))
@@ -130,6 +131,11 @@ func (p *parser) checkSpaces() {
 	for _, space := range slices.Sorted(maps.Keys(p.Wiki.SpaceTokens)) {
 		if !slices.Contains(known, space) {
 			p.fail("wiki.space_tokens", fmt.Errorf("%q is not in wiki.spaces", space))
+		}
+	}
+	for _, space := range p.Wiki.PrivateSpaces {
+		if space != "" && !slices.Contains(known, space) { // "" has been refused already
+			p.fail("wiki.private", fmt.Errorf("%q is not in wiki.spaces", space))
 		}
 	}
 }

@@ -195,8 +195,8 @@ func certificates(v value) (pairs map[string]certs.Pair, err error) {
 func mount(v value) (m wiki.Mount, err error) {
 	err = table(v, map[string]setter{
 		"path": set(&m.Path, parsed(mountPath)), "dir": set(&m.Dir, filled),
-		"host": set(&m.Host, parsed(gemini.CanonicalHost)), "listing": set(&m.Listing, boolean),
-	}, "host", "listing")
+		"host": set(&m.Host, parsed(gemini.CanonicalHost)), "listing": set(&m.Listing, boolean), "private": set(&m.Private, boolean),
+	}, "host", "listing", "private")
 	return m, err
 }
 

@@ -50,7 +50,7 @@ func (c *Config) table() []key {
 	return []key{
 		{"version", bind(&c.Version, integer(1, Version)), "The version of this file's format."},
 
-		{"server.listen", bind(&s.Listen, addresses), `Where to serve Gemini and Titan; ":1965" is every interface. Takes a restart.`},
+		{"server.listen", bind(&s.Listen, addresses), `Where to serve Gemini and Titan; ":1965" is every interface, and [] leaves only the web. Takes a restart.`},
 		{"server.hosts", bind(&s.Hosts, list(parsed(gemini.CanonicalHost))), "The names that visitors use. With several, each has its own wiki. Takes a restart."},
 		{"server.public_port", bind(&s.PublicPort, integer(0, 65535)), "The port that visitors use, behind a port forward or a proxy; 0 is the one that the server listens on."},
 		{"server.certificates", bind(&s.Certificates, certificates), `Your own certificates, as PEM or DER: [{ host = "example.org", cert = "chain.pem", key = "key.pem" }]`},
@@ -76,12 +76,15 @@ func (c *Config) table() []key {
 		{"wiki.editors", bind(&c.Roster.Editors, list(parsed(certs.ParseFingerprint))), "Fingerprints of editors' certificates. Admins edit too."},
 		{"wiki.spaces", bind(&w.Spaces, list(parsed(spaceName))), `Wikis within the wiki, at /NAME: ["notes"], or ["example.org/notes"] for one host.`},
 		{"wiki.space_tokens", bind(&w.SpaceTokens, spaceTokens), `Tokens for one space only: { notes = ["TOKEN"] }`},
+		{"wiki.private", privacy(w), `Spaces that only editors and readers may read: ["club"], or true for the whole wiki.`},
+		{"wiki.reader_tokens", bind(&w.ReaderTokens, list(filled)), "Passwords for reading all that is private. They cannot edit."},
+		{"wiki.readers", bind(&w.Readers, list(parsed(certs.ParseFingerprint))), "Fingerprints of certificates that may read all that is private."},
 		{"wiki.comments", bind(&w.Comments, oneOf(wiki.CommentsToken, wiki.CommentsOpen, wiki.CommentsOff)), `Who may comment: "token" (whoever may edit), "open" (whoever answers the question) or "off".`},
 		{"wiki.max_comments_size", bind(&w.MaxCommentsSize, size(1e12)), "When a space's comments take this much of the disk, only editors can add more."},
 		{"wiki.mime_types", bind(&w.MIMETypes, list(parsed(mediaType))), `The files that editors may upload: "image/png", or "image" for all images.`},
 		{"wiki.max_page_size", bind(&w.MaxPageSize, size(store.MaxPageSize)), "The largest page that can be saved."},
 		{"wiki.max_file_size", bind(&w.MaxFileSize, size(1e12)), "The largest file that can be uploaded."},
-		{"wiki.static", bind(&w.Static, list(mount)), `Folders to serve as they are: [{ path = "/gemlog", dir = "gemlog", listing = true }]`},
+		{"wiki.static", bind(&w.Static, list(mount)), `Folders to serve as they are: [{ path = "/gemlog", dir = "gemlog", listing = true }]. An entry can be private = true.`},
 		{"wiki.redirects", bind(&w.Redirects, list(redirect)), `Addresses that have moved: [{ from = "/was/*", to = "/page/*" }]`},
 
 		{"admin.fingerprints", bind(&c.Roster.Admins, list(parsed(certs.ParseFingerprint))), "Admins besides state/admin.crt; `daphnis cert fingerprint FILE` prints an entry."},

@@ -124,8 +124,8 @@ func written(v value) string {
 		})
 	case []wiki.Mount:
 		return listOf(v, func(m wiki.Mount) string {
-			return fmt.Sprintf("{ path = %s, dir = %s%s%s }", quoted(urlpath.EscapePath(m.Path)), quoted(m.Dir),
-				optional(m.Host != "", "host = "+quoted(m.Host)), optional(m.Listing, "listing = true"))
+			return fmt.Sprintf("{ path = %s, dir = %s%s%s%s }", quoted(urlpath.EscapePath(m.Path)), quoted(m.Dir),
+				optional(m.Host != "", "host = "+quoted(m.Host)), optional(m.Listing, "listing = true"), optional(m.Private, "private = true"))
 		})
 	case []wiki.Redirect:
 		return listOf(v, func(r wiki.Redirect) string {

@@ -103,14 +103,17 @@ func (p *passage) hold(d time.Duration) {
 // describe fills in p.request, and returns what the log needs besides.
 func (p *passage) describe() traffic.Asked {
 	r := p.r
-	p.request = bump.Request{
-		Addr: r.Addr, Target: p.Paths.Describe(r.Path, r.Input, r.Method()), Pass: passOf(r),
-		Trusted: r.Client.Role >= certs.Editor, Editor: r.Editor != nil,
-		OpenComment: p.m.Who == route.Commenter && r.Editor == nil && p.Doorman != nil && p.Doorman.OpenToAll(p.m.Route),
-	}
-	p.request.Missing = p.m.View == route.PageText && p.Doorman != nil && !p.Doorman.HasPage(r)
-	p.request.Listed = p.watchesLists() && p.Desk.Shown.Take(bump.VisitorOf(r.Addr), r.Path)
 	asked := traffic.Asked{Path: r.Path, Input: r.Input, How: r.Method(), Route: p.m}
+	if r.Privacy == visit.LockedOut { // or a question would tell which private views others have had
+		asked = traffic.Asked{Path: "/", How: r.Method(), Route: p.Paths.Route("/")}
+	}
+	p.request = bump.Request{
+		Addr: r.Addr, Target: p.Paths.Describe(asked.Path, asked.Input, asked.How), Pass: passOf(r),
+		Trusted: r.Client.Role >= certs.Editor, Editor: r.Editor != nil || r.Access.IsMember(),
+	}
+	p.request.OpenComment = r.Privacy == visit.Public && r.Editor == nil && p.Doorman != nil && p.Doorman.OpenToAll(p.m.Route)
+	p.request.Missing = asked.Route.View == route.PageText && p.Doorman != nil && !p.Doorman.HasPage(r)
+	p.request.Listed = p.watchesLists() && p.Desk.Shown.Take(bump.VisitorOf(r.Addr), r.Path)
 	if r.Web == nil {
 		return asked
 	}

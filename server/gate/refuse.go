@@ -64,7 +64,9 @@ func (p *passage) formAgain() *visit.Form {
 	}
 	form := p.r.Refill(p.m.Form)
 	form.Label, form.Button, form.AskSummary = "Your text", "Send", form.Summary != "" || p.m.Form == route.Page
-	form.AskToken = p.Doorman != nil && p.Doorman.NeedsEditor(p.m.Route) && p.r.NeedsToken()
+	form.SignsIn = p.m.View == route.SignIn
+	isGuarded := p.r.Privacy != visit.Public || p.Doorman != nil && p.Doorman.NeedsEditor(p.m.Route)
+	form.AskToken = form.SignsIn || isGuarded && p.r.NeedsToken()
 	return form
 }
 

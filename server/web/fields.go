@@ -106,7 +106,7 @@ func (x *exchange) hiddenFields(out *markup, f *visit.Form) {
 
 // carriesProof reports whether a form needs no token, since that has been given in it.
 func (x *exchange) carriesProof(f *visit.Form) bool {
-	return f.AskToken && x.r.Editor != nil && x.m.View != route.SignIn
+	return f.AskToken && x.r.Editor != nil && !f.SignsIn
 }
 
 // conflict puts the other edit above the text, where it is seen without scrolling.
@@ -124,13 +124,15 @@ func (x *exchange) conflict(out *markup, f *visit.Form) {
 
 func (x *exchange) tokenFields(out *markup, f *visit.Form) {
 	hint := "the password for editing; whoever runs this wiki can give you one"
-	if x.carriesProof(f) {
+	if f.SignsIn {
+		hint = "your password here; whoever runs this wiki can give you one"
+	} else if x.carriesProof(f) {
 		hint = "accepted; type it again only to be remembered"
 	}
 	out.put(`<label for="token">Token <small>(%s)</small></label>
 <input id="token" name="token" type="password" autocomplete="current-password">
 `, hint)
-	if x.m.View != route.SignIn {
+	if !f.SignsIn {
 		out.checkbox("remember", "1", f.Remember, "Remember me for 30 days")
 	}
 }

@@ -51,7 +51,7 @@ func (x *exchange) sendFile(reply *visit.Reply) bool {
 	if err != nil {
 		return false
 	}
-	x.set("Cache-Control", x.cachingOf(info), "Content-Security-Policy", policyOf(reply.Meta))
+	x.set("Cache-Control", x.privately(x.cachingOf(info)), "Content-Security-Policy", policyOf(reply.Meta))
 	tag := `"` + versionOf(info) + `"`
 	if x.made != nil && x.made.packed {
 		x.made.tag = strings.TrimSuffix(tag, `"`) + `-gzip"`

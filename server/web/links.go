@@ -57,7 +57,9 @@ func (l *links) href(u *url.URL) string {
 
 func (l *links) renderer(f frame) gemtext.HTML {
 	html := gemtext.HTML{Href: l.href, Hidden: bump.HoneypotPath, Colour: f.layout == visit.Diff || f.layout == visit.Hits}
-	html.Missing = func(u *url.URL) bool { return strings.Contains(l.local(u), "/page/") && l.Site.Missing(f.host, l.path) }
+	html.Missing = func(u *url.URL) bool {
+		return strings.Contains(l.local(u), "/page/") && l.Site.MissingFor(&l.r, l.path)
+	}
 	if f.layout == visit.Prose {
 		html.Addresses = true
 		// Only what counts as an asset, or a page could get its readers blocked.

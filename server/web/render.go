@@ -26,6 +26,8 @@ type frame struct {
 	robot, contents, gzip bool
 	signedIn              bool
 	editor                string
+	readsAll              bool // links into private spaces are marked only for their readers
+	reads                 string
 }
 
 // page renders a view or a refusal.
@@ -33,9 +35,10 @@ func (x *exchange) page(reply *visit.Reply) (*content, error) {
 	f := frame{
 		host: x.r.Host, path: x.r.Path, input: x.r.Input, title: reply.Title, meta: reply.Meta, space: reply.Space, layout: reply.Layout,
 		status: reply.Status, robot: reply.Robot, contents: reply.Contents, gzip: x.gzip,
+		signedIn: x.web.Sessions.SignedIn, readsAll: x.r.Access.All, reads: strings.Join(x.r.Access.Spaces, " "),
 	}
-	if editor := x.r.Editor; editor != nil && x.web.Sessions.SignedIn {
-		f.signedIn, f.editor = true, editor.Name
+	if f.signedIn && x.r.Editor != nil {
+		f.editor = x.r.Editor.Name
 	}
 	size, least := len(reply.Body), minPackedRefusal
 	if reply.Form != nil {
@@ -176,7 +179,7 @@ func (x *exchange) header(out *markup, f frame) {
 
 func (x *exchange) lastLine(out *markup, f frame) {
 	address := gemini.Origin(f.host, x.r.Port) + x.r.Target()
-	out.put("<p>Also on Gemini: <a href=\"%s\">%s</a></p>\n", address, textfile.OneLine(urlpath.Unescape(address)))
+	out.putIf(!x.GeminiOff, "<p>Also on Gemini: <a href=\"%s\">%s</a></p>\n", address, textfile.OneLine(urlpath.Unescape(address)))
 	switch {
 	case f.signedIn:
 		out.put("<p>Signed in")

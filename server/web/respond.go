@@ -85,7 +85,7 @@ func (x *exchange) respond(reply visit.Reply) bool {
 	if passing && !x.keepForBack {
 		caching, reply.Modified = "no-store", time.Time{}
 	}
-	x.set("X-Content-Type-Options", "nosniff", "Referrer-Policy", "same-origin", "Content-Security-Policy", policy, "Cache-Control", caching)
+	x.set("X-Content-Type-Options", "nosniff", "Referrer-Policy", "same-origin", "Content-Security-Policy", policy, "Cache-Control", x.privately(caching))
 	x.setPass(&reply)
 	x.setSessions()
 	x.setSpacesLeft()
@@ -105,6 +105,14 @@ func (x *exchange) respond(reply visit.Reply) bool {
 		x.send(x.statusOf(&reply), x.made, reply.Modified)
 	}
 	return true
+}
+
+// privately keeps what is at a private address out of shared caches.
+func (x *exchange) privately(caching string) string {
+	if x.r.Privacy == visit.Public || strings.HasPrefix(caching, "private") {
+		return caching
+	}
+	return "private, " + caching
 }
 
 // location keeps a browser on the web where a redirect names our own Gemini address.

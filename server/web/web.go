@@ -41,6 +41,8 @@ type Options struct {
 
 	// Signpost has the door say where the wiki is, instead of serving it.
 	Signpost bool
+	// GeminiOff leaves out the pages' addresses on Gemini.
+	GeminiOff bool
 }
 
 // Door is the http.Handler for one version of the config.

@@ -1,0 +1,67 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"daphnis/wiki"
+)
+
+// privacy binds wiki.private, which is true, false or a list of spaces.
+func privacy(w *wiki.Settings) field {
+	whole := bind(&w.Private, boolean)
+	some := bind(&w.PrivateSpaces, list(parsed(spaceName)))
+	return field{
+		set: func(v value) error {
+			if _, ok := v.(bool); ok {
+				return whole.set(v)
+			}
+			return some.set(v)
+		},
+		show: func() string {
+			if w.Private {
+				return whole.show()
+			}
+			return some.show()
+		},
+	}
+}
+
+// checkPrivacy finds the settings by which something private would be public after all, or a reader an editor.
+func (p *parser) checkPrivacy() {
+	w := &p.Wiki
+	editors := slices.Concat(w.Tokens, slices.Collect(maps.Values(w.NamedTokens)))
+	for _, tokens := range w.SpaceTokens {
+		editors = append(editors, tokens...)
+	}
+	for _, token := range w.ReaderTokens {
+		isSame := func(other string) bool { return strings.TrimSpace(other) == strings.TrimSpace(token) }
+		if token != "" && slices.ContainsFunc(editors, isSame) {
+			p.fail("wiki.reader_tokens", errors.New("one of them is an editor's token too, so its readers could write"))
+		}
+	}
+	for _, private := range w.Static {
+		for _, public := range w.Static {
+			if p.isPrivate(private) && !p.isPrivate(public) && within(private.Dir, public.Dir) {
+				p.fail("wiki.static", fmt.Errorf("the public folder %q holds the private one, %q; move that out of it", public.Dir, private.Dir))
+			}
+		}
+	}
+	anyPrivate := w.Private || len(w.PrivateSpaces) > 0 || slices.ContainsFunc(w.Static, p.isPrivate)
+	if !anyPrivate && len(w.ReaderTokens)+len(w.Readers) > 0 {
+		p.Warnings = append(p.Warnings, "wiki.reader_tokens and wiki.readers have no effect, since nothing is private (wiki.private)")
+	}
+	if len(p.Server.Listen) == 0 && len(w.Readers)+len(p.Roster.Editors) > 0 {
+		p.Warnings = append(p.Warnings, "wiki.editors and wiki.readers have no effect, since Gemini is off (server.listen); use tokens")
+	}
+}
+
+// isPrivate reports whether a folder is private, or is served within a space that is.
+func (p *parser) isPrivate(m wiki.Mount) bool {
+	space, _, _ := strings.Cut(strings.TrimPrefix(m.Path, "/"), "/")
+	spaces := p.Wiki.PrivateSpaces
+	return m.Private || p.Wiki.Private || slices.Contains(spaces, space) || slices.Contains(spaces, m.Host+"/"+space)
+}
