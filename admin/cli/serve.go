@@ -69,8 +69,13 @@ func (env *Env) welcome(s *server.Server) {
 	c, port := s.Config(), s.PublicPort()
 	host := c.Server.Hosts[0]
 	var b strings.Builder
-	for _, host := range c.Server.Hosts {
-		fmt.Fprintf(&b, "Serving %s at %s/\n", c.Dir, gemini.Origin(host, port))
+	onGemini := len(c.Server.Listen) > 0
+	if onGemini {
+		for _, host := range c.Server.Hosts {
+			fmt.Fprintf(&b, "Serving %s at %s/\n", c.Dir, gemini.Origin(host, port))
+		}
+	} else {
+		fmt.Fprintf(&b, "Serving %s, without Gemini.\n", c.Dir)
 	}
 	if addr, ok := s.WebAddr(); ok {
 		scheme, webHost := "http", host
@@ -84,9 +89,13 @@ func (env *Env) welcome(s *server.Server) {
 	}
 	me, origin, admin := env.invocation(), gemini.Origin(host, port), server.AdminIdentity(c)
 	identity := "--cert " + shellQuote(admin.Cert) + " --key " + shellQuote(admin.Key)
-	fmt.Fprintf(&b, "\nIn another terminal, read it, write a page, and look at the speed bump:\n\n")
-	fmt.Fprintf(&b, "  %s get %s\n", me, shellQuote(origin+"/"))
-	fmt.Fprintf(&b, "  echo 'Hello, moons.' | %s put %s %s -\n", me, identity, shellQuote("titan://"+gemini.Authority(host, port)+"/page/Hello"))
+	if onGemini {
+		fmt.Fprintf(&b, "\nIn another terminal, read it, write a page, and look at the speed bump:\n\n")
+		fmt.Fprintf(&b, "  %s get %s\n", me, shellQuote(origin+"/"))
+		fmt.Fprintf(&b, "  echo 'Hello, moons.' | %s put %s %s -\n", me, identity, shellQuote("titan://"+gemini.Authority(host, port)+"/page/Hello"))
+	} else {
+		fmt.Fprintf(&b, "\nIn another terminal, look at the speed bump:\n\n")
+	}
 	fmt.Fprintf(&b, "  %s status %s\n\n", me, shellQuote(c.Dir))
 	file := filepath.Join(c.Dir, config.FileName)
 	if len(c.Wiki.Tokens)+len(c.Wiki.NamedTokens) > 0 {
