@@ -11,6 +11,7 @@ import (
 // sides tells the visitors who answer, and so stand for people, from the others.
 type sides struct {
 	people map[netip.Prefix]person // nil unless Replay.Answering is set
+	anyone bool                    // a request came from one who answers
 	others bump.Totals             // their costly views
 }
 
@@ -27,6 +28,7 @@ func (s *sides) add(e *Entry, target bump.Target, d bump.Decision, answers bool)
 		}
 		return
 	}
+	s.anyone = true
 	visitor := bump.VisitorOf(e.Addr)
 	p, known := s.people[visitor]
 	p.wanted = p.wanted || isView
@@ -55,5 +57,8 @@ func (s *sides) describe(b *strings.Builder) {
 	}
 	fmt.Fprintf(b, "\nVisitors who answer: %d wanted a costly view; %d asked (%.1f%%), %d blocked\n",
 		wanted, asked, 100*float64(asked)/float64(max(1, wanted)), blocked)
+	if !s.anyone {
+		b.WriteString("No request came from those networks. Mind that the addresses in bump.log are pseudonyms.\n")
+	}
 	describe(b, "Costly views of the others", s.others)
 }
