@@ -59,8 +59,8 @@ const (
 func (c *scene) isRestOfBurst() bool {
 	v, t := c.v, c.r.Target
 	isBrowser := t.onWeb && !c.r.Robot && t.Class != Honeypot
-	isFirstBlock := v.cause == RuleRate && v.blockFor <= c.rules.Block
-	werePagesDifferent := v.opened[len(v.opened)-1] != 0 && t.subject != v.opened[0]
+	isFirstBlock := (v.cause == RuleRate || v.cause == RuleSuspicious) && v.blockFor <= c.rules.Block
+	werePagesDifferent := v.hasOpenedMany() && t.subject != v.opened[0]
 	goesOn := v.pause() < burstPause && v.refusals.spent(c.rules.Window, c.now) < burstKnocks
 	return isBrowser && isFirstBlock && werePagesDifferent && goesOn
 }

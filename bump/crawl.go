@@ -33,6 +33,9 @@ const (
 	mostCredit   = 15 * pagesPerView
 	leastCredit  = -4 * pagesPerView // from here on, it is cold
 
+	// keptForPeople is the share of a purse that offline readers cannot draw on.
+	keptForPeople = 0.75
+
 	// askedAgain is after how long a visitor counts anew among those that a purse had asked.
 	askedAgain = 10 * time.Minute
 )
@@ -86,6 +89,8 @@ func (c *scene) arrival() arrival {
 		return cold
 	case t.Class != View || v.hasOpened(t.subject) || t.subject == v.listed || c.wasServed(c.r.Referrer):
 		return led
+	case v.hasOpenedMany() && c.r.Referrer.subject == t.subject: // an older tab, which is forgotten by now
+		return led
 	}
 	return cold
 }
@@ -117,15 +122,31 @@ func (c *scene) bill() bill {
 // findsPurseEmpty catches a crawl however many addresses it has.
 func (c *scene) findsPurseEmpty() bool {
 	b := c.bill()
-	return b.due && !b.earned && c.crawl.purses[b.arrival].isEmpty(c.rules.purses[b.arrival])
+	if !b.due || b.earned {
+		return false
+	}
+	p, size := &c.crawl.purses[b.arrival], c.rules.purses[b.arrival]
+	if c.readsOffline() && p.left(size) < keptForPeople*float64(size.views) {
+		return true
+	}
+	return p.isEmpty(size)
 }
+
+// readsOffline holds for a Gemini client that fetches a page's views unasked. It
+// has no use for them, and nobody sees its questions.
+func (c *scene) readsOffline() bool { return c.follows() && !c.tab && !c.r.Target.onWeb }
 
 // noteAsked tells a purse that is empty of a question, whichever rule came first.
 func (c *scene) noteAsked() {
-	if !c.findsPurseEmpty() {
+	if !c.findsPurseEmpty() || c.rules.DryRun { // a question that is not shown has no answer
 		return
 	}
 	p := &c.crawl.purses[c.arrival()]
+	if c.readsOffline() && c.arrival() == led {
+		p.forgetUnanswered(c.v.key) // its first view came before it was known
+		c.crawl.revision++
+		return
+	}
 	p.episode.add(c.v.key, c.r.Agent, 0, 1)
 	if p.noteAsked(c.v.key, c.now, askedAgain) {
 		p.episode.visitors++
@@ -155,6 +176,8 @@ func (c *scene) pay() {
 }
 
 func (v *visitor) hasOpened(s subject) bool { return s != 0 && slices.Contains(v.opened[:], s) }
+
+func (v *visitor) hasOpenedMany() bool { return v.opened[len(v.opened)-1] != 0 }
 
 // noteServed remembers what the visitor has been shown the links of.
 func (c *scene) noteServed() {

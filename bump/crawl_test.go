@@ -281,3 +281,53 @@ func TestCrawlsTablesAreBounded(t *testing.T) {
 	s.from("192.0.2.1").sees("/html/0", "ask crawl")
 	s.from("192.0.2.2").sees("/html/11000", "serve")
 }
+
+// syncing has the nth of many offline readers fetch a page and its views.
+func (s *story) syncing(n int, how func(client) client) {
+	c := how(s.from("192.168.%d.%d", n/250, n%250))
+	for _, view := range []string{"page", "history", "raw", "html", "do/backlinks"} {
+		c.get(fmt.Sprint("/", view, "/S", n))
+		c.wait(200 * time.Millisecond)
+	}
+}
+
+func TestOfflineReadersAreNoCrawl(t *testing.T) {
+	s := newStory(t)
+	overGemini := func(c client) client { return c }
+	for n := range 24 {
+		s.syncing(n, overGemini)
+	}
+	_, served := s.visits(0)
+	expect.Equal(t, "a person is served after 24", served, true)
+	for n := range 100 {
+		s.syncing(24+n, overGemini)
+	}
+	expect.Equal(t, "no crawl after 100 more", s.crawl().Since.IsZero(), true)
+
+	s = newStory(t)
+	for n := range 24 {
+		s.syncing(n, client.onTheWeb)
+	}
+	expect.Equal(t, "no crawl on the web", s.crawl().Since.IsZero(), false)
+}
+
+func TestADryRunInventsNoCrawl(t *testing.T) {
+	s := newStory(t, func(settings *bump.Settings) { settings.DryRun = true })
+	for n := range 100 {
+		s.visits(n)
+	}
+	expect.Equal(t, "no crawl", s.crawl().Since.IsZero(), true)
+}
+
+func TestAnOlderTabLeadsToItsViews(t *testing.T) {
+	paths := bump.DefaultPaths()
+	fromA := bump.Request{Referrer: paths.Describe("/page/A", "", bump.WebGet)}
+	s := newStory(t)
+	s.crawling(0, 30)
+	c := s.from("192.0.2.1").onTheWeb()
+	c.reads("B")
+	c.with(fromA).sees("/raw/A", "ask crawl")
+	c = s.from("192.0.2.2").onTheWeb()
+	c.reads("A", "B", "C", "D", "E", "F", "G", "H", "I", "J")
+	c.with(fromA).sees("/history/A", "serve")
+}

@@ -260,6 +260,11 @@ func TestRestoredTabsWaitAMinute(t *testing.T) {
 	c.wait(10 * time.Second)
 	c.sees("/page/34", "block 120 knock")
 
+	c = browser()
+	open(c, 12, "/page/N")
+	expect.Equal(t, "tabs with histories among them", describe(open(c, 23, "/history/HN")), "block 60 suspicious")
+	expect.Equal(t, "only histories", describe(open(browser(), 11, "/history/N")), "block 120 knock")
+
 	expect.Equal(t, "one page, 32 times", describe(open(browser(), 32, "/page/A")), "block 120 knock")
 	expect.Equal(t, "no end of pages", describe(open(browser(), 131, "/page/N")), "block 120 knock")
 	expect.Equal(t, "a robot", describe(open(browser().with(bump.Request{Robot: true}), 32, "/page/N")), "block 120 knock")

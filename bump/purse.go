@@ -122,6 +122,12 @@ func (p *purse) noteAsked(k key, now instant, again time.Duration) (isNew bool) 
 	return true
 }
 
+// forgetUnanswered takes back a question that tells nothing.
+func (p *purse) forgetUnanswered(k key) {
+	tag := tagOf(k)
+	p.asked = slices.DeleteFunc(p.asked, func(a asking) bool { return a.tag == tag && !a.answered })
+}
+
 // noteAnswer reports whether the visitor was one that this purse had asked.
 func (p *purse) noteAnswer(c capacity, k key, now instant) bool {
 	tag := tagOf(k)

@@ -91,7 +91,7 @@ func (c *Config) table() []key {
 		{"admin.listen", bind(&c.Admin.Listen, addresses), `Where to serve /health and /metrics over HTTP, such as "localhost:9965". Takes a restart.`},
 
 		{"bump.enabled", bind(&b.Enabled, boolean), "Whether the speed bump runs at all. Off, the lists and the web's rules on headers are off too."},
-		{"bump.dry_run", bind(&b.DryRun, boolean), "Count and show on the status page, but refuse nothing."},
+		{"bump.dry_run", bind(&b.DryRun, boolean), "Count and show on the status page, but refuse nothing. Nobody can answer, so no crawl is declared."},
 		{"bump.allow", bind(&b.Allow, prefixes), "Addresses and networks that are never limited. Loopback is not special."},
 		{"bump.deny", bind(&b.Deny, prefixes), "Addresses and networks that are always refused."},
 		{"bump.requests", count(&b.Requests), "More requests than this in the window earn a block."},
@@ -115,7 +115,7 @@ func (c *Config) table() []key {
 		{"bump.lift_every", window(&b.LiftEvery), "How often a right answer can lift a visitor's block."},
 		{"bump.unanswered", bind(&b.Unanswered, integer(0, bump.MaxUnanswered)), "Going on after this many unanswered questions earns a block."},
 		{"bump.unanswered_block", long(&b.UnansweredBlock), "The length of that block."},
-		{"bump.crawl", bind(&b.Crawl, integer(0, bump.MaxCrawl)), "The purse of costly views for visitors who come cold. 0 turns both purses off."},
+		{"bump.crawl", bind(&b.Crawl, integer(0, bump.MaxCrawl)), "The purse of costly views for visitors who come cold; at most 200. 0 turns both purses off."},
 		{"bump.crawl_led", bind(&b.CrawlLed, integer(0, 100_000)), "The purse for visitors who were led there by a link."},
 		{"bump.crawl_window", window(&b.CrawlWindow), "The time in which an empty purse fills again."},
 		{"bump.sustained", count(&b.Sustained), "Ask after more requests than this in sustained_window."},
