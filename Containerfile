@@ -9,6 +9,6 @@ USER 65532:65532
 # Used when the capsule is made, at the first start.
 ENV DAPHNIS_HOST=localhost
 VOLUME /capsule
-EXPOSE 1965 8965
+EXPOSE 1965 8965 443 80
 ENTRYPOINT ["/daphnis"]
 CMD ["serve"]

@@ -80,6 +80,7 @@ func Check(c *config.Config) *Findings {
 		f.add(fmt.Errorf("bump.log: there is no folder %q", filepath.Dir(c.Bump.Log)))
 	}
 	f.Warnings = append(f.Warnings, unusedAgateCertificates(c)...)
+	f.checkWeb(c)
 	f.checkWiki(c)
 	f.checkPerl(c)
 	return f

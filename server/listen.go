@@ -83,6 +83,8 @@ func (s *Server) serve() {
 		}
 	}
 
+	s.serveACME()
+
 	// The monitor is outside the pool, so that it answers when that is full.
 	monitor := web.NewServer(s.monitor())
 	s.web = append(s.web, monitor)
@@ -131,10 +133,12 @@ func (s *Server) newWebServer(door func(*setup) http.Handler) *http.Server {
 	return server
 }
 
+func isWebOn(c *config.Config) bool { return len(c.Web.Listen) > 0 || c.Web.ACME.On }
+
 // webOrigin returns where Gemini's readers are sent for a form, or nil if the web is off.
 func (s *Server) webOrigin(c *config.Config, geminiPort int) func(host string) string {
 	addr, on := s.WebAddr()
-	if !on {
+	if !isWebOn(c) {
 		return nil
 	}
 	return func(host string) string {
@@ -143,6 +147,10 @@ func (s *Server) webOrigin(c *config.Config, geminiPort int) func(host string) s
 		switch {
 		case c.Web.URL != "":
 			return strings.ReplaceAll(c.Web.URL, "*", gemini.Authority(host, 0))
+		case s.acme.origin(c, host) != "":
+			return s.acme.origin(c, host)
+		case !on: // a host without a certificate
+			scheme, port, usual = "https://", geminiPort, 443
 		case addr.Addr().IsLoopback() && host != "localhost" && !local.IsLoopback() && c.Web.OnGeminiPort && !isGeminiOff(c):
 			scheme, port, usual = "https://", geminiPort, 443
 		case c.Web.TLS.Cert != "":

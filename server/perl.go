@@ -60,7 +60,7 @@ func adviceOnExtension(name string, c *config.Config) string {
 	case "Comments", "SpeedBump", "PageHeadings", "Favicon", "Css":
 		return ""
 	case "Web", "WebEdit", "WebComments":
-		return unless(len(c.Web.Listen) > 0, "but the web is off; set web.listen")
+		return unless(isWebOn(c), "but the web is off; set web.listen")
 	case "StaticFiles", "WebStaticFiles":
 		return unless(len(c.Wiki.Static) > 0, `but no folder is served; add each to wiki.static, like { path = "/do/static/NAME", dir = "FOLDER" }`)
 	case "RegisteredEditorsOnly":

@@ -53,6 +53,8 @@ type Server struct {
 	web                                           []*http.Server
 	geminiListeners, webListeners, adminListeners []net.Listener
 
+	acme automatic
+
 	// setup is all that a reload replaces. A request keeps the one it began with.
 	setup     atomic.Pointer[setup]
 	reloading sync.Mutex
@@ -82,7 +84,7 @@ func Start(dir string, logTo io.Writer) (*Server, error) {
 		return nil, err
 	}
 	if err := s.open(c); err != nil {
-		conns.CloseAll(slices.Concat(s.geminiListeners, s.webListeners, s.adminListeners))
+		conns.CloseAll(slices.Concat(s.geminiListeners, s.webListeners, s.adminListeners, s.acme.secure, s.acme.redirected))
 		return nil, errors.Join(err, s.wiki.Close())
 	}
 	s.serve()
@@ -99,6 +101,9 @@ func (s *Server) open(c *config.Config) (err error) {
 		return err
 	}
 	if s.adminListeners, err = s.listen(c.Admin.Listen, "admin.listen"); err != nil {
+		return err
+	}
+	if err := s.openACME(c); err != nil {
 		return err
 	}
 	if err := os.MkdirAll(c.StateDir(), 0o700); err != nil {

@@ -106,7 +106,7 @@ func (s *Server) apply(c *config.Config) error {
 		IsProxy: c.Web.TrustedProxies.Contains, Secret: s.secret, Log: s.log, GeminiOff: isGeminiOff(c),
 	}
 	next.door = web.New(door)
-	if next.portDoor, door.Signpost = next.door, len(s.webListeners) == 0 || !c.Web.OnGeminiPort; door.Signpost {
+	if next.portDoor, door.Signpost = next.door, !isWebOn(c) || !c.Web.OnGeminiPort; door.Signpost {
 		next.portDoor = web.New(door)
 	}
 	for _, problem := range checkFolders(c) {
@@ -196,7 +196,7 @@ func (u *setup) locator() (chain asn.Chain) {
 // Health implements admin.Daemon.
 func (s *Server) Health() admin.Health {
 	u := s.setup.Load()
-	h := admin.Health{Loaded: u.loaded, Reloaded: u.reloaded, Warnings: u.config.Warnings}
+	h := admin.Health{Loaded: u.loaded, Reloaded: u.reloaded, Warnings: slices.Concat(u.config.Warnings, s.acme.problems())}
 	h.Connections, h.MaxConns = s.pool.Load()
 	if failure := s.failure.Load(); failure != nil {
 		h.Failed, h.Errors = failure.time, failure.lines

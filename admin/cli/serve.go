@@ -77,6 +77,9 @@ func (env *Env) welcome(s *server.Server) {
 	} else {
 		fmt.Fprintf(&b, "Serving %s, without Gemini.\n", c.Dir)
 	}
+	for _, origin := range s.ACMEOrigins() {
+		fmt.Fprintf(&b, "On the web at %s/\n", origin)
+	}
 	if addr, ok := s.WebAddr(); ok {
 		scheme, webHost := "http", host
 		if c.Web.TLS.Cert != "" {

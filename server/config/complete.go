@@ -26,9 +26,10 @@ func (p *parser) complete() {
 	p.checkMounts()
 	p.checkPrivacy()
 	p.checkRedirects()
+	p.checkACME()
 	p.noteOldDefaults()
 	p.addLaterRoutes()
-	if len(p.Server.Listen) == 0 && len(p.Web.Listen) == 0 {
+	if len(p.Server.Listen) == 0 && len(p.Web.Listen) == 0 && !p.Web.ACME.On {
 		p.fail("server.listen", errors.New("needs at least one address, unless web.listen has one"))
 	}
 	if tls := p.Web.TLS; tls.Cert == "" && tls.Key != "" {
@@ -54,7 +55,7 @@ func (c *Config) eachPath(replace func(string) string) {
 			}
 		}
 	}
-	each(&c.Wiki.Dir, &c.Bump.ASNDatabase, &c.Bump.Log, &c.Web.TLS.Cert, &c.Web.TLS.Key, &c.Web.Stylesheet)
+	each(&c.Wiki.Dir, &c.Bump.ASNDatabase, &c.Bump.Log, &c.Web.TLS.Cert, &c.Web.TLS.Key, &c.Web.Stylesheet, &c.Web.ACME.Roots)
 	for host, pair := range c.Server.Certificates {
 		each(&pair.Cert, &pair.Key)
 		c.Server.Certificates[host] = pair

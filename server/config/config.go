@@ -91,6 +91,7 @@ type Web struct {
 	Agents         agent.Settings
 	URL            string // * stands for the host
 	OnGeminiPort   bool
+	ACME           acmeSettings
 }
 
 // Networks is a short list of addresses and networks.
@@ -113,7 +114,7 @@ func defaults(dir string) *Config {
 		Bump: Bump{
 			Settings: bump.Defaults(), Paths: bump.DefaultPaths(), Persist: true, CostlyAtOnce: 4, CostlyWait: 500 * time.Millisecond, LogSize: 100e6,
 		},
-		Web: Web{Agents: agent.Defaults(), OnGeminiPort: true},
+		Web: Web{Agents: agent.Defaults(), OnGeminiPort: true, ACME: acmeDefaults()},
 	}
 }
 
@@ -181,5 +182,8 @@ func (c *Config) KeepFixed(running *Config) {
 	}
 	if changed("whether web.cert is set", (c.Web.TLS.Cert == "") == (running.Web.TLS.Cert == "")) {
 		c.Web.TLS = running.Web.TLS
+	}
+	if changed("web.acme or one of its keys", c.Web.ACME.equal(running.Web.ACME)) {
+		c.Web.ACME = running.Web.ACME
 	}
 }

@@ -73,7 +73,8 @@ func TestArchiveAndPackage(t *testing.T) {
 	unpacked := capsuletest.ReadFiles(t, out)
 	expect.Text(t, unpacked[base+"/daphnis.1"], ".SS serve", `daphnis init \-\-host`, ".SS version")
 	expect.Text(t, unpacked[base+"/NOTICES"], "== github.com/fsnotify/fsnotify\n", "Redistribution", "== golang.org/x/text\n")
-	expect.Text(t, unpacked["root/usr/lib/systemd/system/daphnis.service"], "ExecStart=/usr/bin/daphnis serve")
+	expect.Text(t, unpacked["root/usr/lib/systemd/system/daphnis.service"], "ExecStart=/usr/bin/daphnis serve",
+		"\nAmbientCapabilities=CAP_NET_BIND_SERVICE\nCapabilityBoundingSet=CAP_NET_BIND_SERVICE\n")
 	expect.Text(t, output(t, nil, "gzip", "-dc", "root/usr/share/man/man1/daphnis.1.gz"), ".TH DAPHNIS")
 	for _, program := range []string{filepath.Join(out, base, "daphnis"), filepath.Join(out, "root/usr/bin/daphnis")} {
 		binary, err := elf.Open(program)
