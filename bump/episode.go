@@ -141,9 +141,8 @@ func (e *Engine) crawlLocked() Crawl {
 	return both.crawl()
 }
 
-// crawlReportLocked joins the networks that have one owner, and keeps the busiest.
-func (e *Engine) crawlReportLocked() Crawl {
-	c := e.crawlLocked()
+// abridgeLocked joins the networks that have one owner, and keeps the busiest.
+func (e *Engine) abridgeLocked(c Crawl) Crawl {
 	var joined episode
 	for _, n := range c.Networks {
 		owner, _ := e.locateLocked(n.Network.Addr())

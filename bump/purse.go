@@ -40,6 +40,7 @@ type purse struct {
 	owed    instant
 	asked   []asking // oldest first
 	episode episode
+	past    pastEpisode
 }
 
 // capacity is how a purse is set up.
@@ -82,7 +83,7 @@ func (p *purse) judge(now instant) {
 	case !p.crawlIsOn() && asked >= leastAsked && 4*p.answers() < asked:
 		p.episode.since = now
 	case p.crawlIsOn() && (p.hasPeople() || asked < leastAsked/2):
-		p.episode = episode{}
+		p.endCrawl(now)
 	}
 }
 
@@ -98,6 +99,7 @@ func (p *purse) advance(c capacity, from, to instant) (changed bool) {
 		changed = true
 	}
 	p.refill(to - from)
+	p.forgetOldCrawl(to)
 	return changed
 }
 

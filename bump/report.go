@@ -21,6 +21,8 @@ type Report struct {
 	Crawl  Crawl   `json:"crawl"`
 	Purses []Purse `json:"purses"`
 
+	PastCrawls []PastCrawl `json:"past_crawls,omitempty"`
+
 	Tracked     int `json:"tracked"`
 	Blocked     int `json:"blocked"`
 	OnProbation int `json:"on_probation"`
@@ -72,7 +74,8 @@ func (e *Engine) Report(t time.Time, rows int, inside netip.Prefix) Report {
 		}
 	}
 	e.countLocked(now, &r)
-	r.Crawl = e.crawlReportLocked()
+	r.Crawl = e.abridgeLocked(e.crawlLocked())
+	r.PastCrawls = e.pastCrawlsLocked()
 	r.Purses = e.pursesLocked()
 	r.Visitors = e.standingsLocked(now, rows, inside)
 	return r
