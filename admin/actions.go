@@ -21,10 +21,15 @@ import (
 const (
 	usualBlock   = "1d"
 	longestBlock = 365 * units.Day
+
+	blockPrompt   = "Address or network to block, and for how long, such as: 192.0.2.0/24 7d"
+	unblockPrompt = "Address or network to unblock"
 )
 
 func badInput(err error) (visit.Reply, error) {
-	return visit.Reply{}, gemini.Errorf(gemini.StatusBadRequest, "%v", err)
+	var back gemtext.Doc
+	back.Link(statusPath, "Status")
+	return visit.Reply{}, visit.WithLinks(gemini.Errorf(gemini.StatusBadRequest, "%v", err), back)
 }
 
 // failed shows the cause: admins may see paths that visitors may not.
@@ -45,6 +50,12 @@ func done(title string, lines ...string) (visit.Reply, error) {
 }
 
 func (p *Pages) confirmed(r *visit.Request, question string, act func() (visit.Reply, error)) (visit.Reply, error) {
+	switch {
+	case r.Posted() != nil: // the door has checked where the form came from
+		return act()
+	case r.Web != nil:
+		return askInBrowser(question, "Yes", statusPath), nil
+	}
 	declined, _ := done("Nothing was changed")
 	return p.desk().Converse(&desk.Dialog{
 		Request: r, Ticket: route.Find(r.Path, false).Ticket, Input: r.Input, Title: question, Declined: declined,
@@ -83,15 +94,15 @@ func unblockURL(label string) string { return bump.BasePath + "/unblock/" + labe
 
 // unblock serves unblock, which asks whom, and unblock/ADDRESS.
 func (p *Pages) unblock(r *visit.Request, target string) (visit.Reply, error) {
-	if target == "" && r.Input == "" {
-		return visit.Prompt("Address or network to unblock"), nil
+	if target == "" && typed(r) == "" {
+		return visit.Prompt(unblockPrompt), nil
 	}
-	prefix, err := bump.ParsePrefix(cmp.Or(target, r.Input))
+	prefix, err := bump.ParsePrefix(cmp.Or(target, typed(r)))
 	if err != nil {
 		return badInput(err)
 	}
 	label := bump.Label(bump.Widen(prefix))
-	if target == "" {
+	if target == "" && r.Posted() == nil {
 		return visit.Redirect(unblockURL(label)), nil
 	}
 	return p.confirmed(r, "Unblock "+label, func() (visit.Reply, error) {
@@ -112,9 +123,9 @@ func (p *Pages) unblock(r *visit.Request, target string) (visit.Reply, error) {
 func (p *Pages) block(r *visit.Request, target string) (visit.Reply, error) {
 	duration, address, _ := strings.Cut(target, "/")
 	if target == "" {
-		fields := append(strings.Fields(r.Input), usualBlock)
+		fields := append(strings.Fields(typed(r)), usualBlock)
 		if len(fields) == 1 {
-			return visit.Prompt("Address or network to block, and for how long, such as: 192.0.2.0/24 7d"), nil
+			return visit.Prompt(blockPrompt), nil
 		}
 		address, duration = fields[0], fields[1]
 	}
@@ -131,7 +142,7 @@ func (p *Pages) block(r *visit.Request, target string) (visit.Reply, error) {
 	}
 	length = length.Truncate(time.Second)
 	label := bump.Label(bump.Widen(prefix))
-	if target == "" {
+	if target == "" && r.Posted() == nil {
 		return visit.Redirect(blockURL(units.Duration(length), label)), nil
 	}
 	return p.confirmed(r, fmt.Sprintf("Block %s for %s", label, units.Duration(length)), func() (visit.Reply, error) {
@@ -139,7 +150,14 @@ func (p *Pages) block(r *visit.Request, target string) (visit.Reply, error) {
 			return failed(err)
 		}
 		p.Traffic.Note(r.Time, traffic.Block, prefix, length)
-		return done("Block", fmt.Sprintf("%s is blocked for %s. Answering the question does not lift this.", label, units.Duration(length)))
+		lines := []string{fmt.Sprintf("%s is blocked for %s. Answering the question does not lift this.", label, units.Duration(length))}
+		switch settings := p.Engine.Settings(); {
+		case !settings.Enabled || settings.DryRun:
+			lines = append(lines, "But the speed bump refuses nobody now (bump.enabled, bump.dry_run).")
+		case slices.ContainsFunc(settings.Allow, prefix.Overlaps):
+			lines = append(lines, "But what is on bump.allow in config.toml is still served.")
+		}
+		return done("Block", lines...)
 	})
 }
 
@@ -154,6 +172,7 @@ func (p *Pages) find(r *visit.Request) (visit.Reply, error) {
 		return badInput(err)
 	}
 	v := statusView{now: r.Time, Report: p.Engine.Report(r.Time, statusRows, prefix), settings: p.Engine.Settings()}
+	v.inBrowser = r.Web != nil
 	v.Networks = slices.DeleteFunc(v.Networks, func(b bump.NetworkBlock) bool { return !b.Network.Overlaps(prefix) })
 	title := "Visitors in " + bump.Label(prefix)
 	v.doc.Heading(1, title)
@@ -165,5 +184,7 @@ func (p *Pages) find(r *visit.Request) (visit.Reply, error) {
 	}
 	v.tables()
 	v.reasons()
-	return visit.Page(title, v.doc), nil
+	v.doc.Gap()
+	v.doc.Link(statusPath, "Status")
+	return v.page(title), nil
 }

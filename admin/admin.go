@@ -7,6 +7,7 @@ import (
 
 	"daphnis/bump"
 	"daphnis/certs"
+	"daphnis/internal/browsers"
 	"daphnis/internal/desk"
 	"daphnis/internal/route"
 	"daphnis/internal/traffic"
@@ -40,8 +41,9 @@ type Pages struct {
 	Daemon Daemon
 
 	// These may be nil.
-	Desk    *desk.Desk
-	Traffic *traffic.Log
+	Desk     *desk.Desk
+	Traffic  *traffic.Log
+	Browsers *browsers.Register
 
 	once sync.Once
 }
@@ -57,14 +59,24 @@ func (p *Pages) desk() *desk.Desk {
 
 // Serve implements visit.Handler.
 func (p *Pages) Serve(r *visit.Request) (visit.Reply, error) {
+	m := route.Find(r.Path, false)
+	if r.Web != nil && p.Browsers != nil {
+		return p.serveBrowser(r, m)
+	}
 	if err := r.Require(certs.Admin); err != nil {
 		return visit.Reply{}, err
 	}
-	switch m := route.Find(r.Path, false); m.View {
+	return p.view(r, m)
+}
+
+func (p *Pages) view(r *visit.Request, m route.Match) (visit.Reply, error) {
+	switch m.View {
 	case route.Menu:
 		return menu(), nil
 	case route.Status:
-		return p.status(r.Time), nil
+		return p.status(r), nil
+	case route.Invite:
+		return p.invite(r)
 	case route.Debug:
 		return p.debug(r.Time)
 	case route.FindVisitor:
@@ -91,6 +103,7 @@ func menu() visit.Reply {
 	doc.Heading(1, "Speed Bump")
 	for _, item := range [][2]string{
 		{"status", "Status: is it working, who is blocked and why"},
+		{"browser", "Sign a browser in, for the status with a chart and buttons"},
 		{"find", "Find an address or network"},
 		{"author", "Find the visitor behind an author’s code"},
 		{"unblock", "Unblock an address or network"},

@@ -2,11 +2,14 @@ package admin
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"daphnis/bump"
 	"daphnis/internal/units"
 )
+
+const minute = "2006-01-02 15:04"
 
 func (v *statusView) crawl() {
 	c := v.Crawl
@@ -18,13 +21,42 @@ func (v *statusView) crawl() {
 	case c.Since.IsZero():
 		v.doc.Text("No. It is a crawl when a purse is empty, and fewer than a quarter of those who are asked answer.")
 	default:
-		v.doc.Textf("A crawl is on, since %s UTC (%s). It got %s and %s. Of %s asked, %d answered.",
-			c.Since.Format("2006-01-02 15:04"), v.ago(c.Since), units.Count(c.Served, "costly view"),
-			units.Count(c.Asked, "question"), units.Count(c.Debtors, "visitor"), c.Answered)
+		v.doc.Textf("A crawl is on, since %s UTC (%s). %s", c.Since.Format(minute), v.ago(c.Since), outcome(c))
+		v.doc.Text(v.arrival())
 	}
 	for _, p := range v.Purses {
 		v.purse(p)
 	}
+	v.crawlers(c)
+
+	for _, past := range v.PastCrawls {
+		v.doc.Heading(2, "The last "+past.Arrival+" crawl")
+		v.doc.Textf("It lasted from %s to %s UTC, and ended %s. %s",
+			past.Since.Format(minute), past.Ended.Format(minute), v.ago(past.Ended), outcome(past.Crawl))
+		v.crawlers(past.Crawl)
+	}
+}
+
+func outcome(c bump.Crawl) string {
+	return fmt.Sprintf("It got %s and %s. Of %s asked, %d answered.",
+		units.Count(c.Served, "costly view"), units.Count(c.Asked, "question"), units.Count(c.Debtors, "visitor"), c.Answered)
+}
+
+// arrival says what the crawl that is on means for people.
+func (v *statusView) arrival() string {
+	isOn := func(arrival string) bool {
+		return slices.ContainsFunc(v.Purses, func(p bump.Purse) bool { return p.Arrival == arrival && !p.Crawl.IsZero() })
+	}
+	switch {
+	case isOn("cold") && isOn("led"):
+		return "The crawl arrives both cold and as people do, so people who follow links are asked too."
+	case isOn("led"):
+		return "The crawl arrives as people do, so they are asked too."
+	}
+	return "The crawl arrives cold, so people who follow links are left alone."
+}
+
+func (v *statusView) crawlers(c bump.Crawl) {
 	if len(c.Agents) > 0 {
 		v.doc.Heading(3, "Its commonest user agents")
 		v.doc.Text("If one of them is no browser in use today, add it to web.deny_agents.")
@@ -34,17 +66,18 @@ func (v *statusView) crawl() {
 	}
 	if len(c.Networks) > 0 {
 		v.doc.Heading(3, "Its busiest networks")
+		v.doc.Textf("A block from here lasts %s.", usualBlock)
 	}
 	for _, n := range c.Networks {
 		label := strings.TrimSpace(n.Network.String() + " " + n.Owner)
-		v.doc.Link(blockURL(usualBlock, n.Network.String()), fmt.Sprintf("Block %s: %d served, %d asked", label, n.Served, n.Asked))
+		v.action(blockURL(usualBlock, n.Network.String()), "Block", fmt.Sprintf("%s: %d served, %d asked", label, n.Served, n.Asked))
 	}
 }
 
 func (v *statusView) purse(p bump.Purse) {
-	who, crawl := "Cold visitors, who were not shown the link", " The crawl arrives cold, so people who follow links are left alone."
+	who := "Cold visitors, who were not shown the link"
 	if p.Arrival == "led" {
-		who, crawl = "Led visitors, who come from a page", " The crawl arrives as people do, so they are asked too."
+		who = "Led visitors, who come from a page"
 	}
 	if p.Size == 0 {
 		v.doc.Itemf("%s: no limit.", who)
@@ -53,9 +86,6 @@ func (v *statusView) purse(p bump.Purse) {
 	text := fmt.Sprintf("%s: %s left in a purse of %d.", who, units.Count(p.Left, "view"), p.Size)
 	if p.Asked > 0 {
 		text += fmt.Sprintf(" Of the last %d asked, %d answered.", p.Asked, p.Answered)
-	}
-	if !p.Crawl.IsZero() {
-		text += crawl
 	}
 	v.doc.Itemf("%s", text)
 }

@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"daphnis/bump"
+	"daphnis/internal/route"
 	"daphnis/internal/units"
 	"daphnis/internal/visit"
-	"daphnis/wiki/gemtext"
 )
 
 const (
@@ -23,23 +23,31 @@ const (
 // statusView writes the status page, in the order of the operator's questions.
 type statusView struct {
 	bump.Report
-	doc      gemtext.Doc
+	sheet
 	now      time.Time
 	settings *bump.Settings
 }
 
-func (p *Pages) status(now time.Time) visit.Reply {
+func (p *Pages) status(r *visit.Request) visit.Reply {
 	const title = "Speed Bump Status"
+	now := r.Time
 	v := statusView{now: now, Report: p.Engine.Report(now, statusRows, netip.Prefix{}), settings: p.Engine.Settings()}
+	v.inBrowser = r.Web != nil
 	health := p.Daemon.Health()
 	v.doc.Heading(1, title)
 	v.headline(health)
-	v.tables()
-	if more := v.Tracked - len(v.Visitors); more > 0 {
-		v.doc.Link(bump.BasePath+"/find", units.Count(more, "more visitor")+": find one")
+	if v.inBrowser { // what has buttons comes before the long table
+		v.add(visit.Widget{Hours: v.hours()})
+		v.reasons()
+		v.byHand()
+		v.crawl()
+		v.doc.Heading(2, "Visitors")
+		v.visitors()
+	} else {
+		v.visitors()
+		v.reasons()
+		v.crawl()
 	}
-	v.reasons()
-	v.crawl()
 	v.people()
 	v.latestBlocks()
 	v.totals(health)
@@ -47,8 +55,13 @@ func (p *Pages) status(now time.Time) visit.Reply {
 	v.limits()
 	v.config(health)
 	v.doc.Gap()
-	v.doc.Link(bump.BasePath, "Menu")
-	return visit.Page(title, v.doc)
+	if v.inBrowser {
+		v.add(visit.Widget{Action: bump.BasePath + "/leave", Button: "Sign out"})
+	} else {
+		v.doc.Link(route.InvitePath, "See this in a browser")
+		v.doc.Link(bump.BasePath, "Menu")
+	}
+	return v.page(title)
 }
 
 // relative writes a time as its distance from now.
@@ -76,6 +89,13 @@ func (v *statusView) headline(h Health) {
 	}
 	v.doc.Textf("%s: %d blocked, %d on probation, %d with a pass. %s blocked.",
 		units.Count(v.Tracked, "visitor"), v.Blocked, v.OnProbation, v.Passes, units.Count(len(v.Networks), "network"))
+}
+
+func (v *statusView) visitors() {
+	v.tables()
+	if more := v.Tracked - len(v.Visitors); more > 0 {
+		v.doc.Link(bump.BasePath+"/find", units.Count(more, "more visitor")+": find one")
+	}
 }
 
 func (v *statusView) tables() {
@@ -109,14 +129,14 @@ func (v *statusView) reasons() {
 	v.doc.Heading(2, "Who is blocked, and why")
 	for _, s := range blocked {
 		label := bump.Label(s.Visitor)
-		v.doc.Link(unblockURL(label), fmt.Sprintf("Unblock %s: %s (%s)", strings.TrimSpace(label+" "+s.Owner), s.Rule.Meaning(), s.Rule))
+		v.action(unblockURL(label), "Unblock", fmt.Sprintf("%s: %s (%s)", strings.TrimSpace(label+" "+s.Owner), s.Rule.Meaning(), s.Rule))
 	}
 	for _, n := range v.Networks[:min(len(v.Networks), networkRows)] {
 		why := "several of its visitors reached the longest block"
 		if n.Manual {
 			why = bump.RuleManual.Meaning()
 		}
-		v.doc.Link(unblockURL(n.Network.String()), fmt.Sprintf("Unblock %s: %s", strings.TrimSpace(n.Network.String()+" "+n.Owner), why))
+		v.action(unblockURL(n.Network.String()), "Unblock", fmt.Sprintf("%s: %s", strings.TrimSpace(n.Network.String()+" "+n.Owner), why))
 	}
 }
 
@@ -156,6 +176,14 @@ func (v *statusView) totals(h Health) {
 	}
 }
 
+func (v *statusView) hours() (hours []visit.Hour) {
+	for i, h := range v.Hours {
+		start := v.now.UTC().Truncate(time.Hour).Add(time.Duration(i+1-len(v.Hours)) * time.Hour)
+		hours = append(hours, visit.Hour{Start: start, Served: h.Served, Asked: h.Asked, Refused: h.Refused})
+	}
+	return hours
+}
+
 func (v *statusView) chart() {
 	most := uint64(1)
 	for _, h := range v.Hours {
@@ -163,10 +191,9 @@ func (v *statusView) chart() {
 	}
 	bar := func(mark string, n uint64) string { return strings.Repeat(mark, int((n*chartWidth+most-1)/most)) }
 	lines := []string{"  UTC  Served . Asked ? Refused #"}
-	for i, h := range v.Hours {
-		hour := v.now.UTC().Truncate(time.Hour).Add(time.Duration(i+1-len(v.Hours)) * time.Hour)
-		if hour.Add(time.Hour).After(v.Since) {
-			lines = append(lines, fmt.Sprintf("%s %9d %7d %9d %s", hour.Format("15:04"), h.Served, h.Asked, h.Refused,
+	for _, h := range v.hours() {
+		if h.Start.Add(time.Hour).After(v.Since) {
+			lines = append(lines, fmt.Sprintf("%s %9d %7d %9d %s", h.Start.Format("15:04"), h.Served, h.Asked, h.Refused,
 				bar(".", h.Served)+bar("?", h.Asked)+bar("#", h.Refused)))
 		}
 	}

@@ -24,6 +24,7 @@ func (s *Server) ServeGemini(w gemini.ResponseWriter, req *gemini.Request) {
 		Context: s.ctx, Time: now, Host: req.Host, Port: u.port, Path: req.Path, Input: req.Query,
 		Addr: req.RemoteAddr, Client: u.roster.Identify(now, req.Certificate), Upload: req.Upload, Edit: req.Edit, Scratch: memory[:],
 	}
+	r.Certificate = req.Certificate
 	var cut func()
 	if conn, ok := w.(interface{ Cut() }); ok {
 		cut = conn.Cut

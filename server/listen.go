@@ -46,7 +46,8 @@ func (s *Server) visitorOf(addr netip.Addr) (netip.Prefix, bool) {
 }
 
 func (s *Server) drop(addr netip.Addr) bool {
-	return !s.Config().Web.TrustedProxies.Contains(addr) && s.engine.Drop(time.Now(), addr)
+	now := time.Now()
+	return !s.Config().Web.TrustedProxies.Contains(addr) && !s.browsers.Expects(now, bump.VisitorOf(addr)) && s.engine.Drop(now, addr)
 }
 
 func (s *Server) serve() {

@@ -19,6 +19,7 @@ import (
 	"daphnis/admin"
 	"daphnis/bump"
 	"daphnis/certs"
+	"daphnis/internal/browsers"
 	"daphnis/internal/desk"
 	"daphnis/internal/members"
 	"daphnis/internal/share"
@@ -46,6 +47,7 @@ type Server struct {
 	traffic  *traffic.Log
 	memory   *share.Pool
 	admin    *admin.Pages
+	browsers browsers.Register
 	pool     *conns.Pool
 	scratch  sync.Pool // of *scratch
 
@@ -119,7 +121,7 @@ func (s *Server) open(c *config.Config) (err error) {
 	}
 	s.members = s.openMembers(c)
 	s.traffic = traffic.New(s.secret, s.log)
-	s.admin = &admin.Pages{Engine: s.engine, Daemon: s, Desk: s.desk, Traffic: s.traffic}
+	s.admin = &admin.Pages{Engine: s.engine, Daemon: s, Desk: s.desk, Traffic: s.traffic, Browsers: &s.browsers}
 	s.pool = conns.NewPool(c.Server.Limits, conns.Policy{Visitor: s.visitorOf, Drop: s.drop})
 	s.pool.OnRefusedHeader(func() {
 		s.log.Warn("closed a connection from a proxy in proxy_protocol whose PROXY header is missing or not valid; further ones are not logged")

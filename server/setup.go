@@ -99,7 +99,7 @@ func (s *Server) apply(c *config.Config) error {
 	next.site, next.gate = site, &gate.Gate{
 		Engine: s.engine, Paths: &c.Bump.Paths, Agents: agent.New(c.Web.Agents, next.bots.Known),
 		Shedder: gate.NewShedder(c.Bump.CostlyAtOnce, c.Bump.CostlyWait), Admin: s.admin, Wiki: site, Log: s.log,
-		Doorman: site, Desk: s.desk, Memory: s.memory, Traffic: s.traffic,
+		Doorman: site, Desk: s.desk, Memory: s.memory, Traffic: s.traffic, Browsers: &s.browsers,
 	}
 	door := web.Options{
 		Gate: *next.gate, Site: site, Port: next.port, Stylesheet: c.Web.Stylesheet,
@@ -118,6 +118,7 @@ func (s *Server) apply(c *config.Config) error {
 	s.traffic.Use(log, c.Bump.LogSize)
 	s.engine.Configure(c.Bump.Settings)
 	s.engine.SetLocator(next.locator())
+	s.browsers.Configure(time.Now(), next.roster, options.WebOrigin)
 	s.pool.SetLimits(c.Server.Limits)
 	s.setup.Store(next)
 	if err := site.ForgetRemovedTokens(); err != nil {

@@ -57,11 +57,15 @@ func unchanged(t *testing.T, c *capsuletest.Capsule) {
 func TestEveryRouteHasAViewAtItsDoors(t *testing.T) {
 	c := walked(t, "")
 	unchanged(t, c)
+	admin := c.AdminCookie()
 	for r := range route.All() {
 		path := sample(r)
 		expect.Equal(t, "the route of "+path, route.Find(path, false).Route, r)
 		_, gemini := c.Admin().Follow(path)
 		web := c.Browse(path)
+		if r.Who == route.Admin {
+			web = c.Browse(path, admin)
+		}
 		expect.Equal(t, fmt.Sprint(path, " gave ", gemini.Status), gemini.Status < 40, r.Door != route.Web && r.View != route.Trap)
 		expect.Equal(t, fmt.Sprint(path, " gave ", web.Status), web.Status < 400, r.Door != route.Gemini && r.View != route.Trap)
 		if r.Who == route.Admin {
@@ -85,7 +89,7 @@ func TestEveryCostlyRouteIsDisallowedAndCounted(t *testing.T) {
 			v.Browse(path + "?q=x")
 			counts := r.Cost == route.Costly && !r.Changes && r.Asks != route.Always
 			expect.Equal(t, path+" counts as a costly view", v.Browse(path+"?q=x").Status == 429, counts)
-			if r.Changes || r.Asks != route.Never {
+			if r.Who != route.Admin && (r.Changes || r.Asks != route.Never) {
 				v = c.From(capsuletest.Address(1000 + n))
 				for range 3 {
 					expect.Equal(t, path+" only asks", v.Browse(path).Status == 429 || r.Door != route.Web && v.Get(path).Status == 44, false)
@@ -99,6 +103,7 @@ func TestNoLinkChangesAnything(t *testing.T) {
 	for _, comments := range []string{"token", "open"} {
 		c := walked(t, "wiki.comments = '"+comments+"'")
 		session := c.Post("/do/sign-in", capsuletest.Form{"token": capsuletest.Token}).Cookie()
+		session += ";" + strings.TrimPrefix(c.AdminCookie(), "Cookie:")
 		unchanged(t, c)
 		author := c.From("127.0.0.2") // has the token, and writes the links
 		for r := range route.All() {
@@ -137,7 +142,9 @@ func TestEveryFormIsGuarded(t *testing.T) {
 		for _, field := range []string{"text", "summary", "unknown"} {
 			c.Post(path, capsuletest.Form{"token": capsuletest.Token, field: strings.Repeat("x", 70_000)}).Is(413)
 		}
-		if r.Who != route.Anyone && r.Form != route.File {
+		if r.Who == route.Admin {
+			c.Post(path, right).Is(403, "status --web")
+		} else if r.Who != route.Anyone && r.Form != route.File {
 			c.Post(path, capsuletest.Form{"text": "B"}).Is(403, "needs a token")
 			c.Post(path, capsuletest.Form{"text": "B", "token": "guess"}).Is(403, "Wrong token")
 			c.Post(path, capsuletest.Form{"text": "B"}, "Cookie: daphnis_editor=x").Is(403)

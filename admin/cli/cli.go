@@ -43,6 +43,8 @@ func commands() []command {
 		{"init", "make a capsule", initHelp, initCapsule},
 		{"check", "check a capsule's config, certificates and wiki", checkHelp, check},
 		{"status", "show the running capsule's status page", statusHelp, status},
+		{"block", "block an address or a network", blockHelp, block},
+		{"unblock", "end the blocks of an address or a network", unblockHelp, unblock},
 		{"get", "fetch a Gemini URL", getHelp, get},
 		{"put", "upload by Titan", putHelp, put},
 		{"cert", "make a client certificate, or print a fingerprint", certHelp, cert},

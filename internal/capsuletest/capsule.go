@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"daphnis/internal/expect"
+	"daphnis/internal/route"
 	"daphnis/server"
 )
 
@@ -85,6 +86,13 @@ func (c *Capsule) Reconfigure(settings string) {
 func (c *Capsule) Admin() Visitor {
 	c.T.Helper()
 	return c.As(Load(c.T, c.Path("state/admin")))
+}
+
+// AdminCookie signs a browser in to the admin pages, and returns the header that shows it.
+func (c *Capsule) AdminCookie() string {
+	c.T.Helper()
+	_, code, _ := strings.Cut(c.Admin().Get(route.InvitePath).Is(20).Links("")[0], route.EnterPath)
+	return c.Post(route.EnterPath+code, nil).Is(303).Cookie()
 }
 
 // Path returns where a file of the capsule is.

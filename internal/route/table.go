@@ -6,6 +6,8 @@ const (
 	AskPath    = BumpPath + "/ask"
 	HelpPath   = BumpPath + "/help"
 	TrapPath   = BumpPath + "/trap"
+	InvitePath = BumpPath + "/browser"
+	EnterPath  = BumpPath + "/enter"
 	StylePath  = "/do/style.css"
 	IconPath   = "/do/icon.svg"
 	StaticPath = "/do/static" // where Phoebe has its static folders
@@ -75,6 +77,9 @@ const (
 	Save
 	Load
 	Reset
+	Invite
+	Enter
+	Leave
 )
 
 // yields reports whether a static folder or a space may take the view's place.
@@ -150,14 +155,17 @@ var table = [...]Route{
 	{Path: AskPath, View: Ask, Top: true, Args: Args{0, many}, Form: Line},
 	{Path: HelpPath, View: Help, Top: true},
 	{Path: TrapPath, View: Trap, Top: true},
-	{Path: BumpPath, View: Menu, Top: true, Who: Admin, Door: Gemini},
-	{Path: BumpPath + "/status", View: Status, Top: true, Who: Admin, Door: Gemini},
+	{Path: BumpPath, View: Menu, Top: true, Who: Admin},
+	{Path: BumpPath + "/status", View: Status, Top: true, Who: Admin},
 	{Path: BumpPath + "/debug", View: Debug, Top: true, Who: Admin, Door: Gemini},
-	{Path: BumpPath + "/find", View: FindVisitor, Top: true, Who: Admin, Door: Gemini},
-	{Path: BumpPath + "/author", View: Author, Top: true, Args: Args{0, 1}, Who: Admin, Door: Gemini},
+	{Path: BumpPath + "/find", View: FindVisitor, Top: true, Who: Admin},
+	{Path: BumpPath + "/author", View: Author, Top: true, Args: Args{0, 1}, Who: Admin},
 	{Path: BumpPath + "/save", View: Save, Top: true, Who: Admin, Door: Gemini}, // only what happens every two seconds anyway
-	{Path: BumpPath + "/unblock", View: Unblock, Top: true, Args: Args{0, 2}, Who: Admin, Changes: true, Door: Gemini},
-	{Path: BumpPath + "/block", View: Block, Top: true, Args: Args{0, 3}, Who: Admin, Changes: true, Door: Gemini},
+	{Path: BumpPath + "/unblock", View: Unblock, Top: true, Args: Args{0, 2}, Who: Admin, Changes: true, Form: Line},
+	{Path: BumpPath + "/block", View: Block, Top: true, Args: Args{0, 3}, Who: Admin, Changes: true, Form: Line},
 	{Path: BumpPath + "/load", View: Load, Top: true, Who: Admin, Changes: true, Door: Gemini},
 	{Path: BumpPath + "/reset", View: Reset, Top: true, Who: Admin, Changes: true, Door: Gemini},
+	{Path: InvitePath, View: Invite, Top: true, Who: Admin, Door: Gemini},
+	{Path: EnterPath, View: Enter, Top: true, Args: Args{0, 1}, Who: Admin, Changes: true, Form: Button, Door: Web},
+	{Path: BumpPath + "/leave", View: Leave, Top: true, Who: Admin, Changes: true, Form: Button, Door: Web},
 }

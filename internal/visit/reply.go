@@ -31,6 +31,7 @@ type Reply struct {
 	Own      bool   // the body is an HTML document that we made
 	Robot    bool   // leave out links to costly views
 	Form     *Form
+	Widgets  []Widget
 	AskAgain string // the question to show again under a refusal of the input
 	Fault    Fault
 	Wait     time.Duration // with StatusSlowDown

@@ -5,6 +5,7 @@ package visit
 
 import (
 	"context"
+	"crypto/x509"
 	"net/netip"
 	"time"
 
@@ -27,6 +28,8 @@ type Request struct {
 	Input   string // the answer to a prompt
 	Addr    netip.Addr
 	Client  certs.Identity
+
+	Certificate *x509.Certificate // the client's, or nil
 
 	Upload *gemini.Upload // a Titan upload
 	Edit   bool           // a Titan request for the source
@@ -81,6 +84,7 @@ type Web struct {
 	Pass    bump.Pass // from its cookie
 
 	Sessions Sessions
+	Admin    AdminSession
 }
 
 // AllSpaces stands for every space in Sessions.

@@ -13,6 +13,7 @@ import (
 	"daphnis/bump"
 	"daphnis/bump/agent"
 	"daphnis/certs"
+	"daphnis/internal/browsers"
 	"daphnis/internal/desk"
 	"daphnis/internal/route"
 	"daphnis/internal/share"
@@ -38,6 +39,8 @@ type Gate struct {
 	Desk    *desk.Desk
 	Memory  *share.Pool // for forms and replies
 	Traffic *traffic.Log
+
+	Browsers *browsers.Register // without it, the admin pages are not on the web
 }
 
 // passage is one request on its way through the gate.
@@ -117,6 +120,9 @@ func (p *passage) describe() traffic.Asked {
 	if r.Web == nil {
 		return asked
 	}
+	if p.knowsAdminsBrowser() {
+		p.request.Trusted = true
+	}
 	p.request.Origin = r.Web.Cause
 	p.request.Ranged = r.Web.Ranged
 	p.Agents.Apply(&p.request, r.Web.Headers)
@@ -183,7 +189,7 @@ func (p *passage) route() (visit.Reply, error) {
 	if _, ours := urlpath.Under(p.r.Path, bump.BasePath); !ours || p.r.Upload != nil || p.r.Edit {
 		return p.Wiki.Serve(p.r)
 	} else if p.r.Web != nil {
-		return visit.Reply{}, gemini.Errorf(gemini.StatusNotFound, "There is nothing at this address")
+		return p.adminOnWeb()
 	}
 	return p.Admin.Serve(p.r)
 }

@@ -59,7 +59,7 @@ func (p *passage) shed() visit.Reply {
 
 // formAgain returns a posted form as it was filled in, or nil.
 func (p *passage) formAgain() *visit.Form {
-	if p.r.Typed() == nil || !p.m.Changes || p.m.Form == route.File {
+	if p.r.Typed() == nil || !p.m.Changes || p.m.Form == route.File || p.m.Who == route.Admin {
 		return nil
 	}
 	form := p.r.Refill(p.m.Form)

@@ -46,6 +46,7 @@ func (x *exchange) readCookies() {
 	if len(x.http.Header["Cookie"]) == 0 {
 		return
 	}
+	x.readAdminCookie()
 	for _, name := range bothNames(sessionCookie) {
 		x.web.Sessions.Held = append(x.web.Sessions.Held, x.sessionsIn(name)...)
 	}

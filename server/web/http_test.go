@@ -119,7 +119,7 @@ func TestBadRequests(t *testing.T) {
 	c.Post("/page/Rings", capsuletest.Form{"text": "x"}).Is(405)
 	c.Post("/do/edit/A", capsuletest.Form{"text": strings.Repeat("x", 30_000)}).Is(413, "1000 bytes")
 	c.Post("/do/edit/A", capsuletest.Form{"text": "\xff"}).Is(400, "UTF-8")
-	for _, page := range []string{"", "/status", "/debug", "/reset?yes", "/unblock/127.0.0.2"} {
+	for _, page := range []string{"/debug", "/reset?yes", "/browser", "/nothing"} {
 		c.Browse("/do/speed-bump" + page).Is(404)
 	}
 }

@@ -48,7 +48,7 @@ func (x *exchange) page(reply *visit.Reply) (*content, error) {
 	if reply.Status == gemini.StatusSuccess {
 		least = minPacked
 	}
-	if reply.Status == gemini.StatusSuccess && reply.Form == nil && !x.web.Post {
+	if reply.Status == gemini.StatusSuccess && reply.Form == nil && !x.web.Post && x.m.Who != route.Admin {
 		seed := x.pages.seed
 		f.version = x.Site.Modified().UnixNano()
 		key = maphash.Comparable(seed, [...]uint64{
@@ -99,7 +99,7 @@ func (x *exchange) render(out *markup, f frame, reply *visit.Reply, links *links
 	out.putIf(f.layout != visit.Prose, "<main class=\"%s\">\n", string(f.layout))
 	main := html
 	main.Anchors, main.Contents = reply.Form == nil, f.contents
-	out.gemtext(main, body)
+	out.withWidgets(main, body, reply.Widgets)
 	out.putIf(f.status.Class() == gemini.StatusInput,
 		"<form>\n<label for=\"q\">%s</label>\n<input id=\"q\" name=\"q\" required autofocus>\n<p class=\"buttons\"><button>Go</button></p>\n</form>\n", f.meta)
 	out.putIf(reply.AskAgain != "", `<form action="%s">
@@ -119,7 +119,7 @@ func (x *exchange) render(out *markup, f frame, reply *visit.Reply, links *links
 		}
 	}
 	out.put("</main>\n")
-	if f.status == gemini.StatusSuccess && reply.Form == nil && !x.Signpost {
+	if f.status == gemini.StatusSuccess && reply.Form == nil && !x.Signpost && x.m.Who != route.Admin {
 		out.put("<footer>\n")
 		out.gemtext(html, footer)
 		x.lastLine(out, f)

@@ -86,6 +86,7 @@ func (x *exchange) respond(reply visit.Reply) bool {
 		caching, reply.Modified = "no-store", time.Time{}
 	}
 	x.set("X-Content-Type-Options", "nosniff", "Referrer-Policy", "same-origin", "Content-Security-Policy", policy, "Cache-Control", x.privately(caching))
+	x.setAdminHeaders()
 	x.setPass(&reply)
 	x.setSessions()
 	x.setSpacesLeft()

@@ -65,6 +65,7 @@ type scratch [visit.Small]byte
 func New(o Options) *Door {
 	if o.Signpost {
 		o.Gate.Wiki, o.Gate.Doorman = signpost{o.Site}, nil
+		o.Gate.Browsers = nil
 	}
 	o.Gate.Wiki = assets{o.Gate.Wiki, o.Stylesheet}
 	d := &Door{
