@@ -122,10 +122,25 @@ func (s *searching) run(w window, query string) error {
 		s.doc.Link(onward, "More…")
 	case hits == 0 && w.from == 0:
 		s.doc.Text("No page was found.")
+		s.suggest()
 	case hits == 0:
 		s.doc.Text("No further page was found.")
 	}
 	return nil
+}
+
+// suggest offers a near term, if a page has all of its words.
+func (s *searching) suggest() {
+	byName := s.m.View == route.Names
+	term := s.space.Suggest(s.q, byName)
+	q, err := find.Compile(term)
+	if term == "" || err != nil {
+		return
+	}
+	for range s.space.Candidates(q, byName) {
+		s.doc.Link(s.space.prefix+s.m.Path+"?"+urlpath.Escape(term), "Did you mean “"+term+"”?")
+		return
+	}
 }
 
 func (s *searching) tryPage(name string) bool {

@@ -2,6 +2,7 @@ package wiki_test
 
 import (
 	"fmt"
+	"net/url"
 	"strings"
 	"testing"
 
@@ -68,4 +69,50 @@ func TestFeedsAreBounded(t *testing.T) {
 		r := c.Get(feed).Is(20)
 		expect.Equal(t, feed+": entries, and under 2 MB", fmt.Sprint(len(feedIDs(t, r)), len(r.Body) < 2e6), "30 true")
 	}
+}
+
+func TestSearchFindsWhatWasTyped(t *testing.T) {
+	cases := map[string]struct{ text, term string }{
+		"price": {"It costs $5 now", "$5"}, "sum": {"So 1+1 is two", "1+1"}, "question": {"Why not? Because", "not? because"},
+		"brackets": {"See [sic] there", "see [sic] there"}, "path": {`In C:\dos now`, `C:\dos`}, "curly": {"the tall waves", "“tall waves”"},
+		"german": {"die hohen Wellen", "„hohen Wellen“"}, "shy": {"Donau\u00addampfer", "donaudampfer"}, "wide": {"ＡＢＣ１２", "abc12"},
+		"typedwide": {"xyz34", "ＸＹＺ３４"}, "ligature": {"an oﬃce", "office"}, "nbsp": {"10\u00a0km away", `"10 km"`},
+		"dash": {"1914–1918", "1914-1918"}, "acute": {"rock’n’roll", "rock´n´roll"}, "dots": {"wait… what", "wait..."},
+		"square": {"40 m²", "m2"}, "half": {"½ cup", "1/2"}, "emoji": {"I ❤\ufe0f moons", `"❤ moons"`}, "kana": {"ガラス", "ｶﾞﾗｽ"},
+		"hiragana": {"リンゴ", "りんご"}, "persian": {"کتاب\u200cها", "كتابها"}, "digits": {"سال ۱۴۰۳", "1403"},
+		"spaces": {"東京 大阪", "大阪\u3000東京"},
+	}
+	files := capsuletest.Files{"wiki/page/Mercury (planet).gmi": "Hot", "wiki/page/Apart.gmi": "waves tall; Wellen hohen"}
+	for name, c := range cases {
+		files["wiki/page/"+name+".gmi"] = c.text
+	}
+	c := capsuletest.Start(t, "", files)
+	c.Get("/do/wanted") // waits for the index
+	for name, each := range cases {
+		path := "/do/search?" + url.PathEscape(each.term)
+		expect.Equal(t, "the hits for "+each.term, hits(c, path), name)
+		c.Get(path).Is(20, "｢")
+	}
+	for _, path := range []string{"/do/search", "/do/match"} {
+		expect.Equal(t, path, hits(c, path+"?Mercury (planet)"), "Mercury%20%28planet%29")
+	}
+}
+
+func TestSearchSuggestsANearWord(t *testing.T) {
+	c := capsuletest.Start(t, "wiki.spaces = ['club']", capsuletest.Files{
+		"wiki/page/Moons.gmi": "Saturn has Enceladus, and rings", "wiki/page/More.gmi": "rings", "wiki/page/Birds.gmi": "wings",
+		"wiki/page/Spam.gmi": "pills", "wiki/club/page/A.gmi": "treasure",
+	})
+	c.Get("/do/wanted") // waits for the index
+	c.Save("/page/Spam", "")
+	for term, want := range map[string]string{
+		"satrun": "/do/search?saturn", "Encelados satern": "/do/search?enceladus%20saturn", "enseladis": "/do/search?enceladus",
+		"kings": "/do/search?rings", `"saturn has" rigns`: "/do/search?%22saturn%20has%22%20rings",
+		"jupiter": "", "hax": "", "pilks": "", "treasura": "", "satrun wings": "",
+	} {
+		reply := c.Get("/do/search?"+url.PathEscape(term)).Is(20, "No page was found")
+		expect.Equal(t, "the suggestion for "+term, strings.Join(reply.Links(""), " "), want)
+	}
+	c.Get("/do/match?monos").Is(20, "=> /do/match?moons Did you mean “moons”?")
+	c.Get("/do/match?satrun").Is(20).Lacks("Did you mean")
 }

@@ -10,10 +10,14 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
-const everyByte = 0x0101010101010101
+const (
+	everyByte = 0x0101010101010101
+	// maxGrowth leaves out the few signs that stand for a whole phrase.
+	maxGrowth = 4
+)
 
 // Fold appends text in the form in which it is compared: without letter case
-// and accents. Line ends stay where they are.
+// and accents, and in the characters of a plain keyboard. Line ends stay where they are.
 func Fold(to, text []byte) []byte {
 	to = slices.Grow(to, len(text))
 	for len(text) > 0 {
@@ -49,6 +53,12 @@ func isAccent(r rune) bool {
 }
 
 func foldRune(to []byte, r rune) []byte {
+	if isUnseen(r) {
+		return to
+	}
+	if other := typed(r); other != r {
+		return foldRune(to, other)
+	}
 	// The least of the letters that regexp's (?i) takes for one.
 	least := r
 	for other := unicode.SimpleFold(r); other != r; other = unicode.SimpleFold(other) {
@@ -58,7 +68,9 @@ func foldRune(to []byte, r rune) []byte {
 		return to
 	}
 	var char [utf8.UTFMax]byte
-	if parts := norm.NFD.Properties(utf8.AppendRune(char[:0], r)).Decomposition(); parts != nil {
+	whole := utf8.AppendRune(char[:0], r)
+	parts := norm.NFKD.Properties(whole).Decomposition()
+	if parts != nil && len(parts) <= maxGrowth*len(whole) {
 		for _, part := range string(parts) {
 			to = foldRune(to, part)
 		}
@@ -77,8 +89,8 @@ func foldRune(to []byte, r rune) []byte {
 		r = 'l'
 	case 'đ':
 		r = 'd'
-	case '’':
-		r = '\''
+	case 'ħ':
+		r = 'h'
 	}
 	return utf8.AppendRune(to, r)
 }

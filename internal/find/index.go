@@ -209,12 +209,7 @@ func (x *Index[Doc]) Links(each func(link []byte, docs int)) {
 	x.mu.RLock()
 	defer x.mu.RUnlock()
 	for link, list := range x.links.all {
-		docs := 0
-		for id := range list.all {
-			if x.docs[id] != nil {
-				docs++
-			}
-		}
+		docs := x.liveLocked(list)
 		if docs > 0 {
 			each(link, docs)
 		}

@@ -1,5 +1,5 @@
 // Package find searches text as people type: words in any order, in any letter
-// case and without accents, or else a regular expression. An Index says which
+// case and without accents, and also as a regular expression. An Index says which
 // texts are worth reading, and a Query reads them in bounded time.
 package find
 
@@ -31,31 +31,33 @@ type Query struct {
 	// Needs holds the folded texts that every match contains.
 	Needs [][]byte
 
-	re     *regexp.Regexp // nil for plain words
+	term   []byte         // folded
+	words  [][]byte       // the term's words and quoted phrases, folded
+	re     *regexp.Regexp // nil unless the term is an expression too
 	size   int
 	folded []byte // of the latest text; kept for its memory
 }
 
-// Compile reads term as a regular expression if it has the syntax of one, and
-// else as words. Words between double quotes must stand together.
+// Compile reads term as words, of which those between double quotes must stand
+// together. If it has the syntax of a regular expression, what that matches counts too.
 func Compile(term string) (*Query, error) {
 	term = norm.NFC.String(term)
+	q := &Query{term: Fold(nil, []byte(term))}
+	q.words = phrases(q.term)
+	switch {
+	case q.words != nil:
+	case len(q.term) > 0: // only quotes
+		q.words = [][]byte{q.term}
+	default:
+		q.words = [][]byte{[]byte(term)}
+	}
 	tree, err := syntax.Parse("(?im)"+term, syntax.Perl)
-	q := new(Query)
 	if err != nil || regexp.QuoteMeta(term) == term {
-		for i, part := range strings.Split(term, `"`) {
-			if i%2 == 0 {
-				q.need(strings.Fields(part)...)
-			} else {
-				q.need(part)
-			}
-		}
-		if q.Needs == nil {
-			q.Needs = [][]byte{[]byte(term)}
-		}
+		q.Needs = q.words
 		return q, nil
 	}
-	if q.size = programSize(tree); q.size > maxProgram {
+	q.size = programSize(tree)
+	if q.size > maxProgram {
 		return nil, ErrTooCostly
 	}
 	q.needLiterals(tree)
@@ -63,10 +65,25 @@ func Compile(term string) (*Query, error) {
 	return q, err
 }
 
-func (q *Query) need(texts ...string) {
-	for _, text := range texts {
-		if folded := Fold(nil, []byte(text)); len(folded) > 0 {
-			q.Needs = append(q.Needs, folded)
+func phrases(term []byte) (all [][]byte) {
+	for i, part := range bytes.Split(term, []byte(`"`)) {
+		fields := bytes.Fields(part)
+		isQuoted := i%2 == 1
+		switch {
+		case !isQuoted:
+			all = append(all, fields...)
+		case len(fields) > 0:
+			all = append(all, part)
+		}
+	}
+	return all
+}
+
+// needInBothReadings keeps the words of an expression's literal that a literal match holds too.
+func (q *Query) needInBothReadings(literal string) {
+	for word := range words(Fold(nil, []byte(literal))) {
+		if slices.ContainsFunc(q.words, func(typed []byte) bool { return bytes.Contains(typed, word) }) {
+			q.Needs = append(q.Needs, word)
 		}
 	}
 }
@@ -75,7 +92,9 @@ func (q *Query) needLiterals(re *syntax.Regexp) {
 	switch re.Op {
 	case syntax.OpLiteral:
 		// The parser writes iota as its subscript, which alone is an accent.
-		q.need(strings.Split(string(re.Rune), "\u0345")...)
+		for literal := range strings.SplitSeq(string(re.Rune), "\u0345") {
+			q.needInBothReadings(literal)
+		}
 	case syntax.OpConcat, syntax.OpCapture, syntax.OpPlus:
 		for _, sub := range re.Sub {
 			q.needLiterals(sub)
@@ -101,36 +120,40 @@ func programSize(re *syntax.Regexp) int {
 
 // MatchesName reports whether a name alone is a match.
 func (q *Query) MatchesName(name string) bool {
-	if q.re != nil {
-		return q.re.MatchString(name)
-	}
 	q.folded = Fold(q.folded[:0], []byte(name))
-	return q.hasAll()
+	return q.hasAll() || q.re != nil && q.re.MatchString(name)
 }
 
 func (q *Query) hasAll() bool {
-	return !slices.ContainsFunc(q.Needs, func(need []byte) bool { return !bytes.Contains(q.folded, need) })
+	return !slices.ContainsFunc(q.words, func(word []byte) bool { return !bytes.Contains(q.folded, word) })
 }
 
 // Find reports whether a text and its name together are a match, and returns
 // the first line of the text that has a part in it. Past the deadline it may
 // miss a match.
 func (q *Query) Find(name string, text []byte, deadline time.Time) (line []byte, found bool) {
-	if text = composed(text); q.re != nil {
-		at := q.locate(text, deadline)
-		if at == nil {
-			return nil, q.re.MatchString(name)
-		}
-		line, _, _ = bytes.Cut(text[bytes.LastIndexByte(text[:at[0]], '\n')+1:], []byte("\n"))
-		return line, true
+	text = composed(text)
+	line, found = q.findWords(name, text)
+	if found || q.re == nil {
+		return line, found
 	}
+	at := q.locate(text, deadline)
+	if at == nil {
+		return nil, q.re.MatchString(name)
+	}
+	line, _, _ = bytes.Cut(text[bytes.LastIndexByte(text[:at[0]], '\n')+1:], []byte("\n"))
+	return line, true
+}
+
+func (q *Query) findWords(name string, text []byte) (line []byte, found bool) {
 	q.folded = Fold(q.folded[:0], text)
 	body := len(q.folded)
-	if q.folded = Fold(append(q.folded, '\n'), []byte(name)); !q.hasAll() {
+	q.folded = Fold(append(q.folded, '\n'), []byte(name))
+	if !q.hasAll() {
 		return nil, false
 	}
-	for _, need := range q.Needs {
-		if i := bytes.Index(q.folded[:body], need); i >= 0 {
+	for _, word := range q.words {
+		if i := bytes.Index(q.folded[:body], word); i >= 0 {
 			for range bytes.Count(q.folded[:i], []byte("\n")) + 1 {
 				line, text, _ = bytes.Cut(text, []byte("\n"))
 			}

@@ -53,16 +53,15 @@ func widen(line string, match span) span {
 	return s
 }
 
-// hits returns where an expression first matches, or each word does, in order.
+// hits returns where each word first matches, in order; or else the expression.
 func (q *Query) hits(line []byte, deadline time.Time) (hits []span) {
-	if q.re != nil {
-		if at := q.locate(line, deadline); at != nil {
-			hits = append(hits, span{at[0], at[1]})
-		}
-		return hits
-	}
 	q.folded = Fold(q.folded[:0], line)
-	for _, need := range q.Needs {
+	if q.re != nil && !q.hasAll() {
+		if at := q.locate(line, deadline); at != nil {
+			return []span{{at[0], at[1]}}
+		}
+	}
+	for _, need := range q.words {
 		if i := bytes.Index(q.folded, need); i >= 0 {
 			hits = append(hits, unfold(line, span{i, i + len(need)}))
 		}

@@ -105,6 +105,9 @@ func (s *Space) Candidates(q *find.Query, byName bool) iter.Seq[*Page] {
 	}
 }
 
+// Suggest returns a term like q's in which each word is one that the pages have, or "".
+func (s *Space) Suggest(q *find.Query, byName bool) string { return s.index.Suggest(q, byName) }
+
 // inOrder drops pages that have been replaced, and sorts the rest as Listing does.
 func (s *Space) inOrder(pages []*Page) []*Page {
 	pages = slices.DeleteFunc(pages, func(p *Page) bool { return s.Page(p.Name) != p })
