@@ -150,7 +150,9 @@ func (p *Pages) block(r *visit.Request, target string) (visit.Reply, error) {
 			return failed(err)
 		}
 		p.Traffic.Note(r.Time, traffic.Block, prefix, length)
-		lines := []string{fmt.Sprintf("%s is blocked for %s. Answering the question does not lift this.", label, units.Duration(length))}
+		lines := []string{
+			fmt.Sprintf("%s is blocked for %s. Answering the question does not lift this.", label, units.Duration(length)),
+		}
 		switch settings := p.Engine.Settings(); {
 		case !settings.Enabled || settings.DryRun:
 			lines = append(lines, "But the speed bump refuses nobody now (bump.enabled, bump.dry_run).")

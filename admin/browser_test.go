@@ -37,7 +37,9 @@ func TestAnAddressSignsOneBrowserIn(t *testing.T) {
 	c.Admin().Get(status).Is(20, "=> "+base+"/browser")
 	address := invitation(c.Admin())
 	v := c.From("127.0.0.2")
-	for _, preview := range []capsuletest.Reply{v.Browse(address), v.HTTP("HEAD", address, ""), v.Browse(address, "Sec-Purpose: prefetch")} {
+	for _, preview := range []capsuletest.Reply{
+		v.Browse(address), v.HTTP("HEAD", address, ""), v.Browse(address, "Sec-Purpose: prefetch"),
+	} {
 		preview.Is(200).Without("Set-Cookie").With("Referrer-Policy", "strict-origin").With("Cache-Control", "no-store")
 	}
 	v.Browse(address+"/more").Is(404).With("Referrer-Policy", "strict-origin")

@@ -129,14 +129,16 @@ func (v *statusView) reasons() {
 	v.doc.Heading(2, "Who is blocked, and why")
 	for _, s := range blocked {
 		label := bump.Label(s.Visitor)
-		v.action(unblockURL(label), "Unblock", fmt.Sprintf("%s: %s (%s)", strings.TrimSpace(label+" "+s.Owner), s.Rule.Meaning(), s.Rule))
+		v.action(unblockURL(label), "Unblock",
+			fmt.Sprintf("%s: %s (%s)", strings.TrimSpace(label+" "+s.Owner), s.Rule.Meaning(), s.Rule))
 	}
 	for _, n := range v.Networks[:min(len(v.Networks), networkRows)] {
 		why := "several of its visitors reached the longest block"
 		if n.Manual {
 			why = bump.RuleManual.Meaning()
 		}
-		v.action(unblockURL(n.Network.String()), "Unblock", fmt.Sprintf("%s: %s", strings.TrimSpace(n.Network.String()+" "+n.Owner), why))
+		v.action(unblockURL(n.Network.String()), "Unblock",
+			fmt.Sprintf("%s: %s", strings.TrimSpace(n.Network.String()+" "+n.Owner), why))
 	}
 }
 

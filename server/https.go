@@ -66,9 +66,11 @@ func (s *Server) openACME(c *config.Config) (err error) {
 func withPortAdvice(err error) error {
 	switch {
 	case errors.Is(err, fs.ErrPermission):
-		return hint.With(err, "ports below 1024 need a privilege: use the systemd unit, or run `setcap cap_net_bind_service=+ep` on daphnis")
+		return hint.With(err, "ports below 1024 need a privilege: use the systemd unit, "+
+			"or run `setcap cap_net_bind_service=+ep` on daphnis")
 	case errors.Is(err, syscall.EADDRINUSE):
-		return hint.With(err, "stop the program that has the port; if that is your web server, make it a reverse proxy and turn web.acme off")
+		return hint.With(err, "stop the program that has the port; if that is your web server, "+
+			"make it a reverse proxy and turn web.acme off")
 	}
 	return err
 }
@@ -152,7 +154,7 @@ func (f *Findings) checkWeb(c *config.Config) {
 	}
 	isBehindProxy := len(c.Web.Listen) > 0 && len(c.Web.TrustedProxies)+len(c.Web.ProxyProtocol) > 0
 	if isBehindProxy && c.Web.URL == "" {
-		f.warn(`web.url is not set, so links from Gemini pages and from "status --web" lead past the proxy, to a port of this server; ` +
-			`set it like "https://example.org"`)
+		f.warn(`web.url is not set, so links from Gemini pages and from "status --web" lead past the proxy, ` +
+			`to a port of this server; set it like "https://example.org"`)
 	}
 }

@@ -100,7 +100,9 @@ func awaitLog(c *capsuletest.Capsule, text string, times int) {
 func age(t *testing.T, path string) {
 	key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
 	expect.NoError(t, err)
-	template := &x509.Certificate{DNSNames: []string{club}, NotBefore: time.Now().AddDate(0, 0, -80), NotAfter: time.Now().AddDate(0, 0, 10)}
+	template := &x509.Certificate{
+		DNSNames: []string{club}, NotBefore: time.Now().AddDate(0, 0, -80), NotAfter: time.Now().AddDate(0, 0, 10),
+	}
 	cert, err := x509.CreateCertificate(rand.Reader, template, template, key.Public(), key)
 	expect.NoError(t, err)
 	der, err := x509.MarshalECPrivateKey(key)

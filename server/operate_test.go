@@ -49,7 +49,8 @@ func TestCrawlShowsOnTheStatusPageAndSurvivesARestart(t *testing.T) {
 	expect.Eventually(t, "the log tells of its end", func() bool { return strings.Contains(c.Log.String(), "a crawl has ended") })
 	expect.Equal(t, "lines that say that it has begun", strings.Count(c.Log.String(), "has begun"), 1)
 	c.Admin().Converse(page.Links("Block 127.1.0.0/24: 12 served, 12 asked")[0], "yes").Is(20, "127.1.0.0/24 is blocked")
-	c.Admin().Get(status).Is(20, "Is there a crawl?\nNo.", "## The last cold crawl", "It got 12 costly views", "Chrome/58", "Block 127.1.0.0/24")
+	c.Admin().Get(status).Is(20, "Is there a crawl?\nNo.", "## The last cold crawl",
+		"It got 12 costly views", "Chrome/58", "Block 127.1.0.0/24")
 }
 
 func TestOfflineReadersRepliesAreHeld(t *testing.T) {

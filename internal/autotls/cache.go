@@ -60,7 +60,8 @@ func (c *cache) Put(_ context.Context, name string, data []byte) error {
 	}
 	err = c.write(name, data)
 	if err != nil { // told to autocert, it would order again every hour
-		c.host.keeper.options.Log.Error("cannot save the web's certificate, so the next start orders another", "host", name, "error", err)
+		c.host.keeper.options.Log.Error("cannot save the web's certificate, so the next start orders another",
+			"host", name, "error", err)
 	}
 	c.host.serve(&cert)
 	return nil
@@ -100,9 +101,10 @@ func Check(o Options, now time.Time) (warnings []string, err error) {
 		cert, err := readCertificate(dir, name)
 		switch {
 		case errors.Is(err, fs.ErrNotExist):
-			warnings = append(warnings, fmt.Sprintf("web.acme: %s has no certificate yet; the server orders one, and logs why if it fails", name))
+			warnings = append(warnings, "web.acme: "+name+" has no certificate yet; the server orders one, and logs any failure")
 		case err != nil:
-			warnings = append(warnings, fmt.Sprintf("web.acme: %q cannot be used, and will be replaced: %v", filepath.Join(dir, name), err))
+			warnings = append(warnings, fmt.Sprintf("web.acme: %q cannot be used, and will be replaced: %v",
+				filepath.Join(dir, name), err))
 		case isDue(cert.Leaf, now.Add(-2*time.Hour)):
 			warnings = append(warnings, fmt.Sprintf("web.acme: the certificate of %s ends on %s, and has not been renewed",
 				name, cert.Leaf.NotAfter.Format(time.DateOnly)))

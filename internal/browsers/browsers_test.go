@@ -17,7 +17,8 @@ func TestWhatEndsByTheClock(t *testing.T) {
 	invited := func(certificateLasts time.Duration) (*browsers.Register, string) {
 		admin := &x509.Certificate{Raw: []byte("admin"), NotAfter: start.Add(certificateLasts)}
 		r := new(browsers.Register)
-		r.Configure(start, certs.Roster{Admins: []certs.Fingerprint{certs.FingerprintOf(admin)}}, func(string) string { return "http://localhost" })
+		roster := certs.Roster{Admins: []certs.Fingerprint{certs.FingerprintOf(admin)}}
+		r.Configure(start, roster, func(string) string { return "http://localhost" })
 		_, code := r.Invite(start, admin, "localhost")
 		return r, code
 	}

@@ -66,7 +66,7 @@ func (p *parser) checkACME() {
 		p.fail("web.acme_listen", errors.New("needs at least one address"))
 	}
 	if len(a.Certifiable(p.Server.Hosts)) == 0 {
-		p.fail("web.acme", errors.New(`no name in server.hosts can get a certificate; it needs a public one, such as "wiki.example.org"`))
+		p.fail("web.acme", errors.New(`no name in server.hosts can get a certificate; it needs one like "wiki.example.org"`))
 	}
 	for _, host := range p.Server.Hosts {
 		if why := a.WhyNot(host); why != "" {
@@ -94,7 +94,7 @@ func (p *parser) leavePortsToACME() {
 		kept = append(kept, address)
 		addr, _ := netip.ParseAddr(host)
 		if host != "localhost" && !addr.IsLoopback() {
-			p.Warnings = append(p.Warnings, fmt.Sprintf("web.listen: %q still serves plain HTTP, beside the HTTPS of web.acme", address))
+			p.Warnings = append(p.Warnings, fmt.Sprintf("web.listen: %q still serves plain HTTP, despite web.acme", address))
 		}
 	}
 	p.Web.Listen = kept
