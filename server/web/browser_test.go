@@ -173,3 +173,20 @@ func TestScreenshot(t *testing.T) {
 	expect.NoError(t, err)
 	expect.NoError(t, os.WriteFile(cmp.Or(os.Getenv("DAPHNIS_SCREENSHOT"), filepath.Join(t.TempDir(), "shot.png")), shot, 0o666))
 }
+
+func TestALongTitleLeavesTheSearchBoxItsRowInChromium(t *testing.T) {
+	c := start(t, "wiki.title = 'Upper Valley Astronomy Club'\nwiki.spaces = ['observing nights']")
+	b := openBrowser(t, c)
+	for _, width := range []int64{1200, 700} {
+		for i, path := range []string{"/", "/observing%20nights/"} {
+			expect.NoError(t, chromedp.Do(b.ctx, chromedp.EmulateViewport(width, 300)))
+			b.arrive(200, "", b.visit(path))
+			const box = "document.querySelector('header %s').getBoundingClientRect()"
+			form, nav := fmt.Sprintf(box, "form"), fmt.Sprintf(box, "nav")
+			expect.Equal(t, "beside the links", evaluate[bool](b, form+".left >= "+nav+".right && "+form+".right <= innerWidth"), true)
+			shot, err := chromedp.Run(b.ctx, chromedp.FullScreenshot(100))
+			expect.NoError(t, err)
+			expect.NoError(t, os.WriteFile(filepath.Join(t.ArtifactDir(), fmt.Sprint(width, "-", i, ".png")), shot, 0o666))
+		}
+	}
+}
