@@ -6,6 +6,7 @@ import (
 	"errors"
 	"flag"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -36,7 +37,7 @@ func initCapsule(env *Env, flags *flag.FlagSet) func([]string) error {
 		if len(args) != 1 {
 			return usageError("name one folder")
 		}
-		if err := makeCapsule(env.Template, args[0], *host); err != nil {
+		if err := makeCapsule(env.Template, args[0], *host, env.Stderr); err != nil {
 			return err
 		}
 		fmt.Fprintf(env.Stdout, "Made a capsule in %s. Its edit token is in %s. To serve it:\n\n  %s serve %s\n",
@@ -52,7 +53,7 @@ func isVacant(dir string) bool {
 }
 
 // makeCapsule copies the template, and takes back what it made if it fails.
-func makeCapsule(template fs.FS, dir, host string) (err error) {
+func makeCapsule(template fs.FS, dir, host string, notes io.Writer) (err error) {
 	if host = cmp.Or(host, os.Getenv("DAPHNIS_HOST")); host != "" {
 		if host, err = gemini.CanonicalHost(host); err != nil {
 			return hint.With(err, "give the bare name, without a scheme or a port")
@@ -82,6 +83,9 @@ func makeCapsule(template fs.FS, dir, host string) (err error) {
 		}
 		return err
 	})
+	if err == nil {
+		err = writeGitignore(dir, notes)
+	}
 	if err != nil {
 		for _, path := range slices.Backward(made) {
 			_ = os.Remove(path)
@@ -89,6 +93,22 @@ func makeCapsule(template fs.FS, dir, host string) (err error) {
 		return fmt.Errorf("cannot make the capsule: %w", err)
 	}
 	return nil
+}
+
+const gitignore = `# These hold tokens and keys. Back them up, but not to where others can read.
+/config.toml
+/state/
+*.key
+`
+
+func writeGitignore(dir string, notes io.Writer) error {
+	path := filepath.Join(dir, ".gitignore")
+	err := durable.Create(path, []byte(gitignore), 0o666)
+	if errors.Is(err, fs.ErrExist) {
+		fmt.Fprintf(notes, "note: %s is left as it is; add /config.toml and /state/ to it, which hold tokens and keys\n", path)
+		return nil
+	}
+	return err
 }
 
 func copyFromTemplate(template fs.FS, name, target, host string) error {

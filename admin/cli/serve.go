@@ -34,7 +34,7 @@ func serve(env *Env, _ *flag.FlagSet) func([]string) error {
 			return err
 		}
 		if isVacant(dir) {
-			if err := makeCapsule(env.Template, dir, ""); err != nil {
+			if err := makeCapsule(env.Template, dir, "", env.Stderr); err != nil {
 				return err
 			}
 			fmt.Fprintf(env.Stdout, "Made a new capsule in %s.\n", dir)

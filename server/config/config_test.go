@@ -27,12 +27,14 @@ func TestExampleIsShortAndItsCommentsAreValid(t *testing.T) {
 	example, empty := parse(t, string(data)), parse(t, "")
 	example.Web.Listen = nil // the example turns these on
 	example.Wiki.MIMETypes = nil
+	example.Wiki.Lang = nil
 	if !reflect.DeepEqual(example, empty) {
 		t.Errorf("the example has\n%+v\nbut the defaults are\n%+v", example, empty)
 	}
 	expect.Equal(t, "at most 15 keys are in force", len(regexp.MustCompile(`(?m)^\w+ = `).FindAll(data, -1)) <= 15, true)
 	all := parse(t, regexp.MustCompile(`(?m)^# (\w+ = )`).ReplaceAllString(string(data), "$1"))
 	all.Bump.Questions = empty.Bump.Questions
+	all.Bump.Paths.Spaces = nil
 	expect.Equal(t, "the limits shown are the defaults", reflect.DeepEqual(all.Bump, empty.Bump), true)
 }
 
@@ -204,34 +206,35 @@ func TestOneLimitNeverForcesAnother(t *testing.T) {
 
 func TestMistakes(t *testing.T) {
 	for text, want := range map[string]string{
-		"[bump]\n\nrequets = 3":                        `line 3: unknown key "bump.requets"; did you mean "bump.requests"?`,
-		"[server]\nrequests = 3":                       `line 2: unknown key "server.requests"; did you mean "bump.requests"?`,
-		"[bumps]\nwindow = 3":                          `line 2: unknown key "bumps.window"; did you mean "bump.window"?`,
-		"tokens = []":                                  `line 1: unknown key "tokens"; did you mean "wiki.tokens"?`,
-		"bump = 3":                                     "write it [bump]",
-		"[bump]\nwindow = 60s":                         "durations need quotes",
-		"[wiki]\ntitle = “Mine”":                       "straight quotes",
-		"[bump]\nrequests = 1\nrequests = 2":           "line 3",
-		"[bump]\nrequests = -1":                        "line 2: bump.requests: -1 is out of range",
-		"[bump]\nrequests = '30'":                      "whole number",
-		"[bump]\nwindow = 'soon'":                      `"soon" is not a duration`,
-		"[bump]\nwindow = nan":                         "is not a duration",
-		"[bump]\nenabled = 'no'":                       "true or false",
-		"[bump]\nallow = ['192.0.2.0/33']":             "is not an address or a network",
-		"[bump]\nexceptions = ['(']":                   "missing closing )",
-		"[bump]\nrestrict = 'sometimes'":               `"always", "auto", "never"`,
-		"[bump]\nquestions = [{question = 'x'}]":       "has no answers",
-		"[admin]\nfingerprints = ['abc']":              "has 3 hex digits",
-		"[admin]\nfingerprints = ['0o']":               "not a hex digit",
-		"[server]\nlisten = ['localhost']":             "not an address with a port",
-		"[server]\nhosts = ['gemini://a']":             "not a host name",
-		"[server]\nhosts = []":                         "at least one host",
-		"[wiki]\ntokens = ['']":                        "must not be empty",
-		"[wiki]\nspaces = ['page']":                    "the wiki uses that name",
-		"[wiki]\nspaces = ['conf.d']":                  "the wiki uses that name",
-		"[wiki]\nspaces = ['..']":                      "no space can be called",
-		"[wiki]\nspace_tokens = {a = 't'}":             "not in wiki.spaces",
-		"wiki.private = ['club']":                      `"club" is not in wiki.spaces`,
+		"[bump]\n\nrequets = 3":                  `line 3: unknown key "bump.requets"; did you mean "bump.requests"?`,
+		"[server]\nrequests = 3":                 `line 2: unknown key "server.requests"; did you mean "bump.requests"?`,
+		"[bumps]\nwindow = 3":                    `line 2: unknown key "bumps.window"; did you mean "bump.window"?`,
+		"tokens = []":                            `line 1: unknown key "tokens"; did you mean "wiki.tokens"?`,
+		"bump = 3":                               "write it [bump]",
+		"[bump]\nwindow = 60s":                   "durations need quotes",
+		"[wiki]\ntitle = “Mine”":                 "straight quotes",
+		"[bump]\nrequests = 1\nrequests = 2":     "line 3",
+		"[bump]\nrequests = -1":                  "line 2: bump.requests: -1 is out of range",
+		"[bump]\nrequests = '30'":                "whole number",
+		"[bump]\nwindow = 'soon'":                `"soon" is not a duration`,
+		"[bump]\nwindow = nan":                   "is not a duration",
+		"[bump]\nenabled = 'no'":                 "true or false",
+		"[bump]\nallow = ['192.0.2.0/33']":       "is not an address or a network",
+		"[bump]\nexceptions = ['(']":             "missing closing )",
+		"[bump]\nrestrict = 'sometimes'":         `"always", "auto", "never"`,
+		"[bump]\nquestions = [{question = 'x'}]": "has no answers",
+		"[admin]\nfingerprints = ['abc']":        "has 3 hex digits",
+		"[admin]\nfingerprints = ['0o']":         "not a hex digit",
+		"[server]\nlisten = ['localhost']":       "not an address with a port",
+		"[server]\nhosts = ['gemini://a']":       "not a host name",
+		"[server]\nhosts = []":                   "at least one host",
+		"[wiki]\ntokens = ['']":                  "must not be empty",
+		"[wiki]\nspaces = ['page']":              "the wiki uses that name",
+		"[wiki]\nspaces = ['conf.d']":            "the wiki uses that name",
+		"[wiki]\nspaces = ['..']":                "no space can be called",
+		"[wiki]\nspace_tokens = {a = 't'}":       "not in wiki.spaces",
+		"wiki.private = ['club']":                `"club" is not in wiki.spaces`,
+		"wiki.spaces = 'c'\nwiki.private = 'c'\nwiki.static = {path = '/p', dir = 'wiki/c/file'}": "give away the private space",
 		"wiki.private = 'yes'":                         `"yes" is not in wiki.spaces`,
 		"wiki.tokens = 'a'\nwiki.reader_tokens = 'a '": "its readers could write",
 		"server.listen = []":                           "unless web.listen has one",
