@@ -79,7 +79,7 @@ func nameOf(id certs.Identity) string {
 // know takes note that the request has proved a token of its space.
 func (c *call) know(t token, proof visit.Proof) {
 	c.admit(func(other token) bool { return other.sum == t.sum })
-	if !t.readOnly {
+	if !t.readOnly && t.holdsIn(c.space) {
 		c.r.Editor = &visit.Editor{Name: t.name, Token: t.text, Proof: proof}
 	}
 }
@@ -159,7 +159,11 @@ func (c *call) resumeTicket(g *desk.Dialog, ticket desk.Ticket) {
 
 // tryToken takes one guess, in any of its readings.
 func (c *call) tryToken(readings ...string) (found token, right bool) {
-	if strings.TrimSpace(readings[0]) == "" || len(c.space.keys) == 0 {
+	keys := c.space.keys
+	if c.m.View == route.SignIn {
+		keys = c.host.keys
+	}
+	if strings.TrimSpace(readings[0]) == "" || len(keys) == 0 {
 		return found, false
 	}
 	var wait time.Duration
@@ -167,7 +171,7 @@ func (c *call) tryToken(readings ...string) (found token, right bool) {
 		for _, reading := range readings {
 			// Hashes are compared, so that the time gives away neither a token nor its length.
 			sum := sha256.Sum256([]byte(strings.TrimSpace(reading)))
-			for _, t := range slices.Backward(c.space.keys) {
+			for _, t := range slices.Backward(keys) {
 				if subtle.ConstantTimeCompare(sum[:], t.sum[:]) == 1 {
 					found = t
 				}
@@ -190,8 +194,13 @@ func (c *call) tryToken(readings ...string) (found token, right bool) {
 	return found, right
 }
 
-// canEditHere reports whether the door has any way to edit: the web knows no certificates.
-func (c *call) canEditHere() bool { return c.r.Web == nil || len(c.space.tokens) > 0 }
+// canEditHere reports whether links for editing are of any use. The web knows no certificates.
+func (c *call) canEditHere() bool {
+	return !c.onlyReads() && (c.r.Web == nil || len(c.space.tokens) > 0)
+}
+
+// onlyReads holds for a private space's readers, since its editors are known.
+func (c *call) onlyReads() bool { return c.space.private && c.r.Editor == nil }
 
 // Editable reports whether anyone can edit the space of a path on the web.
 func (s *Site) Editable(host, path string) bool {

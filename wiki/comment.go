@@ -28,7 +28,7 @@ func (c *call) commentLinks(doc *gemtext.Doc, name string) {
 	} else if theirs := c.space.Page(commentsOn(name)); theirs != nil {
 		doc.Link(c.space.url("page", theirs.Name), c.commentsLabel(theirs))
 	}
-	if c.Comments == CommentsOpen || c.Comments == CommentsToken && c.canEditHere() {
+	if c.Comments == CommentsOpen && !c.onlyReads() || c.Comments == CommentsToken && c.canEditHere() {
 		doc.Link(c.space.url("do/comment", name), "Leave a comment")
 	}
 }

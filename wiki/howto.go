@@ -59,6 +59,9 @@ func (c *call) webLink(doc *gemtext.Doc, path, label string) {
 func (c *call) titanOrigin() string { return "titan://" + gemini.Authority(c.r.Host, c.r.Port) }
 
 func (c *call) editLink(doc *gemtext.Doc, name, label string) {
+	if c.onlyReads() {
+		return
+	}
 	if c.r.Web == nil {
 		doc.Link(c.titanOrigin()+c.space.url("page", name)+";edit", label)
 	} else if c.canEditHere() {

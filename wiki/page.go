@@ -123,7 +123,9 @@ func (c *call) pageLinks(name string) gemtext.Doc {
 	doc.Link(sp.url("do/backlinks", name), "What links here")
 	c.commentLinks(&doc, name)
 	if c.editLink(&doc, name, "Edit"); !onWeb {
-		doc.Link(sp.url("do/edit", name), "Edit without Titan")
+		if c.canEditHere() {
+			doc.Link(sp.url("do/edit", name), "Edit without Titan")
+		}
 		doc.Link(sp.prefix+"/", "Front page")
 	} else if c.canEditHere() {
 		doc.Link(sp.url("do/rename", name), "Rename")

@@ -43,13 +43,16 @@ func (c *call) privacy() visit.Privacy {
 	switch {
 	case !c.anyPrivate || !c.host.isPrivate(c.r.Path):
 		return visit.Public
-	case c.m.ForStrangers && !isTitan:
+	case c.m.ForStrangers && !isTitan && !c.isInSecretSpace():
 		return visit.Public
 	case c.r.Access.Opens(c.space.id):
 		return visit.Admitted
 	}
 	return visit.LockedOut
 }
+
+// isInSecretSpace holds in the further spaces of a private wiki, whose very names are private.
+func (c *call) isInSecretSpace() bool { return c.space.name != "" && c.host.spaces[0].private }
 
 func (s *space) isOpenTo(a visit.Access) bool { return !s.private || a.Opens(s.id) }
 
@@ -74,6 +77,9 @@ func (s *Site) modifiedFor(a visit.Access) time.Time {
 
 // turnAway answers a request that is locked out. The reply depends on the request alone.
 func (c *call) turnAway() (visit.Reply, error) {
+	if c.isInSecretSpace() {
+		c.space = c.host.spaces[0]
+	}
 	switch {
 	case c.m.View == route.Style || c.m.View == route.Icon: // the door has its own
 		return noRoute()
@@ -94,7 +100,7 @@ func (c *call) turnAway() (visit.Reply, error) {
 // requireCertificate returns why the request's certificate cannot sign in, or nil.
 func (c *call) requireCertificate() error {
 	switch id := c.r.Client; {
-	case id.OutOfDate || len(c.space.keys) == 0:
+	case id.OutOfDate || len(c.host.keys) == 0:
 		return c.r.Require(certs.Editor)
 	case id.Role == certs.Anonymous:
 		return gemini.Errorf(gemini.StatusCertificateRequired, "This needs a client certificate. Any will do: you are then asked for your token, once")
@@ -104,12 +110,13 @@ func (c *call) requireCertificate() error {
 
 // lockedOnTheWeb shows the form for signing in. A text that was sent comes back, with a field for the token.
 func (c *call) lockedOnTheWeb() (visit.Reply, error) {
-	if len(c.space.keys) == 0 {
+	if len(c.host.keys) == 0 {
 		return visit.Reply{}, gemini.Errorf(gemini.StatusNotAuthorized, "This is private, and can be read only over Gemini, with a client certificate")
 	}
 	var page visit.Reply
 	if posted := c.r.Posted(); posted != nil && posted.Text != "" {
 		page = c.formPage(action{title: "Not saved", label: "Your text", button: "Try again", summary: c.m.Form == route.Page})
+		page.Form.Remember = true // or the saved page could not be shown
 		page.Form.Problem = "This is private, and you are not signed in. Give your token, and send it again"
 	} else {
 		doc := c.titled("Sign in")

@@ -161,7 +161,26 @@ func TestASpacesTokenOpensOnlyThatSpace(t *testing.T) {
 	c.Browse("/do/all/changes", chair).Is(200, "Budget").Lacks(mark)
 	c.Browse("/club/page/A", chair).Is(403, "Sign in")
 	c.Browse("/minutes/", chair).Is(403, "Sign in")
-	c.Post("/club/do/sign-in", capsuletest.Form{"token": "chair"}).Is(403, "Wrong token")
+	c.Post("/club/do/edit/A", capsuletest.Form{"token": "chair", "text": "x"}).Is(403, "Wrong token")
+
+	// Wherever it is given, it leads there.
+	for _, path := range []string{"/do/sign-in", "/club/do/sign-in/L2NsdWIv"} {
+		c.Post(path, capsuletest.Form{"token": "chair"}).Is(303).With("Location", "/board/")
+	}
+	member := c.As(capsuletest.Identity(t))
+	member.Converse("/do/sign-in", "chair").Is(20, "# board")
+	member.Put("/page/A", "x").Is(59, "needs a token")
+}
+
+func TestAPrivateWikiDoesNotNameItsSpaces(t *testing.T) {
+	c := emptyClub(t, strings.Replace(clubSettings, `wiki.private = ["club", "board"]`, "wiki.private = true", 1))
+	ways := regexp.MustCompile(`sign-in/[\w-]+|name="form" value="[^"]*"`)
+	for _, path := range []string{"/", "/page/A", "/do/sign-in", "/do/sign-out"} {
+		there, not := c.Browse("/board"+path), c.Browse("/bored"+path)
+		expect.Equal(t, path, ways.ReplaceAllString(there.String(), ""), ways.ReplaceAllString(not.String(), ""))
+	}
+	action := regexp.MustCompile(`action="(/do/sign-in[^"]+)"`).FindStringSubmatch(c.Browse("/board/do/index").Body)[1]
+	c.Post(action, capsuletest.Form{"token": "chair"}).Is(303).With("Location", "/board/do/index")
 }
 
 func TestAPrivateChangeMovesNoPublicDate(t *testing.T) {
@@ -180,7 +199,8 @@ func TestReadersCannotWrite(t *testing.T) {
 	cookie := c.Post("/club/do/sign-in", capsuletest.Form{"token": "read"}).Cookie()
 	signedIn := c.As(capsuletest.Identity(t))
 	signedIn.Converse("/club/page/A", "read").Is(20, mark)
-	c.As(listed).Get("/club/page/A").Is(20, mark)
+	c.As(listed).Get("/club/page/A").Is(20, mark).Lacks(";edit", "/do/edit", "/do/comment")
+	c.Browse("/club/page/A", cookie).Is(200).Lacks("/do/edit", "/do/new", "/do/rename", "/do/comment").With("Cache-Control", "no-store")
 	for r := range route.All() {
 		if r.Who != route.Editor && r.Who != route.Commenter || r.Form == route.File {
 			continue
@@ -250,7 +270,7 @@ func TestSigningInOnTheWebLeadsToThePage(t *testing.T) {
 
 func TestATextOutlivesItsSession(t *testing.T) {
 	c := emptyClub(t, clubSettings)
-	c.Post("/club/do/edit/A", capsuletest.Form{"text": "My essay"}).Is(403, "not signed in", "My essay", `name="token"`)
+	c.Post("/club/do/edit/A", capsuletest.Form{"text": "My essay"}).Is(403, "not signed in", "My essay", `name="token"`, " checked")
 	c.Post("/club/do/edit/A", capsuletest.Form{"text": "My essay", "token": capsuletest.Token}).Is(303)
 }
 

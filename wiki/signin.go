@@ -39,15 +39,24 @@ func (c *call) wayBack() string {
 	decoded, _ := base64.RawURLEncoding.DecodeString(c.m.Rest)
 	rawPath, query, _ := strings.Cut(string(decoded), "?")
 	path, err := urlpath.Clean(rawPath)
-	if err != nil || !strings.HasPrefix(rawPath, "/") {
-		return c.space.prefix + "/"
+	if err != nil || !strings.HasPrefix(rawPath, "/") || !c.mayRead(path) {
+		return c.ownSpace().prefix + "/"
 	}
 	return c.r.At(path, urlpath.Unescape(query)).Target()
 }
 
+// ownSpace returns the request's space, unless its tokens are for another.
+func (c *call) ownSpace() *space {
+	i := slices.IndexFunc(c.host.spaces, func(sp *space) bool { return c.r.Access.Opens(sp.id) })
+	if i < 0 || c.r.Access.Opens(c.space.id) {
+		return c.space
+	}
+	return c.host.spaces[i]
+}
+
 // signIn is the web's form. Identify has made the session, if the token is right.
 func (c *call) signIn() (action, error) {
-	if len(c.space.keys) == 0 {
+	if len(c.host.keys) == 0 {
 		return action{}, c.requireWayIn()
 	}
 	var about gemtext.Doc
@@ -170,7 +179,7 @@ func (c *call) signInLink(doc *gemtext.Doc) {
 	case !c.canBeRemembered():
 	case len(c.Members.Marks(c.r.Client.Fingerprint)) > 0:
 		doc.Link(c.space.prefix+"/do/sign-out", "Sign out")
-	case len(c.space.keys) > 0:
+	case len(c.host.keys) > 0:
 		doc.Link(c.space.prefix+signInPath, "Sign in")
 	}
 }

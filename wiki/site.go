@@ -61,6 +61,7 @@ type host struct {
 	spaces []*space // the main one first
 	static *static.Folders
 	robots []byte
+	keys   []token // of any of its spaces; each can sign in anywhere on it
 }
 
 type space struct {

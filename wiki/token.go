@@ -17,6 +17,8 @@ type token struct {
 	readOnly   bool
 }
 
+func (t token) holdsIn(sp *space) bool { return t.space == "" || t.space == sp.id }
+
 func (o *Options) newToken(text string) token {
 	text = strings.TrimSpace(text)
 	return token{text: text, sum: sha256.Sum256([]byte(text)), mark: members.MarkOf(o.Secret, text)}
@@ -63,6 +65,13 @@ func (s *Site) handOutTokens() {
 		sp.tokens = slices.Concat(editors, own)
 		sp.keys = slices.Concat(sp.tokens, readers)
 		s.keys = append(s.keys, own...)
+	}
+	for _, h := range s.hosts {
+		for _, t := range s.keys {
+			if slices.ContainsFunc(h.spaces, t.holdsIn) {
+				h.keys = append(h.keys, t)
+			}
+		}
 	}
 }
 

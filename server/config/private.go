@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -50,12 +51,30 @@ func (p *parser) checkPrivacy() {
 			}
 		}
 	}
+	p.checkPrivateSpacesOnDisk()
 	anyPrivate := w.Private || len(w.PrivateSpaces) > 0 || slices.ContainsFunc(w.Static, p.isPrivate)
 	if !anyPrivate && len(w.ReaderTokens)+len(w.Readers) > 0 {
 		p.Warnings = append(p.Warnings, "wiki.reader_tokens and wiki.readers have no effect, since nothing is private (wiki.private)")
 	}
 	if len(p.Server.Listen) == 0 && len(w.Readers)+len(p.Roster.Editors) > 0 {
 		p.Warnings = append(p.Warnings, "wiki.editors and wiki.readers have no effect, since Gemini is off (server.listen); use tokens")
+	}
+}
+
+func (p *parser) checkPrivateSpacesOnDisk() {
+	w := &p.Wiki
+	for _, host := range p.Server.Hosts {
+		for _, name := range w.SpacesOf(host) {
+			if !slices.Contains(w.PrivateSpaces, name) && !slices.Contains(w.PrivateSpaces, host+"/"+name) {
+				continue
+			}
+			dir := filepath.Join(w.Dir, wiki.SpaceDir(p.Server.Hosts, host, name))
+			for _, m := range w.Static {
+				if !p.isPrivate(m) && (within(m.Dir, dir) || within(dir, m.Dir)) {
+					p.fail("wiki.static", fmt.Errorf("serving %q would give away the private space %q; add private = true", m.Dir, name))
+				}
+			}
+		}
 	}
 }
 

@@ -27,6 +27,7 @@ type frame struct {
 	signedIn              bool
 	editor                string
 	readsAll              bool // links into private spaces are marked only for their readers
+	onlyReads             bool
 	reads                 string
 }
 
@@ -37,6 +38,7 @@ func (x *exchange) page(reply *visit.Reply) (*content, error) {
 		status: reply.Status, robot: reply.Robot, contents: reply.Contents, gzip: x.gzip,
 		signedIn: x.web.Sessions.SignedIn, readsAll: x.r.Access.All, reads: strings.Join(x.r.Access.Spaces, " "),
 	}
+	f.onlyReads = x.r.Privacy != visit.Public && x.r.Editor == nil
 	if f.signedIn && x.r.Editor != nil {
 		f.editor = x.r.Editor.Name
 	}
@@ -163,7 +165,7 @@ func (x *exchange) header(out *markup, f frame) {
 	out.putIf(f.space != "", "<li><a href=\"%s/\">%s</a></li>\n", f.space, urlpath.Unescape(strings.TrimPrefix(f.space, "/")))
 	out.put("<li><a href=\"%s/do/index\">Pages</a></li>\n", f.space)
 	out.putIf(!f.robot, "<li><a href=\"%s/do/changes\" rel=\"nofollow\">Changes</a></li>\n", f.space)
-	out.putIf(!f.robot && x.Site.Editable(f.host, f.path), "<li><a href=\"%s/do/new\" rel=\"nofollow\">New page</a></li>\n", f.space)
+	out.putIf(!f.robot && !f.onlyReads && x.Site.Editable(f.host, f.path), "<li><a href=\"%s/do/new\" rel=\"nofollow\">New page</a></li>\n", f.space)
 	out.put("</ul></nav>\n")
 	var term string
 	if x.m.View == route.Search {

@@ -82,7 +82,8 @@ func (x *exchange) respond(reply visit.Reply) bool {
 		policy = x.ownPolicy
 	}
 	passing := reply.Status != gemini.StatusSuccess || reply.Form != nil || x.web.Post
-	if passing && !x.keepForBack {
+	isPrivatePage := x.r.Privacy == visit.Admitted && reply.File == nil // or Back would show it after signing out
+	if (passing || isPrivatePage) && !x.keepForBack {
 		caching, reply.Modified = "no-store", time.Time{}
 	}
 	x.set("X-Content-Type-Options", "nosniff", "Referrer-Policy", "same-origin", "Content-Security-Policy", policy, "Cache-Control", x.privately(caching))
@@ -90,6 +91,9 @@ func (x *exchange) respond(reply visit.Reply) bool {
 	x.setPass(&reply)
 	x.setSessions()
 	x.setSpacesLeft()
+	if x.web.Sessions.Leaving != "" {
+		x.set("Clear-Site-Data", `"cache"`)
+	}
 	if reply.Wait > 0 {
 		x.set("Retry-After", strconv.Itoa(units.Seconds(reply.Wait)))
 	}
