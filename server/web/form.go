@@ -102,7 +102,7 @@ func (x *exchange) setField(p *visit.Posted, name string, value []byte) {
 	case "keep":
 		p.KeepBoth = len(value) > 0
 	case "location":
-		p.KeepLocation = len(value) > 0
+		p.KeepLocation = isYes(string(value))
 	case "replace":
 		p.Replace = len(value) > 0
 	}
@@ -175,4 +175,13 @@ func (x *exchange) readUntil(in *bufio.Reader, delimiter byte, most int64) (valu
 			x.r.Memory.Moving()
 		}
 	}
+}
+
+// isYes reads a box that gives something away, which a script's "0" or "off" must not tick.
+func isYes(value string) bool {
+	switch strings.ToLower(strings.TrimSpace(value)) {
+	case "1", "true", "yes", "on":
+		return true
+	}
+	return false
 }

@@ -63,3 +63,16 @@ func TestAWikiWithoutUploadsOffersNoForm(t *testing.T) {
 	c.Get("/do/files").Is(20).Lacks("/do/upload")
 	c.Get("/do/upload").Is(20, "takes no files").Lacks("=>", "daphnis put")
 }
+
+func TestOnlyAClearYesKeepsALocation(t *testing.T) {
+	c := start(t, "wiki.mime_types = ['image']")
+	for value, kept := range map[string]bool{
+		"1": true, "true": true, "Yes": true, "on": true,
+		"0": false, "false": false, "no": false, "OFF": false, "remove": false, "": false,
+	} {
+		name := "a" + value + ".jpg"
+		reply := upload(c.Visitor, "token", capsuletest.Token, "location", value, "file:"+name, phototest.Located()).Is(200)
+		expect.Equal(t, "kept with "+value, strings.Contains(c.Get("/file/"+name).Is(20).Body, phototest.Place), kept)
+		expect.Equal(t, "told with "+value, strings.Contains(reply.Body, "location was removed"), !kept)
+	}
+}
