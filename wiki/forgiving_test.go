@@ -139,3 +139,31 @@ func TestChangesGroupADaysEdits(t *testing.T) {
 
 // zoneNearNoon keeps a test's edits within one day. These zones' signs are the reverse of the usual ones.
 func zoneNearNoon() string { return fmt.Sprintf("Etc/GMT%+d", time.Now().UTC().Hour()-12) }
+
+func TestLinksIntoOtherSpacesAreMended(t *testing.T) {
+	const settings = "wiki.spaces = ['club', 'board']\nwiki.private = ['board']"
+	c := capsuletest.Start(t, capsuletest.WebOn+settings, capsuletest.Files{
+		"wiki/page/Club handbook.gmi": "x", "wiki/club/page/Club rules.gmi": "x", "wiki/board/page/Secret plan.gmi": "x",
+	})
+	preview := func(text, token string) capsuletest.Form {
+		return capsuletest.Form{"text": text, "token": token, "preview": "1"}
+	}
+	c.Post("/club/do/edit/A", preview("=> /page/Club handbook The handbook", "")).Is(200, "/page/Club%20handbook The handbook")
+	c.Post("/do/edit/A", preview("=> /club/page/Club rules The rules", "")).Is(200, "/club/page/Club%20rules The rules")
+
+	const secret = "=> /board/page/Secret plan of ours"
+	c.Post("/do/edit/A", preview(secret, "")).Is(200).Lacks("Mend the links", "Secret%20plan")
+	c.Post("/do/edit/A", capsuletest.Form{"text": secret, "accept": "links"}).Is(200).Lacks("Secret%20plan")
+	c.Post("/do/edit/A", preview(secret, capsuletest.Token)).Is(200, "/board/page/Secret%20plan of ours")
+}
+
+func TestAMissingPageSuggestsLongerNames(t *testing.T) {
+	files := capsuletest.Files{"wiki/page/Club handbook.gmi": "x", "wiki/page/club rules.gmi": "x", "wiki/page/Clubs.gmi": "x"}
+	for i := range 7 {
+		files[fmt.Sprintf("wiki/page/Night %d.gmi", i)] = "x"
+	}
+	c := capsuletest.Start(t, capsuletest.WebOn, files)
+	c.Browse("/page/Club").Is(404, `href="/page/Club%20handbook"`, `href="/page/club%20rules"`, "Write it").Lacks("Clubs")
+	c.Get("/page/Night").Is(51, "/page/Night%20")
+	expect.Equal(t, "suggestions", strings.Count(c.Browse("/page/Night").Body, "Did you mean"), 5)
+}

@@ -44,7 +44,7 @@ func (c *call) mendLink(from *url.URL, line gemtext.Line) string {
 	}
 	path, _ := c.host.resolve(from, link)
 	sp, m := c.host.find(path)
-	if sp != c.space || m.Rest != "" || m.View != route.PageText && m.View != route.Upload {
+	if !sp.isOpenTo(c.r.Access) || m.Rest != "" || m.View != route.PageText && m.View != route.Upload {
 		return ""
 	}
 	exists := func(name string) bool {

@@ -10,8 +10,10 @@ import (
 	"daphnis/wiki/gemtext"
 )
 
-// maxNamesakes is how many names are compared with one that is missing.
-const maxNamesakes = 1000
+const (
+	maxNamesakes = 1000 // how many names are compared with one that is missing
+	maxSuggested = 5
+)
 
 // missing explains why there is no such page or revision, and what to do.
 func (c *call) missing(name string, numbered bool, revision int) error {
@@ -24,29 +26,43 @@ func (c *call) missing(name string, numbered bool, revision int) error {
 	case len(r.Kept) > 0:
 		message, url, label = "was deleted; editors can bring it back at", c.space.url("do/undelete", name), "Undelete it"
 	default:
-		if other := c.namesake(name); other != "" {
+		others := c.namesakes(name)
+		for _, other := range others {
 			links.Link(c.space.url("page", other), "Did you mean “"+other+"”?")
-			if message = fmt.Sprintf("does not exist yet, but “%s” does. You can write it at", other); c.r.Web == nil {
-				message = fmt.Sprintf("does not exist yet, but “%s” does, at %s; or you can write it at", other, c.space.url("page", other))
-			}
+		}
+		if len(others) > 0 && c.r.Web != nil {
+			message = fmt.Sprintf("does not exist yet, but “%s” does. You can write it at", others[0])
+		} else if len(others) > 0 {
+			message = fmt.Sprintf("does not exist yet, but “%s” does, at %s; or you can write it at",
+				others[0], c.space.url("page", others[0]))
 		}
 	}
 	links.Link(url, label)
 	return visit.WithLinks(notFound("The page “%s” %s %s", name, message, url), links)
 }
 
-// namesake returns a page whose name differs only in letter case, accents or what stands between its words.
-func (c *call) namesake(name string) string {
-	bare := func(name string) []byte {
-		return find.Fold(nil, []byte(strings.NewReplacer("_", " ", "-", " ", "+", " ").Replace(name)))
-	}
-	wanted, left := bare(name), maxNamesakes
+// namesakes returns the page whose name is alike. Failing that, it returns those whose
+// names go on after the same words, since a space cuts a link's address short.
+func (c *call) namesakes(name string) (longer []string) {
+	wanted := bareName(name)
+	left := maxNamesakes
 	for p := range c.space.Candidates(&find.Query{Needs: [][]byte{wanted}}, true) {
-		if bytes.Equal(bare(p.Name), wanted) {
-			return p.Name
-		} else if left--; left == 0 {
+		rest, starts := bytes.CutPrefix(bareName(p.Name), wanted)
+		if starts && len(rest) == 0 {
+			return []string{p.Name}
+		}
+		if starts && rest[0] == ' ' && len(longer) < maxSuggested {
+			longer = append(longer, p.Name)
+		}
+		left--
+		if left == 0 {
 			break
 		}
 	}
-	return ""
+	return longer
+}
+
+// bareName is the same for names that differ only in letter case, accents or what stands between their words.
+func bareName(name string) []byte {
+	return find.Fold(nil, []byte(strings.NewReplacer("_", " ", "-", " ", "+", " ").Replace(name)))
 }
