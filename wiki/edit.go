@@ -13,6 +13,7 @@ import (
 	"daphnis/internal/textfile"
 	"daphnis/internal/urlpath"
 	"daphnis/internal/visit"
+	"daphnis/wiki/gemtext"
 	"daphnis/wiki/store"
 )
 
@@ -46,6 +47,7 @@ func (c *call) edit() (action, error) {
 	a := action{title: "Edit " + name, label: "Text", button: "Save", back: c.space.url("page", name), summary: true}
 	if c.space.Page(name) == nil {
 		a.back, a.label = c.space.prefix+"/", "Text of the new page"
+		a.about = c.aboutExisting(name)
 	}
 	var form *visit.Form
 	var text []byte
@@ -69,6 +71,22 @@ func (c *call) edit() (action, error) {
 	}
 	a.do = func(string) (visit.Reply, error) { return c.saveForm(form, name, text) }
 	return a, c.checkNewName(name)
+}
+
+// aboutExisting warns the editor of a new page that its name leads to another, or is much like another's.
+// It does not redirect, since the new page may be what is wanted.
+func (c *call) aboutExisting(name string) (about gemtext.Doc) {
+	other := c.present(name)
+	if c.space.Page(other) == nil {
+		alike := c.namesakes(name)
+		if len(alike) == 0 || !bytes.Equal(bareName(alike[0]), bareName(name)) {
+			return nil
+		}
+		other = alike[0]
+	}
+	about.Textf("There is already a page “%s”. Saving here makes a second one, “%s”.", other, name)
+	about.Link(c.space.url("do/edit", other), "Edit “"+other+"” instead")
+	return about
 }
 
 func (c *call) preview(form *visit.Form, name string, text []byte) {

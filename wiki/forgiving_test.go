@@ -167,3 +167,16 @@ func TestAMissingPageSuggestsLongerNames(t *testing.T) {
 	c.Get("/page/Night").Is(51, "/page/Night%20")
 	expect.Equal(t, "suggestions", strings.Count(c.Browse("/page/Night").Body, "Did you mean"), 5)
 }
+
+func TestTheEditorOfANewPageTellsOfItsNamesake(t *testing.T) {
+	c := capsuletest.Start(t, capsuletest.WebOn, capsuletest.Files{"wiki/page/Club handbook.gmi": "Rules.\n"})
+	for _, name := range []string{"Club_handbook", "club-handbook", "Club%20handbook.gmi"} {
+		c.Browse("/do/edit/"+name).Is(200, "already a page", `href="/do/edit/Club%20handbook"`)
+	}
+	c.Browse("/do/edit/Club").Is(200).Lacks("already a page")
+	c.Browse("/do/edit/Club%20handbook").Is(200).Lacks("already a page")
+
+	c.Post("/do/edit/Club_handbook", capsuletest.Form{"token": capsuletest.Token, "text": "Own.\n"}).Is(303)
+	c.Get("/raw/Club_handbook").Exactly("Own.\n")
+	c.Get("/raw/Club%20handbook").Exactly("Rules.\n")
+}
