@@ -78,7 +78,7 @@ func TestCapsuleOfTheSecondReleaseOpensWhole(t *testing.T) {
 	for path, text := range texts {
 		p.Get(path).Exactly(text)
 	}
-	p.Get("/history/Moons").Is(20, "by ada (renamed from “Satellites”)", "Moons (2)", "by ada (+5 bytes): A start")
+	p.Get("/history/Moons").Is(20, "by ada (renamed from “Satellites”)", "Moons, 2nd version", "by ada (+5 bytes): A start")
 	p.Get("/page/Comments on Moons").Is(20, "🗨 Lovely\n— ada", "🗨 Indeed\n— 2000")
 	p.Get("/page/2026-12-01 Draft").Is(30, "/page/2026-12-01%20Dawn")
 	p.From("127.0.0.2").Get("/").Is(44)

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"daphnis/internal/route"
+	"daphnis/internal/units"
 	"daphnis/internal/visit"
 	"daphnis/wiki/gemtext"
 	"daphnis/wiki/store"
@@ -180,12 +181,10 @@ func (l *changeLog) add(b burst, revisions *store.Revisions) {
 		l.doc.Link(url("history")+styled, label+" (deleted)")
 	case change.Latest && sp.Page(name) != nil:
 		l.doc.Link(url("page"), label+" (current)")
-	case revisions == nil: // among other pages, a bare number would pass for a count
-		l.doc.Link(url("page")+"/"+strconv.Itoa(n), label+" (revision "+strconv.Itoa(n)+")")
 	case isKept:
-		l.doc.Link(url("page")+"/"+strconv.Itoa(n), label+" ("+strconv.Itoa(n)+")")
+		l.doc.Link(url("page")+"/"+strconv.Itoa(n), versionOf(label, n))
 	default:
-		l.doc.Textf("%s (%d), no longer kept", label, n)
+		l.doc.Text(versionOf(label, n) + ", no longer kept")
 	}
 	if change.Action != store.SavedPage {
 		return
@@ -209,6 +208,9 @@ func (l *changeLog) addUnlogged(name string, revisions store.Revisions, before i
 		if i == 0 {
 			l.doc.Heading(2, "Earlier revisions")
 		}
-		l.doc.Link(fmt.Sprint(l.space.url("page", name), "/", n), fmt.Sprintf("%s (%d)", name, n))
+		l.doc.Link(fmt.Sprint(l.space.url("page", name), "/", n), versionOf(name, n))
 	}
 }
+
+// versionOf labels an earlier revision. A bare number would pass for a count.
+func versionOf(name string, n int) string { return name + ", " + units.Ordinal(n) + " version" }

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"daphnis/internal/textfile"
+	"daphnis/internal/units"
 	"daphnis/internal/visit"
 	"daphnis/wiki/gemtext"
 	"daphnis/wiki/internal/comments"
@@ -64,7 +65,8 @@ func (c *call) addComment(target, comment string) (visit.Reply, error) {
 		case bytes.HasPrefix(doc, []byte(line+"\n")) || bytes.Contains(doc, []byte("\n"+line+"\n")):
 			return nil, refuse("This comment is there already")
 		case c.r.Editor == nil && c.MaxCommentsSize > 0 && c.commentsSize()+int64(len(line)) > c.MaxCommentsSize:
-			return nil, refuse("This wiki has no room for more comments without a token: its limit is %d bytes (wiki.max_comments_size)", c.MaxCommentsSize)
+			return nil, refuse("This wiki has no room for more comments without a token: its limit is %s, set by wiki.max_comments_size",
+				units.FullSize(c.MaxCommentsSize))
 		}
 		doc.Gap()
 		doc.Text(line)

@@ -58,7 +58,7 @@ func TestCommentsAreBounded(t *testing.T) {
 	comment := func(page string, n int) capsuletest.Reply {
 		return c.Post("/do/comment/"+page, capsuletest.Form{"comment": fmt.Sprintf("%02000d", n)})
 	}
-	c.Post("/do/comment/A", capsuletest.Form{"text": strings.Repeat("x", 2001)}).Is(413, "the limit is 2000 bytes")
+	c.Post("/do/comment/A", capsuletest.Form{"text": strings.Repeat("x", 2001)}).Is(413, "the limit is 2 kB (2000 bytes)")
 	n := 0
 	for n < 100 && comment("A", n).Status == 303 {
 		n++

@@ -55,10 +55,10 @@ func TestRoutes(t *testing.T) {
 		"/raw/Again/2":                {"text/plain; charset=utf-8\nsecond\n"},
 		"/html/Moons/1":               {"text/html", "<!DOCTYPE html>", "<title>Moons</title>", "<p>Pan is big.</p>", "</html>"},
 		"/file/pan.png":               {"image/png\n\x89PNG"},
-		"/history/Again":              {"Again (current)", "=> /diff/Again/2/3 Differences", "=> /page/Again/2 Again (2)", "Again (deleted)", "=> /page/Again/1 Again (1)"},
-		"/history/Pruned":             {"Pruned (current)", "Pruned (2)\n", "Pruned (1), no longer kept"},
+		"/history/Again":              {"Again (current)", "=> /diff/Again/2/3 Differences", "=> /page/Again/2 Again, 2nd version", "Again (deleted)", "=> /page/Again/1 Again, 1st version"},
+		"/history/Pruned":             {"Pruned (current)", "Pruned, 2nd version\n", "Pruned, 1st version, no longer kept"},
 		"/history/Dropped":            {"## 2024-02-29", "Dropped (current)"},
-		"/history/Lost":               {"/do/undelete/Lost", "Lost (deleted)", "Lost (1)"},
+		"/history/Lost":               {"/do/undelete/Lost", "Lost (deleted)", "Lost, 1st version"},
 		"/history/Moons/1/colour":     {"UTC by \x1b[36;41m1", "\x1b[0m\n", "=> /history/Moons/1/colour/from/1 More"},
 		"/diff/Moons":                 {"revision 2 to revision 3", "Added lines 2–3:\n> ⏎\n> Daphnis is tiny.\n", "Deleted line 3:\n> Titan\n"},
 		"/diff/Moons/1/2":             {"Changed line 1 from:\n> Pan is ｢big｣.\nto:\n> Pan is ｢small｣.\n"},
@@ -66,7 +66,7 @@ func TestRoutes(t *testing.T) {
 		"/diff/Lost":                  {"Deleted line 1:\n> lost"},
 		"/do/changes":                 {"## 2024-03-03\n00:00 UTC by 1463\n", "old.png (deleted file)", "## 2024-03-02", "=> /file/pan.png pan.png (file)", "=> /page/Pruned Pruned (current)\n=> /history/Pruned History\n=> /diff/Pruned/2/3 Differences"},
 		"/do/changes/2/fancy":         {"\x1b[38;2;", "=> /do/changes/2/fancy/from/2 More"},
-		"/do/all/changes":             {"Lost (revision 1)", "by 0707\n=> /notes/page/Todo [notes] Todo (current)", "(3 edits)", "Moons (current)"},
+		"/do/all/changes":             {"Lost, 1st version", "by 0707\n=> /notes/page/Todo [notes] Todo (current)", "(3 edits)", "Moons (current)"},
 		"/do/index":                   {"/page/50%25%20%26%20more%3F 50% & more?", "Again", "Dropped", "Welcome"},
 		"/do/files":                   {"=> /file/pan.png pan.png"},
 		"/do/spaces":                  {"=> / ", "=> /notes/ notes"},
@@ -82,7 +82,7 @@ func TestRoutes(t *testing.T) {
 	} {
 		c.Get(path).Is(20, want...)
 	}
-	c.Get("/do/all/latest/changes").Is(20, "Todo (current)", "Moons (current)").Lacks("edits)", "Lost (revision 1)")
+	c.Get("/do/all/latest/changes").Is(20, "Todo (current)", "Moons (current)").Lacks("edits)", "Lost, 1st version")
 	c.Get("/do/search?milk").Is(20, "No page")
 	for _, prompt := range []string{"/do/search", "/do/match", "/do/new", "/notes/do/search"} {
 		c.Get(prompt).Is(10)

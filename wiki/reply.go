@@ -5,6 +5,7 @@ import (
 	"math"
 	"strconv"
 
+	"daphnis/internal/units"
 	"daphnis/internal/visit"
 	"daphnis/server/gemini"
 	"daphnis/wiki/gemtext"
@@ -19,7 +20,7 @@ func refuse(format string, args ...any) error {
 }
 
 func tooLarge(what string, limit int64) error {
-	return visit.WithFault(refuse("The %s is too large: the limit is %d bytes", what, limit), visit.TooLarge)
+	return visit.WithFault(refuse("The %s is too large: the limit is %s", what, units.FullSize(limit)), visit.TooLarge)
 }
 
 func noRoute() (visit.Reply, error) {

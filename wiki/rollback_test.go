@@ -175,7 +175,7 @@ func TestRollbackSaysWhenTheEarlierTextIsGone(t *testing.T) {
 	c.Restart()
 	as(c, "e", "/page/A", "spam two") // which is revision 2 again
 	rollBack(c, "eve").Is(200, "Left for you", "A: its earlier version is no longer kept")
-	c.Get("/history/A").Is(20, "A (current)", "A (2), no longer kept")
+	c.Get("/history/A").Is(20, "A (current)", "A, 2nd version, no longer kept")
 }
 
 func TestUndoingOneEditSparesALaterOne(t *testing.T) {

@@ -177,5 +177,5 @@ func TestWikiThatCannotBeWrittenIsStillRead(t *testing.T) {
 	c.Get("/raw/A").Exactly("one")
 	expect.NoError(t, os.Remove(c.Path("wiki/keep")))
 	c.Save("/page/A", "two")
-	c.Get("/history/A").Is(20, "A (current)", "/diff/A/1/2", "A (1)")
+	c.Get("/history/A").Is(20, "A (current)", "/diff/A/1/2", "A, 1st version")
 }

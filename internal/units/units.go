@@ -107,6 +107,23 @@ func RoughSize(n int64) string {
 	return number + " " + [...]string{"kB", "MB", "GB", "TB"}[unit]
 }
 
+// FullSize writes n for readers and for scripts: "14 bytes", "10 MB (10000000 bytes)".
+func FullSize(n int64) string {
+	if n < 1000 {
+		return RoughSize(n)
+	}
+	return fmt.Sprintf("%s (%d bytes)", RoughSize(n), n)
+}
+
+// Ordinal writes "1st", "12th" or "23rd".
+func Ordinal(n int) string {
+	suffix := "th"
+	if n%100/10 != 1 && n%10 >= 1 && n%10 <= 3 {
+		suffix = [...]string{"st", "nd", "rd"}[n%10-1]
+	}
+	return strconv.Itoa(n) + suffix
+}
+
 // Count writes n with its noun: "1 page", "2 pages".
 func Count[N int | int64 | uint64](n N, noun string) string {
 	if n == 1 {

@@ -43,3 +43,9 @@ func TestRoughSize(t *testing.T) {
 		expect.Equal(t, want, units.RoughSize(n), want)
 	}
 }
+
+func TestOrdinal(t *testing.T) {
+	for n, want := range map[int]string{1: "1st", 2: "2nd", 3: "3rd", 4: "4th", 10: "10th", 11: "11th", 21: "21st", 113: "113th"} {
+		expect.Equal(t, want, units.Ordinal(n), want)
+	}
+}

@@ -145,7 +145,7 @@ func TestUploadInTheBrowser(t *testing.T) {
 	c.Get("/do/changes").Is(20, "(+3 bytes): Token last", "(+2.4 MB): A ring")
 
 	upload(c.Visitor, "token", token, "file:a.pdf", large).Is(415, "application/pdf is not allowed", "wiki.mime_types")
-	upload(c.Visitor, "token", token, "file:a.png", large+large).Is(413, "3000000 bytes")
+	upload(c.Visitor, "token", token, "file:a.png", large+large).Is(413, "the limit is 3 MB (3000000 bytes)")
 	upload(c.Visitor, "token", token, "file:.a.png", "x").Is(400, "cannot start with a dot")
 	upload(c.Visitor, "token", token).Is(400, "Choose a file")
 	upload(c.Visitor, "summary", large, "file:a.png", "x").Is(413)

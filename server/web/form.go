@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"bytes"
 	"errors"
-	"fmt"
 	"io"
 	"mime"
 	"net/http"
@@ -13,6 +12,7 @@ import (
 	"unicode/utf8"
 
 	"daphnis/internal/route"
+	"daphnis/internal/units"
 	"daphnis/internal/visit"
 )
 
@@ -48,7 +48,7 @@ func (x *exchange) readForm() error {
 	case errors.Is(err, visit.ErrBusy):
 		return err
 	case errors.Is(err, errTooLong):
-		return x.refuse(http.StatusRequestEntityTooLarge, fmt.Sprintf("The form is too large: the limit is %d bytes", x.textLimit()))
+		return x.refuse(http.StatusRequestEntityTooLarge, "The form is too large: the limit is "+units.FullSize(x.textLimit()))
 	case err != nil || !utf8.ValidString(posted.Text) || strings.Contains(posted.Text, "\x00"):
 		return x.refuse(http.StatusBadRequest, "The form cannot be read; it must be URL-encoded UTF-8 text")
 	}
