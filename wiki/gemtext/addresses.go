@@ -72,12 +72,27 @@ func addressLength(text string) int {
 		case ')', ']':
 			depth--
 		}
-		foreign := r >= utf8.RuneSelf && unicode.IsPunct(r) && !unicode.Is(unicode.Pd, r)
+		foreign := r >= utf8.RuneSelf && unicode.IsPunct(r) && r != '–'
 		unseen := unicode.In(r, unicode.White_Space, unicode.Cc, unicode.Cf)
 		return depth < 0 || foreign || unseen || strings.ContainsRune("<>\"`|", r)
 	})
 	if end >= 0 {
 		text = text[:end]
 	}
-	return len(strings.TrimRight(text, ".,;:!?'*"))
+	return len(strings.TrimRight(beforeDash(text), ".,;:!?'*"))
+}
+
+// beforeDash cuts an address at a dash of the sentence. An en dash
+// before a capital or a digit is part of a name, as in Bose–Einstein or 1914–18.
+func beforeDash(text string) string {
+	for i, r := range text {
+		if r != '–' {
+			continue
+		}
+		next, _ := utf8.DecodeRuneInString(text[i+len("–"):])
+		if !unicode.IsUpper(next) && !unicode.IsDigit(next) {
+			return text[:i]
+		}
+	}
+	return text
 }
