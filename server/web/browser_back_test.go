@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/chromedp/chromedp"
@@ -29,10 +30,22 @@ func withAndWithoutCache(t *testing.T, story func(*testing.T, *capsuletest.Capsu
 	}
 }
 
+// navigateBy runs a script that leads away. The next page may arrive before the script's result
+// does, which the driver reports as an error; the caller's wait shows whether the script worked.
+// Until the old page is shown again, window.left tells it from the next one.
+func (b browser) navigateBy(script string) {
+	b.t.Helper()
+	evaluate[bool](b, "window.left = true; addEventListener('pageshow', e => { if (e.persisted) left = false }); true")
+	_, err := chromedp.Run(b.ctx, chromedp.Evaluate[bool](script+"; true"))
+	if err != nil && !strings.Contains(err.Error(), "target navigated") {
+		b.t.Fatal(err)
+	}
+}
+
 // do runs a script, and waits for the page that it leads to. The driver loses track of a page that was kept alive.
 func (b browser) do(script, text string) {
 	b.t.Helper()
-	evaluate[bool](b, "window.left = true; addEventListener('pagehide', () => { left = false }); "+script+"; true")
+	b.navigateBy(script)
 	var shown string
 	expect.Eventually(b.t, "the next page", func() bool {
 		const read = "!window.left && document.readyState == 'complete' ? document.body.innerText : ''"

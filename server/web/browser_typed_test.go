@@ -26,9 +26,9 @@ func signedIn(t *testing.T, c *capsuletest.Capsule) browser {
 // backTo goes Back, and waits until the editor holds a text.
 func (b browser) backTo(text string) {
 	b.t.Helper()
-	evaluate[bool](b, "history.back(); true")
+	b.navigateBy("history.back()")
 	expect.Eventually(b.t, "the editor holds "+text, func() bool {
-		const read = "document.readyState == 'complete' && document.querySelector('#text')?.value || ''"
+		const read = "!window.left && document.readyState == 'complete' && document.querySelector('#text')?.value || ''"
 		held, _ := chromedp.Run(b.ctx, chromedp.Evaluate[string](read)) // which fails between pages
 		return held == text
 	})
