@@ -94,21 +94,22 @@ func (c *call) pastedMarkdown(name, text string, orAll bool) (edit markdown.Edit
 	data, _ := c.read(name) // without it, all of the text is new
 	page, _ := textfile.Decode(data)
 	edit = markdown.Split(string(page), text)
-	if markdown.Looks(edit.New) && !markdown.Looks(markdown.Split(text, string(page)).New) {
+	if edit.Markdown() != "" {
 		return edit, true
 	}
-	return markdown.Edit{New: text}, orAll && markdown.Looks(text)
+	return markdown.Edit{{Text: text, IsMarkdown: true}}, orAll && markdown.Looks(text)
 }
 
 func (c *call) converted(edit markdown.Edit) (text []byte, notice string, err error) {
-	if c.r.Editor == nil && len(edit.New) > maxConvertedForAnyone {
+	if c.r.Editor == nil && len(edit.Markdown()) > maxConvertedForAnyone {
 		return nil, "", refuse("Give the token to convert so long a text")
 	}
-	result, err := markdown.Convert(edit.New, c.space.prefix)
+	hasPage := func(name string) bool { return c.space.Page(c.present(typedName(name))) != nil }
+	result, err := edit.Convert(markdown.Space{Prefix: c.space.prefix, HasPage: hasPage})
 	if err != nil {
 		return nil, "", refuse("It cannot be converted, since %v", err)
 	}
-	return []byte(edit.Before + string(result.Text) + edit.After), result.Notice(), nil
+	return result.Text, result.Notice(), nil
 }
 
 // maxConvertedForAnyone bounds the work that a stranger can cause by a preview.

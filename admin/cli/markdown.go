@@ -24,7 +24,7 @@ func (u *uploader) fromMarkdown(url, file string, body *io.SectionReader) (*io.S
 		return body, nil
 	}
 
-	result, err := markdown.Convert(string(source), spaceIn(url))
+	result, err := markdown.Convert(string(source), markdown.Space{Prefix: spaceIn(url)})
 	if err != nil {
 		return nil, fmt.Errorf("it cannot be converted, since %w", err)
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/yuin/goldmark/ast"
 	east "github.com/yuin/goldmark/extension/ast"
+	"github.com/yuin/goldmark/parser"
 	"github.com/yuin/goldmark/text"
 
 	"daphnis/wiki/gemtext"
@@ -42,9 +43,10 @@ func (r Result) Notice() string {
 
 type converter struct {
 	Result
-	source []byte
-	space  string
-	links  []link // that wait for the end of their block
+	source  []byte
+	space   Space
+	wrapped ast.Node // the latest block in which lines were joined
+	links   []link   // that wait for the end of their block
 }
 
 // These are never changed.
@@ -54,12 +56,9 @@ var (
 	callout     = regexp.MustCompile(`^\[!([a-zA-Z])([a-zA-Z-]*)\][+-]? *`)
 )
 
-// Convert turns Markdown into gemtext. Names of pages and files become links within space, which is "" or "/NAME".
-func Convert(source, space string) (Result, error) {
-	source = strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(strings.TrimPrefix(source, "\ufeff"))
-	if strings.Contains(source, ";base64,") {
-		source = dataURL.ReplaceAllString(source, "$1")
-	}
+// Convert turns Markdown into gemtext.
+func Convert(source string, space Space) (Result, error) {
+	source = prepare(source)
 	if err := checkLimits(source); err != nil {
 		return Result{}, err
 	}
@@ -70,12 +69,23 @@ func Convert(source, space string) (Result, error) {
 		source = source[len(m[0]):]
 	}
 	c := converter{source: []byte(source), space: space}
-	c.blocks(newParser().Parse(text.NewReader(c.source)))
+	defined := &definitions{Context: parser.NewContext(), used: map[parser.Reference]bool{}}
+	c.blocks(newParser().Parse(text.NewReader(c.source), parser.WithContext(defined)))
+	c.writeUnused(defined)
 	if properties != "" { // at the end, so that a title stays first
 		c.Text.Gap()
 		c.Text.Block("properties", strings.Split(strings.TrimSpace(properties), "\n"))
 	}
 	return c.Result, nil
+}
+
+func prepare(source string) string {
+	source = strings.TrimPrefix(source, "\ufeff")
+	source = strings.NewReplacer("\r\n", "\n", "\r", "\n", scriptStart, "", scriptEnd, "", outdented, "").Replace(source)
+	if strings.Contains(source, ";base64,") {
+		source = dataURL.ReplaceAllString(source, "$1")
+	}
+	return source
 }
 
 func checkLimits(source string) error {
@@ -115,7 +125,8 @@ func checkLimits(source string) error {
 
 func (c *converter) blocks(document ast.Node) {
 	for n := document.FirstChild(); n != nil; n = n.NextSibling() {
-		if n.Kind() != kindLinkLine || n.HasBlankPreviousLines() {
+		follows := n.Kind() == kindLinkLine || isRunningText(n) && isRunningText(n.PreviousSibling())
+		if !follows || n.HasBlankPreviousLines() {
 			c.Text.Gap()
 		}
 		c.block(n, nesting{})
@@ -124,6 +135,14 @@ func (c *converter) blocks(document ast.Node) {
 	if bytes.HasSuffix(c.Text, []byte("\n\n")) {
 		c.Text = c.Text[:len(c.Text)-1]
 	}
+}
+
+func isRunningText(n ast.Node) bool {
+	switch n.(type) {
+	case *ast.Paragraph, *ast.List, *ast.Blockquote:
+		return true
+	}
+	return false
 }
 
 // nesting is what a block lies within. Gemtext nests nothing, so it can only mark the line.
@@ -152,7 +171,11 @@ func (c *converter) block(n ast.Node, in nesting) {
 	case *ast.List:
 		c.list(n, in)
 	case *ast.FencedCodeBlock:
-		c.code(string(n.Language(c.source)), n)
+		var info string
+		if n.Info != nil {
+			info = string(n.Info.Value(c.source))
+		}
+		c.code(info, n)
 	case *ast.CodeBlock:
 		c.code("", n)
 	case *ast.HTMLBlock:
@@ -184,11 +207,15 @@ func (c *converter) paragraph(n ast.Node, in nesting) {
 		rest = strings.Replace(rest, l.label, "", 1)
 	}
 	numbered := in.marker != nil && strings.ContainsAny(*in.marker, "0123456789")
-	if len(c.links) > waiting && strings.Trim(rest, " ,|·") == "" && !numbered {
+	if len(c.links) > waiting && strings.Trim(rest, " ,|·"+outdented) == "" && !numbered {
 		c.writeLinks()
 		return
 	}
 	for _, text := range texts {
+		if outside, left := strings.CutPrefix(text, outdented); left {
+			c.line(outside, nesting{})
+			continue
+		}
 		if m := callout.FindStringSubmatch(text); m != nil && in.quoted {
 			text = strings.TrimSpace(strings.ToUpper(m[1]) + strings.ToLower(m[2]) + ": " + text[len(m[0]):])
 		}
@@ -238,8 +265,8 @@ func (c *converter) list(list *ast.List, in nesting) {
 }
 
 // code is not written by Doc.Block, which would turn its tabs into spaces.
-func (c *converter) code(language string, n ast.Node) {
-	c.Text.Raw("```", language)
+func (c *converter) code(info string, n ast.Node) {
+	c.Text.Raw("```", info)
 	for line := range strings.Lines(string(n.Lines().Value(c.source))) {
 		if strings.HasPrefix(line, "```") {
 			line = " " + line

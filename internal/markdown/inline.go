@@ -4,9 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/yuin/goldmark/ast"
 	east "github.com/yuin/goldmark/extension/ast"
@@ -18,8 +17,8 @@ import (
 var (
 	// escape is a backslash before punctuation, or an entity (CommonMark, 2.4 and 2.5).
 	escape    = regexp.MustCompile("\\\\[!-/:-@\\[-`{-~]|&#?\\w+;")
-	highlight = regexp.MustCompile(`(^|\s)==([^\s=](?:[^=]*[^\s=])?)==`) // Obsidian's
-	headingID = regexp.MustCompile(` \{#[^\s{}]+\}$`)                    // Google Docs'
+	highlight = regexp.MustCompile(`(^|\s)==([^\s=](?:[^=]*[^\s=])?)==\B`) // Obsidian's
+	headingID = regexp.MustCompile(` \{#[^\s{}]+\}$`)                      // Google Docs'
 )
 
 func unescape(text []byte) string {
@@ -35,7 +34,7 @@ func unescape(text []byte) string {
 func (c *converter) inline(block ast.Node) []string {
 	text := highlight.ReplaceAllString(c.plain(block), "$1$2")
 	if block.Kind() == ast.KindHeading {
-		text = headingID.ReplaceAllString(text, "")
+		text = headingID.ReplaceAllString(strings.ReplaceAll(text, outdented, ""), "")
 	}
 	lines := strings.Split(text, "\n")
 	for i, line := range lines {
@@ -49,7 +48,7 @@ func (c *converter) plain(parent ast.Node) string {
 	for n := parent.FirstChild(); n != nil; n = n.NextSibling() {
 		b.WriteString(c.span(n))
 	}
-	return b.String()
+	return writeScripts(b.String())
 }
 
 func (c *converter) span(n ast.Node) string {
@@ -61,6 +60,8 @@ func (c *converter) span(n ast.Node) string {
 		return unescape(n.Value(c.source)) + c.lineEnd(n)
 	case *ast.String:
 		return string(n.Value)
+	case *stress:
+		return c.stress(n)
 	case *ast.CodeSpan:
 		return "`" + c.plain(n) + "`"
 	case *east.Strikethrough: // without its marks it would say the opposite
@@ -73,9 +74,9 @@ func (c *converter) span(n ast.Node) string {
 	case *east.FootnoteLink:
 		return fmt.Sprintf("[%d]", n.Index)
 	case *ast.Link:
-		return c.addLink(unescape(n.Destination), c.plain(n), false)
+		return c.addTitled(unescape(n.Destination), c.plain(n), unescape(n.Title), false)
 	case *ast.Image:
-		return c.addLink(unescape(n.Destination), cmp.Or(c.plain(n), unescape(n.Title)), true)
+		return c.addTitled(unescape(n.Destination), cmp.Or(c.plain(n), unescape(n.Title)), unescape(n.Title), true)
 	case *ast.AutoLink:
 		address := string(n.URL(c.source))
 		if n.AutoLinkType == ast.AutoLinkEmail && !strings.HasPrefix(address, "mailto:") {
@@ -94,39 +95,12 @@ func (c *converter) span(n ast.Node) string {
 	}
 }
 
-// lineEnd joins wrapped lines. Chinese and Japanese need no space for that.
-func (c *converter) lineEnd(n *ast.Text) string {
-	if n.HardLineBreak() {
-		return "\n"
-	}
-	if !n.SoftLineBreak() {
-		return ""
-	}
-	before, after := c.source[:n.Segment.Stop], c.source[n.Segment.Stop:]
-	last, _ := utf8.DecodeLastRune(before)
-	next, _ := utf8.DecodeRune(after[util.TrimLeftLength(after[:min(len(after), maxNesting)], []byte(" \t\n>")):])
-	block := n.Parent()
-	endsCalloutTitle := block.Type() == ast.TypeBlock && block.Lines().Len() > 0 && n.Segment.Stop <= block.Lines().At(0).Stop &&
-		callout.Match(c.source[block.Lines().At(0).Start:n.Segment.Stop])
-	switch {
-	case next == '•' || endsCalloutTitle:
-		return "\n"
-	case isUnspaced(last) && isUnspaced(next):
-		return ""
-	}
-	return " "
-}
-
-func isUnspaced(r rune) bool {
-	return unicode.In(r, unicode.Han, unicode.Hiragana, unicode.Katakana) || strings.ContainsRune("。、，！？ー", r)
-}
-
 func (c *converter) htmlBlock(n *ast.HTMLBlock, in nesting) {
 	source := string(n.Lines().Value(c.source))
 	if n.HasClosure() {
 		source += string(n.ClosureLine.Value(c.source))
 	}
-	for line := range strings.Lines(c.htmlText(source, true)) {
+	for line := range strings.Lines(writeScripts(c.htmlText(source, true))) {
 		c.line(strings.TrimSpace(line), in)
 	}
 }
@@ -149,6 +123,16 @@ func (c *converter) htmlText(source string, isBlock bool) string {
 		case token.Type == html.TextToken:
 			b.WriteString(token.Data)
 		case token.Type == html.CommentToken:
+		case !isBlock && slices.ContainsFunc(token.Attr, isProse):
+			b.WriteString(raw)
+		case isOneOf(token.Data, "sup sub") && token.Type == html.EndTagToken:
+			b.WriteString(scriptEnd)
+		case token.Data == "sup":
+			b.WriteString("^" + scriptStart)
+		case token.Data == "sub":
+			b.WriteString("_" + scriptStart)
+		case isOneOf(token.Data, "s del strike"):
+			b.WriteString("~")
 		case token.Data == "img":
 			b.WriteString(c.addLink(attribute("src"), attribute("alt"), true))
 		case token.Data == "a":
@@ -158,11 +142,16 @@ func (c *converter) htmlText(source string, isBlock bool) string {
 		case isOneOf(token.Data, "br p div li tr summary h1 h2 h3 h4 h5 h6"):
 			b.WriteString("\n")
 		case isBlock && token.DataAtom != 0:
-		case !isOneOf(token.Data, "b i u s em strong span sub sup kbd code mark small del ins font ul ol details"):
+		case !isOneOf(token.Data, "b i u em strong span kbd code mark small ins font ul ol details"):
 			b.WriteString(raw)
 		}
 	}
 	return b.String()
+}
+
+// isProse tells the words in "a<b and c>d" from a tag's attributes.
+func isProse(a html.Attribute) bool {
+	return a.Val == "" && !isOneOf(a.Key, "alt title class style open hidden download")
 }
 
 func isOneOf(word, list string) bool { return strings.Contains(" "+list+" ", " "+word+" ") }

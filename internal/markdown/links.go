@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"path"
+	"regexp"
 	"strings"
 	"unicode"
 
@@ -11,7 +12,22 @@ import (
 	"daphnis/internal/urlpath"
 )
 
-type link struct{ url, label string }
+type link struct{ url, label, title string }
+
+// Space is where the names of pages and files lead.
+type Space struct {
+	Prefix string // "" or "/NAME"
+	// HasPage settles what a name with "#" or "/" means. It may be nil.
+	HasPage func(name string) bool
+}
+
+func (s Space) has(name string) bool { return s.HasPage != nil && s.HasPage(name) }
+
+// These are never changed.
+var (
+	headingMark  = regexp.MustCompile(`(?:^|\S)#[^\s#]`)  // unlike that in "C# notes" or "Issue #5"
+	slashInWords = regexp.MustCompile(`\d/\d|\s/|/\s|/$`) // unlike a folder's
+)
 
 // addLink notes a link for the end of the block, and returns its text.
 func (c *converter) addLink(address, label string, isImage bool) string {
@@ -23,25 +39,46 @@ func (c *converter) addLink(address, label string, isImage bool) string {
 	case address == "":
 		return label
 	}
-	c.links = append(c.links, link{c.resolve(address, isImage), label})
+	c.links = append(c.links, link{url: c.resolve(address, isImage), label: label})
+	return label
+}
+
+// addTitled is addLink for a link with a title, which goes on the link line.
+func (c *converter) addTitled(address, label, title string, isImage bool) string {
+	waiting := len(c.links)
+	label = c.addLink(address, label, isImage)
+	if len(c.links) > waiting && title != label {
+		c.links[waiting].title = title
+	}
 	return label
 }
 
 // addNamed takes Obsidian's forms too: [[folder/Page#Heading|label]] and ![[photo.jpg|300]].
 func (c *converter) addNamed(n *otherLink) string {
 	target, label := strings.TrimSpace(n.target), strings.TrimSpace(n.label)
-	name, heading, _ := strings.Cut(target, "#")
+	name, heading := target, ""
+	if headingMark.MatchString(target) && !c.space.has(target) {
+		mark := headingMark.FindStringIndex(target)
+		at := strings.LastIndexByte(target[:mark[1]], '#')
+		name, heading = target[:at], target[at+1:]
+	}
 	if n.embedded && strings.Trim(label, "0123456789x") == "" { // a size
 		label = ""
 	}
 	if name == "" {
 		return cmp.Or(label, heading)
 	}
-	if heading == "" { // as in C#
-		name = target
+	label = cmp.Or(label, strings.TrimSuffix(name+" › "+heading, " › "))
+
+	// No name can hold a slash. Where it is not a folder's, a hyphen stands for it.
+	hyphened := strings.ReplaceAll(name, "/", "-")
+	address := c.local(name, false)
+	if c.space.has(hyphened) && !n.embedded {
+		address = c.space.Prefix + "/page/" + urlpath.Escape(hyphened)
+	} else if slashInWords.MatchString(name) && !n.embedded {
+		address = c.local(hyphened, false)
 	}
-	label = cmp.Or(label, strings.TrimSuffix(path.Base(name)+" › "+heading, " › "))
-	c.links = append(c.links, link{c.local(name, false), label})
+	c.links = append(c.links, link{url: address, label: label})
 	return label
 }
 
@@ -73,13 +110,13 @@ func (c *converter) local(name string, isImage bool) string {
 	name = path.Base(name)
 	extension := path.Ext(name)
 	if isOneOf(strings.ToLower(extension), ".md .markdown .gmi") {
-		return c.space + "/page/" + urlpath.Escape(strings.TrimSuffix(name, extension))
+		return c.space.Prefix + "/page/" + urlpath.Escape(strings.TrimSuffix(name, extension))
 	}
 	isFile := isImage || static.TypeByName(name) != static.Unknown && !isOneOf(extension, ".js .com .org")
 	if isFile {
-		return c.space + "/file/" + urlpath.Escape(name)
+		return c.space.Prefix + "/file/" + urlpath.Escape(name)
 	}
-	return c.space + "/page/" + urlpath.Escape(name)
+	return c.space.Prefix + "/page/" + urlpath.Escape(name)
 }
 
 func (c *converter) writeLinks() {
@@ -87,6 +124,8 @@ func (c *converter) writeLinks() {
 	for _, l := range c.links {
 		switch {
 		case written[l]:
+		case l.title != "":
+			c.Text.Link(l.url, strings.TrimSpace(l.label+" ("+l.title+")"))
 		case l.label == "" || l.label == l.url:
 			c.Text.Raw("=> ", l.url)
 		default:

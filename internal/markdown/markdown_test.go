@@ -1,6 +1,7 @@
 package markdown_test
 
 import (
+	"cmp"
 	"os"
 	"path/filepath"
 	"strings"
@@ -15,25 +16,25 @@ func conversions() map[string]string {
 	picture := "<data:image/png;base64," + strings.Repeat("A", 200) + ">"
 	return map[string]string{
 		"Title\n=====\nOne **bold**\nline,  \nand *two*.\n\n#### Deep": "" +
-			"# Title\n\nOne bold line,\nand two.\n\n### Deep\n",
+			"# Title\n\nOne bold\nline,\nand two.\n\n### Deep\n",
 		"See [the rules](https://a.org/x_(y) \"T\")\nand [[Club nights]].": "" +
-			"See the rules and Club nights.\n=> https://a.org/x_(y) the rules\n=> /s/page/Club%20nights Club nights\n",
+			"See the rules and Club nights.\n=> https://a.org/x_(y) the rules (T)\n=> /s/page/Club%20nights Club nights\n",
 		"- [One](One%20page.md#a)\n- [Two](<docs/my file.pdf>)": "" +
 			"=> /s/page/One%20page#a One\n=> /s/file/my%20file.pdf Two\n",
 		"- [x] done\n  - [ ] not\n    yet\n\n3. **cc**\n4. d": "" +
-			"* ☑ done\n* – ☐ not yet\n\n3. cc\n4. d\n",
+			"* ☑ done\n* – ☐ not\nyet\n\n3. cc\n4. d\n",
 		"| Name | Fee |\n|---|--:|\n| 土星 | 5 |\n| [a](/b) \\| c | 10 |": "" +
 			"'''table\nName   Fee\n-----  ---\n土星     5\na | c   10\n'''\n=> /b a\n",
 		"**Go**\n~~~go\n\tx := **y**\n'''\n~~~\n\n    indented": "" +
 			"Go\n\n'''go\n\tx := **y**\n '''\n'''\n\n'''\nindented\n'''\n",
 		"Fact[^a], ~~not~~ 'a*b'.\n\n[^a]: Source.": "" +
 			"Fact[1], ~not~ 'a*b'.\n\n[1] Source.\n",
-		"> [!NOTE]\n> Bring\n> a torch.":                           "> Note:\n> Bring a torch.\n",
+		"> [!NOTE]\n> Bring\n> a torch.":                           "> Note:\n> Bring\n> a torch.\n",
 		"**No** <b>tags</b><br>but <name> &amp; \\&amp;<!-- x -->": "No tags\nbut <name> & &amp;\n",
 		"<p><img src=\"a.png\" alt=\"A\"></p>\n\n**Hi**":           "A\n=> /s/file/a.png A\n\nHi\n",
-		"**日本**の\n文章":                                              "日本の文章\n",
+		"**日本**の文章は単語の間に空白を入れずに書く\n文章":                             "日本の文章は単語の間に空白を入れずに書く文章\n",
 		"\\# **no** heading\n\n\\=> no link":                       " # no heading\n\n => no link\n",
-		"\ufeff**One**\r\ntwo\r\n":                                 "One two\n",
+		"\ufeff**One**\r\ntwo\r\n":                                 "One\ntwo\n",
 		"Bring a torch, a chair and 'warm' clothes, since the nights\nare cold.\n\n- tea": "" +
 			"Bring a torch, a chair and 'warm' clothes, since the nights are cold.\n\n* tea\n",
 		// Obsidian
@@ -54,7 +55,7 @@ func ticks(text string) string { return strings.ReplaceAll(text, "'", "`") }
 
 func TestConvert(t *testing.T) {
 	for source, want := range conversions() {
-		result, err := markdown.Convert(ticks(source), "/s")
+		result, err := markdown.Convert(ticks(source), markdown.Space{Prefix: "/s"})
 		expect.NoError(t, err)
 		expect.Equal(t, source, string(result.Text), ticks(want))
 		expect.Equal(t, "whether it looks like Markdown: "+source, markdown.Looks(ticks(source)), true)
@@ -64,7 +65,7 @@ func TestConvert(t *testing.T) {
 }
 
 func TestLinkLinesSurvive(t *testing.T) {
-	result, err := markdown.Convert("**One**\n=> /a_b_ *A*\n=> /c\ntwo", "")
+	result, err := markdown.Convert("**One**\n=> /a_b_ *A*\n=> /c\ntwo", markdown.Space{})
 	expect.NoError(t, err)
 	expect.Equal(t, "the text", string(result.Text), "One\n=> /a_b_ *A*\n=> /c\n\ntwo\n")
 }
@@ -91,28 +92,88 @@ func TestGemtextIsNotTakenForMarkdown(t *testing.T) {
 	}
 }
 
-func TestSplitKeepsThePageApart(t *testing.T) {
-	for _, c := range []struct {
-		page string
-		want markdown.Edit
-	}{
-		{"", markdown.Edit{New: "a\n"}},
-		{"a\nb", markdown.Edit{Before: "a\nb\n\n", New: "c"}},
-		{"a\nb\n", markdown.Edit{Before: "a\n", New: "x\ny\n", After: "\nb\n"}},
-		{"a\n```\nb\n```\nc\n", markdown.Edit{Before: "a\n", New: "```\nb\n**x**\n```\n", After: "c\n"}},
+func expectConverted(t *testing.T, space markdown.Space, cases map[string]string) {
+	t.Helper()
+	for source, want := range cases {
+		result, err := markdown.Convert(source, space)
+		expect.NoError(t, err)
+		expect.Equal(t, source, string(result.Text), cmp.Or(want, source)+"\n")
+	}
+}
+
+// In these tables, "" means that the text stays as it is.
+func TestNoWordOrMeaningIsLost(t *testing.T) {
+	expectConverted(t, markdown.Space{}, map[string]string{
+		"10<sup>3</sup>, H<sub>2</sub>O, x<sup>n+1</sup>, 1<sup>st</sup>": "10^3, H_2O, x^(n+1), 1st",
+		"<p>10<sup>-3</sup> <del>no</del></p>":                            "10^-3 ~no~",
+		"<s>5</s> <strike>6</strike> ~~7~~ 8":                             "~5~ ~6~ ~7~ 8",
+		"2*3*4, x**2 + y**2, (a+b)*(c+d)*(e), a***b***c":                  "",
+		"__init__.py, a.__len__, __call__(), src/__tests__/a":             "",
+		"*.txt,*.md":     "",
+		"if a<b and c>d": "",
+		"**Bold**, (*so*), **Ada**'s __well__-known _way_.": "Bold, (so), Ada's well-known way.",
+		"Text\n\n[^2]: lone note":                           "Text\n\n[1] lone note",
+		"A[^b]\n\n[^a]: lone\n[^b]: used\n[^b]: twice":      "A[1]\n\n[1] used\n[2] lone\n[3] twice",
+		"[a][1]\n\n[1]: /a\n[Ada]: agreed":                  "=> /a a\n\n[Ada]: agreed",
+		"a|b\n-|-\n1|2|three|":                              "```table\na  b\n-  -\n1  2  three\n```",
+		"```a drawing\nx\n```":                              "",
+	})
+}
+
+func TestOnlyWrappedLinesAreJoined(t *testing.T) {
+	const letter = "Ada Lovelace\n12 High Street\nLondon\n\n* tea\nThanks all\n> quote\nmy reply\nsee "
+	const long = "The club meets on the first Tuesday of each month, in the hall of"
+	expectConverted(t, markdown.Space{}, map[string]string{
+		letter + "[[Club handbook]]": letter + "Club handbook\n=> /page/Club%20handbook Club handbook",
+		"> one\nreply\n> two":        "",
+		"Shall I compare thee to a summer's day?\nThou art more lovely and more temperate": "",
+		"* " + long + " Ely\nThanks all":              "",
+		long + " " + long + " Ely.\nAll are welcome.": "",
+		long + "\nthe school.\nAda":                   long + " the school.\nAda",
+		long + "\nSt Mary.":                           long + " St Mary.",
+		long + " Ely.\nAll are welcome.":              long + " Ely. All are welcome.",
+		"> " + long + "\n> St Mary.":                  "> " + long + " St Mary.",
+		"- " + long + "\nthe school.":                 "* " + long + " the school.",
+		"**one\ntwo**":                                "one two",
+	})
+}
+
+func TestNamesKeepTheirWords(t *testing.T) {
+	hasPage := func(name string) bool { return name == "F#m" || name == "AC-DC" }
+	expectConverted(t, markdown.Space{HasPage: hasPage}, map[string]string{
+		"[[C# notes]]":             "=> /page/C%23%20notes C# notes",
+		"[[Issue #5]]":             "=> /page/Issue%20%235 Issue #5",
+		"[[F#m]]":                  "=> /page/F%23m F#m",
+		"[[C# notes#Types]]":       "=> /page/C%23%20notes C# notes › Types",
+		"See [[Minutes 12/2026]].": "See Minutes 12/2026.\n=> /page/Minutes%2012-2026 Minutes 12/2026",
+		"[[AC/DC]]":                "=> /page/AC-DC AC/DC",
+		"[[notes/Rules]]":          "=> /page/Rules notes/Rules",
+	})
+}
+
+func TestEachChangedRunIsJudgedAlone(t *testing.T) {
+	for _, c := range []struct{ page, text, want string }{
+		{"", "**aa**", "aa\n"},
+		{"a\n=> /b\n", "top *x*\na\n=> /b\n**cc**\n", "top *x*\na\n=> /b\ncc\n"},
+		{"- a\n\n- b\n", "**xx**\n\n- a\n\n- b\n\n**yy**", "xx\n\n- a\n\n- b\n\nyy\n"},
+		{"a\n\nb\n", "[x][1]\n\n[1]: /x\n", "=> /x x\n"},
+		{"a\n```\nb\n```\nc\n", "a\n```\nb\n**xx**\n```\nc\n", "a\n```\nb\n**xx**\n```\nc\n"},
+		{"**kept**\na\n", "**kept** still\na\n**new**\n", "**kept** still\na\nnew\n"},
 	} {
-		expect.Equal(t, c.page, markdown.Split(c.page, c.want.Before+c.want.New+c.want.After), c.want)
+		result, err := markdown.Split(c.page, c.text).Convert(markdown.Space{})
+		expect.NoError(t, err)
+		expect.Equal(t, c.text, string(result.Text), c.want)
 	}
 }
 
 func TestLimits(t *testing.T) {
 	for unit, want := range map[string]string{"> ": "nested", "- ": "nested", "[a](": "marks", strings.Repeat("a", 200): "1 MB"} {
-		_, err := markdown.Convert(strings.Repeat(unit, 6000)+"x", "")
+		_, err := markdown.Convert(strings.Repeat(unit, 6000)+"x", markdown.Space{})
 		expect.Error(t, err, want)
 	}
-	_, err := markdown.Convert(strings.Repeat(strings.Repeat("a@b.c ", 4000)+"\n\n", 10), "")
+	_, err := markdown.Convert(strings.Repeat(strings.Repeat("a@b.c ", 4000)+"\n\n", 10), markdown.Space{})
 	expect.Error(t, err, "too many")
-	_, err = markdown.Convert(strings.Repeat("a|", 2000)+"\n"+strings.Repeat("-|", 2000)+"\n"+strings.Repeat("x\n", 2000), "")
+	_, err = markdown.Convert(strings.Repeat("a|", 2000)+"\n"+strings.Repeat("-|", 2000)+"\n"+strings.Repeat("x\n", 2000), markdown.Space{})
 	expect.Error(t, err, "table")
 }
 
@@ -121,7 +182,7 @@ func FuzzConvert(f *testing.F) {
 		f.Add(ticks(source))
 	}
 	f.Fuzz(func(t *testing.T, source string) {
-		result, _ := markdown.Convert(source, "")
+		result, _ := markdown.Convert(source, markdown.Space{})
 		expect.Equal(t, "whether a block is left open", strings.Count("\n"+string(result.Text), "\n```")%2, 0)
 	})
 }

@@ -14,11 +14,15 @@ import (
 
 // newParser reads GitHub's Markdown, and what other programs add to it.
 func newParser() parser.Parser {
-	const beforeLinks = 150 // goldmark's links have 200, and its footnotes 101
+	const beforeLinks = 150     // goldmark's links have 200, and its footnotes 101
+	const beforeEmphasis = 450  // goldmark's has 500
+	const beforeFootnotes = 900 // its transformer has 999
 	return goldmark.New(
 		goldmark.WithExtensions(extension.GFM, extension.Footnote),
 		goldmark.WithParserOptions(
 			parser.WithInlineParsers(util.Prioritized(otherLinks{}, beforeLinks)),
+			parser.WithInlineParsers(util.Prioritized(stresses('*'), beforeEmphasis), util.Prioritized(stresses('_'), beforeEmphasis)),
+			parser.WithASTTransformers(util.Prioritized(loneFootnotes{}, beforeFootnotes)),
 			parser.WithBlockParsers(util.Prioritized(linkLines{}, 50)),
 		),
 	).Parser()

@@ -13,6 +13,7 @@ const maxColumn = 60
 
 func (c *converter) table(table *east.Table) {
 	var rows [][]string
+	var surplus []string
 	widths := make([]int, len(table.Alignments))
 	for row := table.FirstChild(); row != nil; row = row.NextSibling() {
 		var cells []string
@@ -22,6 +23,7 @@ func (c *converter) table(table *east.Table) {
 			cells = append(cells, text)
 		}
 		rows = append(rows, cells)
+		surplus = append(surplus, c.surplus(row))
 	}
 
 	var lines []string
@@ -31,7 +33,7 @@ func (c *converter) table(table *east.Table) {
 			cells[j] = pad(text, widths[j], table.Alignments[j])
 			rule[j] = strings.Repeat("-", widths[j])
 		}
-		lines = append(lines, strings.TrimRight(strings.Join(cells, "  "), " "))
+		lines = append(lines, strings.TrimRight(strings.Join(cells, "  ")+"  "+surplus[i], " "))
 		if i == 0 {
 			lines = append(lines, strings.Join(rule, "  "))
 		}

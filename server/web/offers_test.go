@@ -8,7 +8,7 @@ import (
 	"daphnis/internal/expect"
 )
 
-const pasted = "Come to **all**\n[[Club nights]].\n"
+const pasted = "Come to **all** [[Club nights]].\n"
 
 func pressing(form capsuletest.Form, name, value string) capsuletest.Form {
 	form[name] = value
@@ -31,11 +31,21 @@ func TestPastedMarkdownIsShownConvertedFirst(t *testing.T) {
 	c.Get("/raw/Poem").Exactly(converted)
 }
 
+func TestAPasteIsNoticedBesideAnotherChange(t *testing.T) {
+	const edit, page = "/do/edit/Links", "=> /page/Moons Moons\n"
+	c := start(t, "")
+	c.Save("/page/Links", page)
+	c.Save("/page/F%23m", "A chord.")
+	offer := c.Post(edit, typed(c.Browse(edit), "Top\n"+page+"See **bold** and [[F#m]]")).Is(200, "Not saved yet")
+	accepted := c.Post(edit, pressing(formOn(offer), "accept", "markdown")).Is(200)
+	expect.Equal(t, "the text", formOn(accepted)["text"], "Top\n"+page+"See bold and F#m\n=> /page/F%23m F#m\n")
+}
+
 func TestMarkdownCanBeKept(t *testing.T) {
 	const edit = "/do/edit/Kept"
 	c := start(t, "")
 	offer := c.Post(edit, typed(c.Browse(edit), pasted)).Is(200, "Not saved yet")
-	c.Post(edit, pressing(formOn(offer), "preview", "1")).Is(200, "unconverted", "<p>Come to **all**</p>")
+	c.Post(edit, pressing(formOn(offer), "preview", "1")).Is(200, "unconverted", "<p>Come to **all** [[Club nights]].</p>")
 	c.Post(edit, formOn(offer)).Is(303)
 	c.Get("/raw/Kept").Exactly(pasted)
 
