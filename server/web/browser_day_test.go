@@ -14,6 +14,7 @@ import (
 	"github.com/chromedp/chromedp"
 
 	"daphnis/internal/expect"
+	"daphnis/internal/phototest"
 )
 
 // The speed bump is on its defaults, and the day goes by in seconds.
@@ -50,6 +51,37 @@ func TestAnEditorsDayInChromium(t *testing.T) {
 	b.arrive(200, "Pan (moon)", fill("[name=q]", "walnut pan"), press("header button"))
 	b.arrive(200, "", follow("Sign out"))
 	b.arrive(200, "Sign in", press("#send"))
+}
+
+func TestAClubsDayInChromium(t *testing.T) {
+	c := start(t, "wiki.spaces = ['club']\nwiki.private = ['club']\nwiki.reader_tokens = ['member-token']\n"+
+		"wiki.mime_types = ['image']\nwiki.named_tokens = {ada = 'ada-token'}")
+	photo := filepath.Join(t.TempDir(), "night.jpg")
+	expect.NoError(t, os.WriteFile(photo, []byte(phototest.Located()), 0o666))
+	const shown = "document.images[0].decode().then(() => document.images[0].naturalWidth > 0)"
+	const converted = "Come to all Club nights.\n=> /club/page/Club%20nights Club nights\n"
+
+	editor := openBrowser(t, c)
+	editor.arrive(403, "members only", editor.visit("/club/do/edit/News"))
+	editor.arrive(200, "Edit News", fill("#token", "ada-token"), press("#send"))
+	editor.arrive(200, "looks like Markdown", fill("#text", pasted), press("#send"))
+	editor.arrive(200, "Come to all Club nights.", press(".offer button"))
+	expect.Equal(t, "the converted text", evaluate[string](editor, "text.value"), converted)
+	editor.arrive(200, "What links here", press("#send"))
+
+	editor.arrive(200, "Upload", editor.visit("/club/do/upload"))
+	editor.arrive(200, "location was removed", chromedp.SetUploadFiles(chromedp.CSS("#file"), []string{photo}), press("#send"))
+	line := evaluate[string](editor, "document.querySelector('pre').innerText")
+	editor.arrive(200, "Edit News", editor.visit("/club/do/edit/News"))
+	editor.arrive(200, "What links here", fill("#text", converted+line), press("#send"))
+	expect.Equal(t, "the editor sees the photo", evaluate[bool](editor, shown), true)
+
+	stranger := openBrowser(t, c)
+	stranger.arrive(403, "members only", stranger.visit("/club/file/night.jpg"))
+	stranger.arrive(403, "members only", stranger.visit("/club/page/News"))
+	expect.NoText(t, evaluate[string](stranger, "document.body.innerText"), "Club nights")
+	stranger.arrive(200, "Come to all Club nights.", fill("#token", "member-token"), press("#send"))
+	expect.Equal(t, "the member sees the photo", evaluate[bool](stranger, shown), true)
 }
 
 // Browsers say who caused a request to 127.0.0.1 and to HTTPS, but not to a name over plain HTTP.
