@@ -90,7 +90,7 @@ func TestRename(t *testing.T) {
 		expect.Equal(t, old, c.Get(old).Is(30).Meta, want)
 	}
 	c.Get("/raw/New é/1").Exactly("one")
-	c.Get("/history/New é").Is(20, "eve (renamed from “Mid”)", "ada (renamed from “Old”)", "New é, 2nd version", "New é (1)")
+	c.Get("/history/New é").Is(20, "eve (renamed from “Mid”)", "ada (renamed from “Old”)", "New é, 2nd version", "New é, 1st version")
 	c.Get("/page/Comments on New é").Is(20, "🗨 Lovely\n— ada", "Back to New é")
 	c.Get("/do/wanted").Lacks("Old")
 	c.Get("/do/changes").Lacks("(deleted)", "/page/Old", "/page/Mid")
