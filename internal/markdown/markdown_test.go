@@ -173,7 +173,8 @@ func TestLimits(t *testing.T) {
 	}
 	_, err := markdown.Convert(strings.Repeat(strings.Repeat("a@b.c ", 4000)+"\n\n", 10), markdown.Space{})
 	expect.Error(t, err, "too many")
-	_, err = markdown.Convert(strings.Repeat("a|", 2000)+"\n"+strings.Repeat("-|", 2000)+"\n"+strings.Repeat("x\n", 2000), markdown.Space{})
+	table := strings.Repeat("a|", 2000) + "\n" + strings.Repeat("-|", 2000) + "\n" + strings.Repeat("x\n", 2000)
+	_, err = markdown.Convert(table, markdown.Space{})
 	expect.Error(t, err, "table")
 }
 

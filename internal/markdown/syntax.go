@@ -21,7 +21,8 @@ func newParser() parser.Parser {
 		goldmark.WithExtensions(extension.GFM, extension.Footnote),
 		goldmark.WithParserOptions(
 			parser.WithInlineParsers(util.Prioritized(otherLinks{}, beforeLinks)),
-			parser.WithInlineParsers(util.Prioritized(stresses('*'), beforeEmphasis), util.Prioritized(stresses('_'), beforeEmphasis)),
+			parser.WithInlineParsers(util.Prioritized(stresses('*'), beforeEmphasis)),
+			parser.WithInlineParsers(util.Prioritized(stresses('_'), beforeEmphasis)),
 			parser.WithASTTransformers(util.Prioritized(loneFootnotes{}, beforeFootnotes)),
 			parser.WithBlockParsers(util.Prioritized(linkLines{}, 50)),
 		),
