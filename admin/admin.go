@@ -10,6 +10,7 @@ import (
 	"daphnis/internal/browsers"
 	"daphnis/internal/desk"
 	"daphnis/internal/route"
+	"daphnis/internal/tally"
 	"daphnis/internal/traffic"
 	"daphnis/internal/visit"
 	"daphnis/server/gemini"
@@ -33,6 +34,7 @@ type Health struct {
 	Warnings    []string
 	Connections int
 	MaxConns    int
+	Sites       []tally.Site
 }
 
 // Pages is a visit.Handler. It is safe for concurrent use.

@@ -51,6 +51,7 @@ func (p *Pages) status(r *visit.Request) visit.Reply {
 	v.people()
 	v.latestBlocks()
 	v.totals(health)
+	v.sites(health.Sites)
 	v.chart()
 	v.limits()
 	v.config(health)

@@ -32,7 +32,10 @@ func DefaultPaths() Paths {
 // Route returns the route that answers a path.
 func (p *Paths) Route(full string) route.Match {
 	space, local := p.splitSpace(full)
-	return route.Find(local, space != "")
+	m := route.Find(local, space != "")
+	m.Whole = full
+	m.Space = space
+	return m
 }
 
 // splitSpace takes any unknown first segment for a space, so that a log can be

@@ -99,7 +99,15 @@ const (
 // Describe classifies a request. The path is as urlpath.Clean returns it, and
 // input is the decoded query.
 func (p *Paths) Describe(path, input string, how Method) Target {
-	t, m := p.classify(path, input)
+	return p.DescribeRoute(route.Match{}, path, input, how)
+}
+
+// DescribeRoute is Describe for a caller that has the path's Route already.
+func (p *Paths) DescribeRoute(m route.Match, path, input string, how Method) Target {
+	if m.Whole != path || path == "" {
+		m = p.Route(path)
+	}
+	t := p.classify(m, input)
 	t.onWeb = how == WebGet
 	switch typed := strings.TrimSpace(input) != ""; {
 	case how == TitanUpload, how == GeminiGet && m.Changes && typed:
@@ -119,25 +127,27 @@ func (p *Paths) Describe(path, input string, how Method) Target {
 // Classify takes a path alone, as urlpath.Clean returns it. It cannot tell a
 // prompt from a view; Describe does.
 func (p *Paths) Classify(full string) Target {
-	t, _ := p.classify(full, "")
-	return t
+	return p.classify(p.Route(full), "")
 }
 
-func (p *Paths) classify(full, input string) (Target, route.Match) {
-	space, local := p.splitSpace(full)
-	m := route.Find(local, space != "")
+func (p *Paths) classify(m route.Match, input string) Target {
+	full, space := m.Whole, m.Space
+	local := full
+	if space != "" {
+		local = full[1+len(space):]
+	}
 	switch m.View {
 	case route.Ask, route.Help:
-		return Target{Class: Help}, m
+		return Target{Class: Help}
 	case route.Style, route.Icon:
 		if m.Path == StylePath || m.Path == IconPath {
-			return Target{Class: Help, embeddable: true}, m
+			return Target{Class: Help, embeddable: true}
 		}
-		return Target{Class: Asset, embeddable: true}, m
+		return Target{Class: Asset, embeddable: true}
 	case route.Robots:
-		return Target{Class: Robots}, m
+		return Target{Class: Robots}
 	case route.Trap:
-		return Target{Class: Honeypot}, m
+		return Target{Class: Honeypot}
 	default:
 	}
 	t := Target{links: m.Links, file: m.View == route.Upload || m.View == route.NoView && route.Mountable(local)}
@@ -151,14 +161,14 @@ func (p *Paths) classify(full, input string) (Target, route.Match) {
 		if t.Class, t.url = Costly, hash(strings.TrimSuffix(full, "/"), "?", input); m.About == route.APage {
 			t.Class = View
 		}
-		return t, m
+		return t
 	case t.file && IsAsset(full):
 		t.Class = Asset
 	}
 	t.embeddable = t.file || m.Cost == route.Heavy
 	t.isPage = t.Class == Plain && t.subject != 0 && m.View != route.Upload
 	t.earns = m.View == route.PageText && m.Rest == ""
-	return t, m
+	return t
 }
 
 // IsAsset reports whether a name ends like something that a browser fetches unasked.

@@ -42,6 +42,12 @@ func (s *Server) writeMetrics(w io.Writer) {
 	for verdict, n := range counters.Verdicts {
 		fmt.Fprintf(w, "daphnis_requests_total{verdict=%q} %d\n", bump.Verdict(verdict), n)
 	}
+	head("site_requests_total", "counter", "Requests to each wiki, guarded program and script, by verdict.")
+	for _, site := range health.Sites {
+		for verdict, n := range site.Verdicts {
+			fmt.Fprintf(w, "daphnis_site_requests_total{site=%q,verdict=%q} %d\n", site.Name, bump.Verdict(verdict), n)
+		}
+	}
 	metric("blocks_total", "counter", "Blocks that began.", int64(counters.Blocks))
 	metric("blocked_visitors", "gauge", "Visitors that are blocked now.", int64(blocked))
 	metric("crawl", "gauge", "1 while a crawl from many addresses is on.", flag[crawl])

@@ -18,6 +18,7 @@ import (
 	"daphnis/certs"
 	"daphnis/internal/hint"
 	"daphnis/internal/lookup"
+	"daphnis/internal/tally"
 	"daphnis/internal/traffic"
 	"daphnis/server/config"
 	"daphnis/server/conns"
@@ -45,6 +46,7 @@ type setup struct {
 	database     bump.Locator
 	databaseTime time.Time
 	cymru        *asn.Cymru
+	counts       *tally.Sites
 	bots         *agent.DNS
 }
 
@@ -96,10 +98,11 @@ func (s *Server) apply(c *config.Config) error {
 	if err != nil {
 		return err
 	}
+	next.counts = tally.New(siteNames(c), old.counts)
 	next.site, next.gate = site, &gate.Gate{
 		Engine: s.engine, Paths: &c.Bump.Paths, Agents: agent.New(c.Web.Agents, next.bots.Known),
 		Shedder: gate.NewShedder(c.Bump.CostlyAtOnce, c.Bump.CostlyWait), Admin: s.admin, Wiki: site, Log: s.log,
-		Doorman: site, Desk: s.desk, Memory: s.memory, Traffic: s.traffic, Browsers: &s.browsers,
+		Doorman: site, Desk: s.desk, Memory: s.memory, Traffic: s.traffic, Browsers: &s.browsers, Sites: next.counts,
 	}
 	door := web.Options{
 		Gate: *next.gate, Site: site, Port: next.port, Stylesheet: c.Web.Stylesheet,
@@ -130,6 +133,12 @@ func (s *Server) apply(c *config.Config) error {
 		s.log.Warn(warning)
 	}
 	return nil
+}
+
+// siteNames returns the names under which requests are counted.
+func siteNames(c *config.Config) []string {
+	names := slices.Clone(c.Server.Hosts)
+	return names
 }
 
 func wikiOptions(c *config.Config) wiki.Options {
@@ -198,6 +207,7 @@ func (u *setup) locator() (chain asn.Chain) {
 func (s *Server) Health() admin.Health {
 	u := s.setup.Load()
 	h := admin.Health{Loaded: u.loaded, Reloaded: u.reloaded, Warnings: slices.Concat(u.config.Warnings, s.acme.problems())}
+	h.Sites = u.counts.All()
 	h.Connections, h.MaxConns = s.pool.Load()
 	if failure := s.failure.Load(); failure != nil {
 		h.Failed, h.Errors = failure.time, failure.lines

@@ -110,12 +110,11 @@ func (h *host) resolve(from, link *url.URL) (path string, ok bool) {
 
 // HasPage implements visit.Doorman.
 func (s *Site) HasPage(r *visit.Request) bool {
-	h := s.hosts[r.Host]
-	if h == nil {
+	if s.hosts[r.Host] == nil {
 		return false
 	}
-	sp, m := h.find(r.Path)
-	return sp.isOpenTo(r.Access) && m.About == route.APage && sp.Page(m.Name) != nil
+	c := s.newCall(r)
+	return c.space.isOpenTo(r.Access) && c.m.About == route.APage && c.space.Page(c.m.Name) != nil
 }
 
 // Missing reports whether a clean path is that of a public page which does not exist.

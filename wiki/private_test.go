@@ -343,8 +343,11 @@ func TestWithoutTokensOnlyListedCertificatesRead(t *testing.T) {
 	c.Get("/").Is(60)
 	c.As(stranger).Get("/").Is(61, capsuletest.Fingerprint(stranger))
 	c.Browse("/").Is(403, "only over Gemini")
-	c.Browse(route.StylePath).Is(200)
-	c.Browse("/favicon.ico").Is(200)
+	visitor := c.From("127.0.0.2")
+	visitor.Browse(route.StylePath, "Sec-Fetch-Dest: style").Is(200)
+	visitor.Browse("/favicon.ico", "Sec-Fetch-Dest: image").Is(200)
+	expect.Eventually(t, "a stranger is blocked", func() bool { return visitor.Get("/").Status == 44 })
+	visitor.Get(route.AskPath).Is(10)
 	c.Get("/robots.txt").Exactly("User-agent: *\nDisallow: /\n")
 	c.Admin().Get("/").Is(20)
 }

@@ -110,7 +110,11 @@ func planOf(v route.View) func(*call) (action, error) {
 func (s *Site) newCall(r *visit.Request) *call {
 	c := &call{Site: s, r: r, host: s.hosts[r.Host]}
 	c.space, c.local = c.host.locate(r.Path)
-	if c.m = route.Find(c.local, c.space.name != ""); c.m.Door == route.Web && r.Web == nil {
+	c.m = r.Route
+	if c.m.Whole != r.Path || c.m.Space != c.space.name { // the door takes any unknown first segment for a space
+		c.m = route.Find(c.local, c.space.name != "")
+	}
+	if c.m.Door == route.Web && r.Web == nil {
 		c.m = route.Match{}
 	}
 	return c

@@ -137,6 +137,9 @@ type Match struct {
 	Name   string
 	Rest   string // the further segments
 	Ticket string // the last segment of a route that Changes, if it has TicketMark
+
+	// Whoever cut the space off can note the whole path and the space's name, so that others need not look again.
+	Whole, Space string
 }
 
 // TicketMark starts the segment that holds a ticket.

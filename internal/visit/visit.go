@@ -31,6 +31,10 @@ type Request struct {
 
 	Certificate *x509.Certificate // the client's, or nil
 
+	// The door fills in these two. Without a Site, the gate takes the wiki.
+	Site  Site
+	Route route.Match // the wiki's or the speed bump's, if the path has one
+
 	Upload *gemini.Upload // a Titan upload
 	Edit   bool           // a Titan request for the source
 	Web    *Web           // set at the web door

@@ -17,6 +17,7 @@ import (
 	"daphnis/internal/desk"
 	"daphnis/internal/route"
 	"daphnis/internal/share"
+	"daphnis/internal/tally"
 	"daphnis/internal/traffic"
 	"daphnis/internal/units"
 	"daphnis/internal/urlpath"
@@ -39,6 +40,7 @@ type Gate struct {
 	Desk    *desk.Desk
 	Memory  *share.Pool // for forms and replies
 	Traffic *traffic.Log
+	Sites   *tally.Sites
 
 	Browsers *browsers.Register // without it, the admin pages are not on the web
 }
@@ -46,9 +48,9 @@ type Gate struct {
 // passage is one request on its way through the gate.
 type passage struct {
 	*Gate
-	r       *visit.Request
-	m       route.Match
-	request bump.Request
+	r     *visit.Request
+	m     *route.Match
+	about visit.Description
 
 	pass  time.Time // the certificate or cookie has just earned one
 	wrong bool      // the form came with a wrong answer
@@ -63,16 +65,14 @@ func (g *Gate) Admit(r *visit.Request, cut func()) {
 // Serve answers r. If the speed bump lets it in, the door's prepare runs first,
 // and returns what is wrong with the request. So malformed ones count like any other.
 func (g *Gate) Serve(r *visit.Request, prepare func() error) visit.Reply {
-	p := passage{Gate: g, r: r}
-	if r.Upload == nil && !r.Edit {
-		p.m = g.Paths.Route(r.Path)
+	if r.Site == nil {
+		g.ToWiki(r)
 	}
-	if g.Doorman != nil {
-		g.Doorman.Identify(r)
-	}
+	p := passage{Gate: g, r: r, m: &r.Route, about: r.Site.Describe(r)}
 	p.takeAnswerInForm()
-	asked := p.describe()
-	d := g.Traffic.Decide(g.Engine, r.Time, p.request, asked)
+	p.addFacts()
+	d := g.Traffic.Decide(g.Engine, r.Time, p.about.Facts, p.about.Logged)
+	g.Sites.Count(p.about.Site, d.Verdict)
 	if !d.Pass.IsZero() {
 		p.pass = d.Pass
 	}
@@ -103,31 +103,19 @@ func (p *passage) hold(d time.Duration) {
 	}
 }
 
-// describe fills in p.request, and returns what the log needs besides.
-func (p *passage) describe() traffic.Asked {
-	r := p.r
-	asked := traffic.Asked{Path: r.Path, Input: r.Input, How: r.Method(), Route: p.m}
-	if r.Privacy == visit.LockedOut { // or a question would tell which private views others have had
-		asked = traffic.Asked{Path: "/", How: r.Method(), Route: p.Paths.Route("/")}
-	}
-	p.request = bump.Request{
-		Addr: r.Addr, Target: p.Paths.Describe(asked.Path, asked.Input, asked.How), Pass: passOf(r),
-		Trusted: r.Client.Role >= certs.Editor, Editor: r.Editor != nil || r.Access.IsMember(),
-	}
-	p.request.OpenComment = r.Privacy == visit.Public && r.Editor == nil && p.Doorman != nil && p.Doorman.OpenToAll(p.m.Route)
-	p.request.Missing = asked.Route.View == route.PageText && p.Doorman != nil && !p.Doorman.HasPage(r)
-	p.request.Listed = p.watchesLists() && p.Desk.Shown.Take(bump.VisitorOf(r.Addr), r.Path)
+// addFacts completes the site's description with what the connection tells.
+func (p *passage) addFacts() {
+	r, facts := p.r, &p.about.Facts
+	facts.Addr = r.Addr
+	facts.Pass = passOf(r)
+	facts.Trusted = r.Client.Role >= certs.Editor
+	facts.Listed = p.watchesLists() && p.Desk.Shown.Take(bump.VisitorOf(r.Addr), r.Path)
 	if r.Web == nil {
-		return asked
+		return
 	}
-	if p.knowsAdminsBrowser() {
-		p.request.Trusted = true
-	}
-	p.request.Origin = r.Web.Cause
-	p.request.Ranged = r.Web.Ranged
-	p.Agents.Apply(&p.request, r.Web.Headers)
-	asked.From = traffic.AddReferrer(&p.request, p.Paths, r.Web.Headers.Referrer)
-	return asked
+	facts.Trusted = p.knowsAdminsBrowser() || facts.Trusted
+	facts.Ranged = r.Web.Ranged
+	p.Agents.Apply(facts, r.Web.Headers)
 }
 
 func passOf(r *visit.Request) bump.Pass {
@@ -187,7 +175,7 @@ func (p *passage) route() (visit.Reply, error) {
 	default:
 	}
 	if _, ours := urlpath.Under(p.r.Path, bump.BasePath); !ours || p.r.Upload != nil || p.r.Edit {
-		return p.Wiki.Serve(p.r)
+		return p.r.Site.Serve(p.r)
 	} else if p.r.Web != nil {
 		return p.adminOnWeb()
 	}
@@ -210,7 +198,7 @@ func (p *passage) leaveOutLinks(reply *visit.Reply, d bump.Decision) {
 		}
 		reply.Body, reply.Footer, reply.Robot = gemtext.WithoutLinks(reply.Body, omit), gemtext.WithoutLinks(reply.Footer, omit), d.Follower
 	}
-	if reply.Robot && p.request.Target.Class == bump.Plain {
+	if reply.Robot && p.about.Facts.Target.Class == bump.Plain {
 		p.Engine.Note(bump.RulePlainLinks)
 	}
 }

@@ -4,7 +4,6 @@ import (
 	"time"
 
 	"daphnis/bump"
-	"daphnis/internal/route"
 	"daphnis/internal/share"
 	"daphnis/internal/visit"
 )
@@ -30,11 +29,8 @@ func NewShedder(places int, patience time.Duration) *Shedder {
 	return &Shedder{share.NewPool(int64(places), int64(places)), share.NewPool(anyNumber, int64(max(1, places/2))), patience}
 }
 
-// needsPlace holds for all costly work, whatever the config counts as a costly
-// view. An upload is none, and would hold its place for as long as it takes.
 func (p *passage) needsPlace() bool {
-	costly := p.request.Target.Suspicious() || p.m.Cost != route.Cheap
-	return costly && p.m.Form != route.File && p.r.Editor == nil && !p.request.Trusted && !p.Engine.Exempt(p.r.Addr)
+	return p.about.NeedsPlace && !p.about.Facts.Trusted && !p.Engine.Exempt(p.r.Addr)
 }
 
 func (g *Gate) enterCostly(r *visit.Request) (leave func(), ok bool) {

@@ -24,7 +24,7 @@ func (x *exchange) readAdminCookie() {
 // setAdminHeaders keeps codes and visitors' addresses out of caches and Referers.
 // With "no-referrer", a browser would send our own forms with "Origin: null".
 func (x *exchange) setAdminHeaders() {
-	if _, ours := urlpath.Under(x.r.Path, route.BumpPath); !ours || x.m.View != route.NoView && x.m.Who != route.Admin {
+	if _, ours := urlpath.Under(x.r.Path, route.BumpPath); !ours || x.r.Route.View != route.NoView && x.r.Route.Who != route.Admin {
 		return
 	}
 	x.set("Referrer-Policy", "strict-origin", "Cache-Control", "private, no-store", "X-Robots-Tag", "noindex")

@@ -39,7 +39,7 @@ func (x *exchange) readForm() error {
 		return x.refuse(http.StatusUnsupportedMediaType, "A form cannot be sent compressed")
 	case mediaType == "application/x-www-form-urlencoded":
 		err = x.readEncoded(posted)
-	case mediaType == "multipart/form-data" && x.m.Form == route.File:
+	case mediaType == "multipart/form-data" && x.r.Route.Form == route.File:
 		err = x.readParts(posted, parameters["boundary"])
 	default:
 		return x.refuse(http.StatusUnsupportedMediaType, "The form cannot be read; it must be URL-encoded UTF-8 text")
@@ -58,7 +58,7 @@ func (x *exchange) readForm() error {
 }
 
 func (x *exchange) textLimit() int64 {
-	if x.m.Form == route.Page {
+	if x.r.Route.Form == route.Page {
 		return x.Site.MaxPageSize
 	}
 	return route.MaxLine
@@ -67,7 +67,7 @@ func (x *exchange) textLimit() int64 {
 func (x *exchange) setField(p *visit.Posted, name string, value []byte) {
 	switch name {
 	case "text", "comment": // the second is Phoebe's
-		if x.m.Form == route.Page {
+		if x.r.Route.Form == route.Page {
 			value = bytes.ReplaceAll(value, []byte("\r\n"), []byte("\n"))
 		}
 		p.Text = string(value)
@@ -110,7 +110,7 @@ func (x *exchange) setField(p *visit.Posted, name string, value []byte) {
 
 func (x *exchange) readEncoded(posted *visit.Posted) (err error) {
 	limit := x.textLimit()
-	if x.m.Form == route.Page {
+	if x.r.Route.Form == route.Page {
 		limit += overshoot
 	}
 	body := &io.LimitedReader{R: x.http.Body, N: encodedGrowth*limit + 3*maxFields}

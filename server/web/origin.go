@@ -19,7 +19,7 @@ const confirmationLife = 24 * time.Hour
 
 // mayBeOurs reports whether a form that failed the check of its origin holds a text that is worth keeping.
 func (x *exchange) mayBeOurs() bool {
-	hasText := x.m.Changes && x.m.Who != route.Admin && (x.m.Form == route.Page || x.m.Form == route.Line)
+	hasText := x.r.Route.Changes && x.r.Route.Who != route.Admin && (x.r.Route.Form == route.Page || x.r.Route.Form == route.Line)
 	return hasText && x.http.Header.Get("Origin") == "null"
 }
 

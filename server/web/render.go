@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"daphnis/bump"
 	"daphnis/internal/route"
 	"daphnis/internal/textfile"
 	"daphnis/internal/urlpath"
@@ -50,7 +51,7 @@ func (x *exchange) page(reply *visit.Reply) (*content, error) {
 	if reply.Status == gemini.StatusSuccess {
 		least = minPacked
 	}
-	if reply.Status == gemini.StatusSuccess && reply.Form == nil && !x.web.Post && x.m.Who != route.Admin {
+	if reply.Status == gemini.StatusSuccess && reply.Form == nil && !x.web.Post && x.r.Route.Who != route.Admin {
 		seed := x.pages.seed
 		f.version = x.Site.Modified().UnixNano()
 		key = maphash.Comparable(seed, [...]uint64{
@@ -121,7 +122,7 @@ func (x *exchange) render(out *markup, f frame, reply *visit.Reply, links *links
 		}
 	}
 	out.put("</main>\n")
-	if f.status == gemini.StatusSuccess && reply.Form == nil && !x.Signpost && x.m.Who != route.Admin {
+	if f.status == gemini.StatusSuccess && reply.Form == nil && !x.Signpost && x.r.Route.Who != route.Admin {
 		out.put("<footer>\n")
 		out.gemtext(html, footer)
 		x.lastLine(out, f)
@@ -143,7 +144,7 @@ func (x *exchange) head(out *markup, f frame, form *visit.Form) {
 	out.putIf(f.title != wiki, " · %s", wiki)
 	out.put("</title>\n")
 	out.putIf(x.holdsTypedPage(form), "<base target=\"_blank\">\n")
-	unlisted := form != nil || x.Signpost || x.Gate.Paths.Classify(f.path).Suspicious()
+	unlisted := form != nil || x.Signpost || x.Gate.Paths.DescribeRoute(x.r.Route, f.path, "", bump.WebGet).Suspicious()
 	out.putIf(unlisted, "<meta name=\"robots\" content=\"noindex, nofollow\">\n")
 	out.put(`<link rel="stylesheet" href="` + route.StylePath + "\">\n" + `<link rel="icon" href="` + route.IconPath + "\" type=\"image/svg+xml\">\n")
 	out.putIf(f.status == gemini.StatusSuccess && !x.Signpost, `<link rel="alternate" href="%s/do/atom" type="application/atom+xml" title="Changes">
@@ -168,7 +169,7 @@ func (x *exchange) header(out *markup, f frame) {
 	out.putIf(!f.robot && !f.onlyReads && x.Site.Editable(f.host, f.path), "<li><a href=\"%s/do/new\" rel=\"nofollow\">New page</a></li>\n", f.space)
 	out.put("</ul></nav>\n")
 	var term string
-	if x.m.View == route.Search {
+	if x.r.Route.View == route.Search {
 		term = f.input
 	}
 	out.putIf(!f.robot, `<form action="%s/do/search" role="search">

@@ -39,7 +39,8 @@ func (x *exchange) parse() error {
 	if len(req.RequestURI) > maxTarget {
 		return x.refuse(http.StatusRequestURITooLong, "The URL is longer than 4096 bytes")
 	}
-	r.Path, x.m = path, x.Gate.Paths.Route(path)
+	r.Path = path
+	x.Gate.ToWiki(r)
 	if r.Input = urlpath.WebInput(req.URL.RawQuery); !utf8.ValidString(r.Input) {
 		return x.refuse(http.StatusBadRequest, "The query is not valid UTF-8")
 	}

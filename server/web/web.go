@@ -92,7 +92,6 @@ type exchange struct {
 	http *http.Request
 	r    visit.Request
 	web  visit.Web
-	m    route.Match
 
 	memory *scratch
 	upload *parts
@@ -144,7 +143,7 @@ func (x *exchange) cut() {
 
 // checkMethod also reads a form, since the speed bump goes by its token.
 func (x *exchange) checkMethod() error {
-	takesForm := x.m.Form != route.NoForm && !x.Signpost
+	takesForm := x.r.Route.Form != route.NoForm && !x.Signpost
 	switch method := x.http.Method; {
 	case method == http.MethodGet || method == http.MethodHead:
 		return nil
