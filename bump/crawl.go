@@ -83,6 +83,11 @@ func (c *scene) arrival() arrival {
 	switch {
 	case v.credit <= leastCredit:
 		return cold
+	case t.foreign:
+		if v.readPage.within(ledFor, c.now) && v.hasOpened(c.r.Referrer.subject) {
+			return led
+		}
+		return cold
 	case v.readChanges.within(ledFor, c.now):
 		return led
 	case !v.readPage.within(ledFor, c.now):
@@ -179,14 +184,26 @@ func (v *visitor) hasOpened(s subject) bool { return s != 0 && slices.Contains(v
 
 func (v *visitor) hasOpenedMany() bool { return v.opened[len(v.opened)-1] != 0 }
 
+// keepOpened makes a page the newest again, if it is remembered.
+func (v *visitor) keepOpened(s subject) {
+	i := slices.Index(v.opened[:], s)
+	if s != 0 && i > 0 {
+		copy(v.opened[1:], v.opened[:i])
+		v.opened[0] = s
+	}
+}
+
 // noteServed remembers what the visitor has been shown the links of.
 func (c *scene) noteServed() {
 	v, t := c.v, c.r.Target
 	c.noteList()
+	if t.foreign {
+		v.keepOpened(c.r.Referrer.subject) // a list from which one link after another is followed
+	}
 	if t.Class.costly() {
 		v.lastView = short(t.url)
 	}
-	if t.isPage || t.Class == View || t.Class == Submission && t.subject != 0 {
+	if t.isPage || t.Class == View || t.foreign && t.subject != 0 || t.Class == Submission && t.subject != 0 {
 		v.readPage = c.now.stamp()
 	}
 	if t.Class != View && t.subject != 0 && (!t.file || t.isPage || c.r.Ranged) && !v.hasOpened(t.subject) {

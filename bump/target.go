@@ -67,6 +67,8 @@ type Target struct {
 	isPage     bool // plain, and may have links: no upload, asset or feed
 	earns      bool // the current text of a page of the wiki
 	onWeb      bool
+	foreign    bool // another program's; see Kind
+	open       bool // an asset of that, with more room
 }
 
 // Suspicious reports whether robots.txt disallows the target.

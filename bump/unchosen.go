@@ -16,6 +16,8 @@ func (c *scene) noAction() (Decision, bool) {
 		return Decision{}, false
 	case v.blocked(c.now):
 		return v.refusal(c.now), true
+	case t.open:
+		return c.within(&v.assets, 1, openRoom, RuleAssets), true
 	case t.Class == Asset, part && v.hasOpened(t.subject):
 		return c.within(&v.assets, 1, 1, RuleAssets), true
 	case t.Class == Prompt:

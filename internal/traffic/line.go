@@ -57,6 +57,9 @@ type Line struct {
 	From  string // the Referer, likewise, or ""
 	bump.Request
 
+	Site string // the host of a guarded program, or ""
+	Kind bump.Kind
+
 	Bits   int           // of the network that an admin names
 	Length time.Duration // of an admin's block
 	Result string        // what was decided, for the eye
@@ -89,6 +92,8 @@ func (l Line) String() string {
 		}
 	}
 	fact(l.Origin != bump.Chosen, "origin", origins()[l.Origin])
+	fact(l.Site != "", "site", l.Site)
+	fact(l.Site != "", "kind", kinds()[l.Kind])
 	fact(l.From != "", "from", l.From)
 	fact(l.Refusal != bump.NoRule, "refusal", l.Refusal.String())
 	fact(l.Pass.ID != 0, "pass", strconv.FormatUint(l.Pass.ID, 16))
@@ -127,6 +132,10 @@ func (l *Line) learn(word string) (err error) {
 	switch key, value, _ := strings.Cut(word, "="); key {
 	case "origin":
 		l.Origin = bump.Origin(max(0, slices.Index(origins(), value)))
+	case "site":
+		l.Site = value
+	case "kind":
+		l.Kind, err = parseKind(value)
 	case "from":
 		l.From = value
 	case "refusal":

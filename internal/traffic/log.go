@@ -108,6 +108,11 @@ type Asked struct {
 	How         bump.Method
 	Route       route.Match
 	From        Referrer
+
+	// A request to a guarded program has these instead, besides How.
+	Site        string
+	View        View
+	FromAddress string
 }
 
 // Decide is Engine.Decide.
@@ -118,6 +123,14 @@ func (l *Log) Decide(e *bump.Engine, t time.Time, r bump.Request, asked Asked) (
 	line := Line{Event: requests()[asked.How], URL: l.disguise.url(asked.Path, asked.Input, asked.Route), Request: r}
 	if from := asked.From; from.Path != "" {
 		line.From = l.disguise.url(from.Path, from.Input, from.Route)
+	}
+	if asked.Site != "" { // any part of a program's address may be a secret
+		line.Site = asked.Site
+		line.Kind = asked.View.Kind
+		line.URL = "/" + l.disguise.text(asked.View.Address)
+		if asked.FromAddress != "" {
+			line.From = "/" + l.disguise.text(asked.FromAddress)
+		}
 	}
 	// The lists of addresses cannot be applied to a pseudonym.
 	line.Trusted = r.Trusted || e.Exempt(r.Addr)
