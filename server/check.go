@@ -81,6 +81,7 @@ func Check(c *config.Config) *Findings {
 	}
 	f.Warnings = append(f.Warnings, unusedAgateCertificates(c)...)
 	f.checkWeb(c)
+	f.checkGuarded(c)
 	f.checkWiki(c)
 	f.checkPerl(c)
 	return f

@@ -8,6 +8,7 @@ import (
 	"net/netip"
 	"net/url"
 	"slices"
+	"strconv"
 	"strings"
 	"syscall"
 	"time"
@@ -32,7 +33,7 @@ type automatic struct {
 
 func acmeOptions(c *config.Config) autotls.Options {
 	ca := c.Web.ACME.Authority
-	return autotls.Options{Authority: ca, Hosts: ca.Certifiable(c.Server.Hosts), StateDir: c.StateDir()}
+	return autotls.Options{Authority: ca, Hosts: ca.Certifiable(c.WebHosts()), StateDir: c.StateDir()}
 }
 
 func (s *Server) openACME(c *config.Config) (err error) {
@@ -117,10 +118,15 @@ func (a *automatic) origin(c *config.Config, host string) string {
 	if !slices.Contains(a.hosts, host) {
 		return ""
 	}
-	if strings.HasPrefix(c.Web.URL, "https:") {
-		return strings.ReplaceAll(c.Web.URL, "*", host)
-	}
 	port := conns.Port(a.secure[0])
+	if strings.HasPrefix(c.Web.URL, "https:") {
+		origin := strings.ReplaceAll(c.Web.URL, "*", host)
+		public, err := url.Parse(origin)
+		if slices.Contains(c.Server.Hosts, host) || err != nil {
+			return origin
+		}
+		port, _ = strconv.Atoi(public.Port()) // a guarded program has the wiki's port; none is 0
+	}
 	if port == httpsPort {
 		port = 0
 	}

@@ -277,3 +277,19 @@ func TestMistakesAboutHTTPS(t *testing.T) {
 	expect.Text(t, findings(proxy), "web.url is not set")
 	expect.NoText(t, findings(proxy+"web.url = 'https://example.org'")+findings(capsuletest.WebOn), "web.url")
 }
+
+func TestACMECoversGuardedHosts(t *testing.T) {
+	t.Parallel()
+	const git = "git.example.test"
+	program := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		fmt.Fprint(w, "cgit over ", r.Header.Get("X-Forwarded-Proto"))
+	}))
+	defer program.Close()
+	s := newACMESite(t)
+	ca := capsuletest.Pebble(t, s.secure, s.plain)
+	guard := fmt.Sprintf("web.url = %q\nweb.guard = [{ host = %q, to = %q, preset = 'cgit' }]\n", s.origin(club), git, program.URL)
+	c := capsuletest.Start(t, s.settings(ca.Settings, club)+guard, nil)
+	awaitLog(c, "got a certificate", 2)
+	expect.Text(t, s.fetch("GET", s.origin(git)+"/", ca.Roots), "200 HTTP/2.0", "cgit over https")
+	expect.Text(t, s.fetch("GET", "http://"+git+"/r/", nil), "301 HTTP/1.1 "+s.origin(git)+"/r/ ")
+}

@@ -187,6 +187,7 @@ func (s *Server) Shutdown(ctx context.Context) error {
 	doors.Wait()
 	s.stop()
 	s.running.Wait()
+	s.setup.Load().guarded.closeIdle()
 	s.traffic.Use(nil, 0)
 	_ = os.Remove(filepath.Join(s.Config().StateDir(), placeFile)) // a stale one does no harm
 	return errors.Join(s.syncState(), s.wiki.Close())

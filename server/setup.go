@@ -40,6 +40,7 @@ type setup struct {
 	webCert        *certs.Live
 	gate           *gate.Gate
 	site           *wiki.Site
+	guarded        guarded
 	door, portDoor *web.Door // on web.listen, and on the Gemini port
 
 	// These outlive a reload if their settings do, to keep what they have learnt.
@@ -94,6 +95,10 @@ func (s *Server) apply(c *config.Config) error {
 	if err != nil {
 		return err
 	}
+	next.guarded, err = openGuarded(c, s.log)
+	if err != nil {
+		return err
+	}
 	log, err := traffic.Open(c.Bump.Log)
 	if err != nil {
 		return err
@@ -107,6 +112,7 @@ func (s *Server) apply(c *config.Config) error {
 	door := web.Options{
 		Gate: *next.gate, Site: site, Port: next.port, Stylesheet: c.Web.Stylesheet,
 		IsProxy: c.Web.TrustedProxies.Contains, Secret: s.secret, Log: s.log, GeminiOff: isGeminiOff(c),
+		Guarded: next.guarded.sites(),
 	}
 	next.door = web.New(door)
 	if next.portDoor, door.Signpost = next.door, !isWebOn(c) || !c.Web.OnGeminiPort; door.Signpost {
@@ -124,6 +130,7 @@ func (s *Server) apply(c *config.Config) error {
 	s.browsers.Configure(time.Now(), next.roster, options.WebOrigin)
 	s.pool.SetLimits(c.Server.Limits)
 	s.setup.Store(next)
+	old.guarded.closeIdle()
 	if err := site.ForgetRemovedTokens(); err != nil {
 		s.log.Warn("if a removed token is put back, its certificates will be known again", "error", err)
 	}
@@ -137,7 +144,7 @@ func (s *Server) apply(c *config.Config) error {
 
 // siteNames returns the names under which requests are counted.
 func siteNames(c *config.Config) []string {
-	names := slices.Clone(c.Server.Hosts)
+	names := c.WebHosts()
 	return names
 }
 

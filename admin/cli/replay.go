@@ -13,13 +13,14 @@ import (
 	"daphnis/bump/agent"
 	"daphnis/bump/asn"
 	"daphnis/bump/replay"
+	"daphnis/internal/guard"
 	"daphnis/internal/hint"
 	"daphnis/internal/lookup"
 	"daphnis/internal/units"
 	"daphnis/server/config"
 )
 
-const replayHelp = `Usage: daphnis replay [--config FILE] [--answers | --answering NETWORK] [--decisions] LOG...
+const replayHelp = `Usage: daphnis replay [--config FILE] [--preset NAME] [--answers | --answering NETWORK] [--decisions] LOG...
 
 Runs the speed bump over logs, on their own clock, and prints who would be asked
 or blocked and why. A log is the one that bump.log names, or Caddy's, or in
@@ -28,6 +29,8 @@ gzipped, or come from journalctl, syslog or a container engine, and "-" is
 standard input. All lines are sorted by time.
 
   --config FILE  use the limits in this config.toml (default: the defaults)
+  --preset NAME  take the logs for those of a guarded program, such as cgit; or
+                 name a host of web.guard in the config, for its own rules too
   --answers      let every visitor answer when asked, as people would
   --answering NETWORK
                  let only the visitors in it answer, and count them apart; give
@@ -42,6 +45,7 @@ Example:
 func replayLogs(env *Env, flags *flag.FlagSet) func([]string) error {
 	file, answers := flags.String("config", "", ""), flags.Bool("answers", false, "")
 	decisions, dns := flags.Bool("decisions", false, ""), flags.Bool("dns", false, "")
+	preset := flags.String("preset", "", "")
 	var answering config.Networks
 	flags.Func("answering", "", func(value string) error {
 		for text := range strings.SplitSeq(value, ",") {
@@ -60,7 +64,7 @@ func replayLogs(env *Env, flags *flag.FlagSet) func([]string) error {
 		if *answers && answering != nil {
 			return usageError("with --answers everyone answers, so give either that or --answering")
 		}
-		run, err := newReplay(*file, *dns)
+		run, err := newReplay(*file, *preset, *dns)
 		if err != nil {
 			return err
 		}
@@ -104,7 +108,7 @@ func replayLogs(env *Env, flags *flag.FlagSet) func([]string) error {
 	}
 }
 
-func newReplay(file string, dns bool) (*replay.Replay, error) {
+func newReplay(file, preset string, dns bool) (*replay.Replay, error) {
 	c, err := config.Parse(config.FileName, nil)
 	if file != "" {
 		c, err = config.LoadFile(file)
@@ -117,8 +121,21 @@ func newReplay(file string, dns bool) (*replay.Replay, error) {
 		verify = agent.NewDNS(lookup.Resolver(c.Bump.DNSServer)).Wait
 	}
 	run := &replay.Replay{Settings: c.Bump.Settings, Paths: &c.Bump.Paths, Agents: agent.New(c.Web.Agents, verify), IsProxy: c.Web.TrustedProxies.Contains}
-	if c.Bump.ASNDatabase != "" {
+	if preset != "" {
+		run.Program, err = programRules(c, preset)
+	}
+	if err == nil && c.Bump.ASNDatabase != "" {
 		run.Locator, err = asn.Open(c.Bump.ASNDatabase)
 	}
 	return run, err
+}
+
+// programRules returns the rules of a guarded host, or else of a preset.
+func programRules(c *config.Config, name string) (*guard.Rules, error) {
+	for _, e := range c.Web.Guard {
+		if e.Host == name {
+			return e.Rules()
+		}
+	}
+	return guard.Entry{Preset: name}.Rules()
 }

@@ -1,6 +1,7 @@
 package replay
 
 import (
+	"net/http"
 	"net/netip"
 	"strconv"
 	"strings"
@@ -8,6 +9,7 @@ import (
 
 	"daphnis/bump"
 	"daphnis/bump/agent"
+	"daphnis/internal/guard"
 	"daphnis/internal/traffic"
 	"daphnis/internal/urlpath"
 )
@@ -53,6 +55,18 @@ func (e *Entry) asked() (path, input string, how bump.Method) {
 		return path, urlpath.WebInput(input), how
 	}
 	return path, urlpath.Unescape(input), how
+}
+
+func (e *Entry) toProgram() *guard.Request {
+	r := &guard.Request{Method: http.MethodGet, Target: e.URL}
+	if e.Post {
+		r.Method = http.MethodPost
+	}
+	if _, rest, found := strings.Cut(e.URL, "://"); found && !strings.HasPrefix(e.URL, "/") {
+		_, target, _ := strings.Cut(rest, "/")
+		r.Target = "/" + target
+	}
+	return r
 }
 
 // kind is what a line turned out to be.

@@ -12,6 +12,7 @@ import (
 
 	"daphnis/bump"
 	"daphnis/bump/agent"
+	"daphnis/internal/guard"
 	"daphnis/internal/textfile"
 	"daphnis/internal/traffic"
 	"daphnis/internal/units"
@@ -26,6 +27,8 @@ type Replay struct {
 	Paths    *bump.Paths
 	Agents   *agent.Rules
 	Locator  bump.Locator // may be nil
+	// Program, if set, has the logs taken for another program's.
+	Program *guard.Rules
 	// IsProxy, if set, says whose X-Forwarded-For is believed, where the log has it.
 	IsProxy func(netip.Addr) bool
 
@@ -116,6 +119,9 @@ func (p *Replay) happen(engine *bump.Engine, l *traffic.Line) *bump.Engine {
 }
 
 func (p *Replay) request(e *Entry) bump.Request {
+	if e.own != nil && e.own.Site != "" {
+		return e.own.ToProgram()
+	}
 	target := p.Paths.Describe(e.asked())
 	if e.own != nil {
 		r := e.own.Request
@@ -127,9 +133,18 @@ func (p *Replay) request(e *Entry) bump.Request {
 		e.Addr = agent.Client(e.Addr, e.forwarded, p.IsProxy)
 	}
 	r := bump.Request{Addr: e.Addr, Target: target, Ranged: e.Ranged, Origin: e.Origin, Missing: e.missing}
+	var referrer string
 	if e.Headers != nil {
 		p.Agents.Apply(&r, *e.Headers)
-		traffic.AddReferrer(&r, p.Paths, e.Headers.Referrer)
+		referrer = e.Headers.Referrer
+	}
+	if p.Program != nil {
+		facts, _ := p.Program.Describe("", e.toProgram(), e.Origin, referrer)
+		r.Target = facts.Target
+		r.Referrer = facts.Referrer
+		r.Missing = false // the server cannot know that beforehand
+	} else {
+		traffic.AddReferrer(&r, p.Paths, referrer)
 	}
 	holds := func(network netip.Prefix) bool { return network.Contains(e.Addr) }
 	if r.Trusted = slices.ContainsFunc(p.Settings.Allow, holds); slices.ContainsFunc(p.Settings.Deny, holds) {

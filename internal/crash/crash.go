@@ -2,8 +2,10 @@
 package crash
 
 import (
+	"errors"
 	"fmt"
 	"log/slog"
+	"net/http"
 	"runtime"
 	"runtime/debug"
 )
@@ -14,6 +16,9 @@ import (
 func Recover(log *slog.Logger, then func()) {
 	value := recover()
 	if value == nil {
+		return
+	}
+	if err, ok := value.(error); ok && errors.Is(err, http.ErrAbortHandler) { // a reply that is cut off on purpose
 		return
 	}
 	cause := fmt.Sprintf("a value of type %T", value)

@@ -27,6 +27,7 @@ type Form struct {
 	Posted
 	AskToken   bool
 	AskSummary bool
+	NewTab     bool // its reply must not replace the page
 	SignsIn    bool // the token is all that it asks for
 	// Question is the speed bump's. Its answer is the text, unless the form has a text of its own.
 	Question string

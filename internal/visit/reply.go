@@ -22,6 +22,7 @@ type Reply struct {
 	Stream func(io.Writer) error // called at most once
 
 	// The rest matters to the web door only.
+	Sent     bool // the site has written the reply itself
 	Title    string
 	Space    string // root-relative prefix of the space's URLs, or ""
 	Modified time.Time
@@ -61,6 +62,7 @@ const (
 	NotAcceptable
 	TooLarge
 	WrongType
+	BadGateway
 )
 
 // Gemtext is the media type of every view, before parameters.

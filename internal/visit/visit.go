@@ -6,6 +6,7 @@ package visit
 import (
 	"context"
 	"crypto/x509"
+	"net/http"
 	"net/netip"
 	"time"
 
@@ -26,8 +27,10 @@ type Request struct {
 	Port    int    // where visitors reach Gemini and Titan
 	Path    string // as urlpath.Clean returns it
 	Input   string // the answer to a prompt
-	Addr    netip.Addr
-	Client  certs.Identity
+	// Verbatim stands for Path and Input at a site that reads addresses in its own way.
+	Verbatim string
+	Addr     netip.Addr
+	Client   certs.Identity
 
 	Certificate *x509.Certificate // the client's, or nil
 
@@ -52,6 +55,8 @@ type Request struct {
 	Memory     share.Claim // see Reserve
 	held       []*share.Claim
 	afterwards []func()
+	// LeavePlace, if set, gives up the view's place before its site returns. It is safe for concurrent use.
+	LeavePlace func()
 	// Finish, if set, is the door's work on a view's reply. It runs while the view has its place.
 	Finish func(*Reply)
 }
@@ -87,9 +92,16 @@ type Web struct {
 	Ranged  bool
 	Pass    bump.Pass // from its cookie
 
+	// A site that writes its reply itself gets these.
+	Request *http.Request
+	Writer  http.ResponseWriter
+
 	Sessions Sessions
 	Admin    AdminSession
 }
+
+// CookiePrefix starts the name of each of our cookies, after a "__Host-".
+const CookiePrefix = "daphnis_"
 
 // AllSpaces stands for every space in Sessions.
 const AllSpaces = "*"
@@ -147,6 +159,9 @@ func (r *Request) At(path, input string) *Request {
 
 // Target returns r's path and input as a root-relative URL.
 func (r *Request) Target() string {
+	if r.Verbatim != "" {
+		return r.Verbatim
+	}
 	if r.Input == "" {
 		return urlpath.EscapePath(r.Path)
 	}

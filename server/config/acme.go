@@ -65,10 +65,10 @@ func (p *parser) checkACME() {
 	if len(a.HTTPSListen) == 0 {
 		p.fail("web.acme_listen", errors.New("needs at least one address"))
 	}
-	if len(a.Certifiable(p.Server.Hosts)) == 0 {
+	if len(a.Certifiable(p.WebHosts())) == 0 {
 		p.fail("web.acme", errors.New(`no name in server.hosts can get a certificate; it needs one like "wiki.example.org"`))
 	}
-	for _, host := range p.Server.Hosts {
+	for _, host := range p.WebHosts() {
 		if why := a.WhyNot(host); why != "" {
 			p.Warnings = append(p.Warnings, fmt.Sprintf("web.acme gets no certificate for %s: %s", host, why))
 		}

@@ -25,6 +25,7 @@ func (p *parser) complete() {
 	p.checkSpaces()
 	p.checkMounts()
 	p.checkPrivacy()
+	p.checkGuards()
 	p.checkRedirects()
 	p.checkACME()
 	p.noteOldDefaults()
@@ -59,6 +60,11 @@ func (c *Config) eachPath(replace func(string) string) {
 	for host, pair := range c.Server.Certificates {
 		each(&pair.Cert, &pair.Key)
 		c.Server.Certificates[host] = pair
+	}
+	for i, e := range c.Web.Guard {
+		if socket, ok := strings.CutPrefix(e.To, "unix:"); ok {
+			c.Web.Guard[i].To = "unix:" + replace(socket)
+		}
 	}
 	for i := range c.Wiki.Static {
 		each(&c.Wiki.Static[i].Dir)

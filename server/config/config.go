@@ -17,6 +17,7 @@ import (
 	"daphnis/bump"
 	"daphnis/bump/agent"
 	"daphnis/certs"
+	"daphnis/internal/guard"
 	"daphnis/internal/hint"
 	"daphnis/server/conns"
 	"daphnis/server/gemini"
@@ -91,6 +92,7 @@ type Web struct {
 	Agents         agent.Settings
 	URL            string // * stands for the host
 	OnGeminiPort   bool
+	Guard          []guard.Entry
 	ACME           acmeSettings
 }
 
@@ -179,6 +181,9 @@ func (c *Config) KeepFixed(running *Config) {
 	}
 	if changed("admin.listen", slices.Equal(c.Admin.Listen, running.Admin.Listen)) {
 		c.Admin.Listen = running.Admin.Listen
+	}
+	if c.Web.ACME.On && !slices.Equal(c.WebHosts(), running.WebHosts()) {
+		c.Warnings = append(c.Warnings, "the hosts of web.guard have changed; new ones get their certificates after a restart")
 	}
 	if changed("whether web.cert is set", (c.Web.TLS.Cert == "") == (running.Web.TLS.Cert == "")) {
 		c.Web.TLS = running.Web.TLS

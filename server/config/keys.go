@@ -158,6 +158,8 @@ func (c *Config) table() []key {
 		{"web.stylesheet", bind(&web.Stylesheet, text), "A CSS file to use instead of the built-in style."},
 		{"web.trusted_proxies", bind(&web.TrustedProxies, networks), `Reverse proxies whose X-Forwarded-For is believed, such as ["127.0.0.1", "::1"]. Never on the Gemini port.`},
 		{"web.proxy_protocol", bind(&web.ProxyProtocol, networks), "Addresses of TCP proxies, which must then send a PROXY header (version 1 or 2)."},
+		{"web.guard", bind(&web.Guard, list(guardEntry)),
+			`Other programs to put behind the speed bump: [{ host = "git.example.org", to = "http://127.0.0.1:8080", preset = "cgit" }]`},
 		{"web.require_agent", bind(&web.Agents.RequireAgent, boolean), "Refuse requests without a User-Agent."},
 		{"web.deny_agents", bind(&web.Agents.DenyAgents, list(filled)), "Refuse a User-Agent that holds one of these, in any letter case."},
 		{"web.deny_referrers", bind(&web.Agents.DenyReferrers, list(filled)), "Refuse a Referer that holds one of these."},

@@ -13,6 +13,7 @@ import (
 
 	"daphnis/bump"
 	"daphnis/certs"
+	"daphnis/internal/guard"
 	"daphnis/internal/units"
 	"daphnis/internal/urlpath"
 	"daphnis/wiki"
@@ -23,6 +24,7 @@ import (
 func (c *Config) TOML() string {
 	shown := *c
 	shown.Server.Certificates, shown.Wiki.Static = maps.Clone(c.Server.Certificates), slices.Clone(c.Wiki.Static)
+	shown.Web.Guard = slices.Clone(c.Web.Guard)
 	shown.eachPath(func(path string) string {
 		if relative, err := filepath.Rel(c.Dir, path); err == nil && (!filepath.IsAbs(path) || filepath.IsLocal(relative)) {
 			return filepath.ToSlash(relative)
@@ -127,6 +129,8 @@ func written(v value) string {
 			return fmt.Sprintf("{ path = %s, dir = %s%s%s%s }", quoted(urlpath.EscapePath(m.Path)), quoted(m.Dir),
 				optional(m.Host != "", "host = "+quoted(m.Host)), optional(m.Listing, "listing = true"), optional(m.Private, "private = true"))
 		})
+	case []guard.Entry:
+		return listOf(v, writtenGuard)
 	case []wiki.Redirect:
 		return listOf(v, func(r wiki.Redirect) string {
 			return "{ from = " + quoted(strings.ReplaceAll(r.From, "%", "%25")) + optional(r.To != "", "to = "+quoted(r.To)) + optional(r.To == "", "gone = true") +

@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"net/url"
 	"strconv"
+	"sync"
 	"time"
 
 	"daphnis/bump"
@@ -149,7 +150,8 @@ func (p *passage) obey(d bump.Decision, prepare func() error) visit.Reply {
 		if !ok {
 			return p.shed()
 		}
-		defer leave()
+		p.r.LeavePlace = sync.OnceFunc(leave)
+		defer p.r.LeavePlace()
 	}
 	reply, err := p.route()
 	if err != nil {

@@ -20,13 +20,19 @@ const (
 	// host and an answer within a URL's 1024 bytes.
 	maxBack = 600
 
-	whyAsk      = "To keep crawlers out, this wiki asks a question now and then."
+	// verbatimMark starts a way back that must not be cleaned, since another program reads it.
+	verbatimMark = "!"
+
+	whyAsk      = "To keep crawlers out, this site asks a question now and then."
 	wrongAnswer = "That is not the answer. Please try again."
 )
 
 // askURL returns the question's address, which carries the way back, or a ticket for a long one.
 func (p *passage) askURL() string {
 	back := p.r.Target()
+	if p.r.Verbatim != "" {
+		back = verbatimMark + back
+	}
 	if len(back) > maxBack && p.Desk != nil {
 		return bump.AskPath + "/" + p.Desk.Issue(p.r, desk.ForAnswer, "", back)
 	} else if len(back) > maxBack {
@@ -43,6 +49,9 @@ func (p *passage) wayBack() string {
 	if strings.HasPrefix(p.m.Rest, route.TicketMark) && p.Desk != nil {
 		back = p.Desk.Draft(p.r.Time, desk.ParseTicket(p.m.Rest))
 	}
+	if target, ok := strings.CutPrefix(back, verbatimMark); ok && p.r.Web != nil && staysOnHost(target) {
+		return target
+	}
 	rawPath, query, _ := strings.Cut(back, "?")
 	path, err := urlpath.Clean(rawPath)
 	m := p.Paths.Route(path)
@@ -55,6 +64,37 @@ func (p *passage) wayBack() string {
 	}
 	// Clients encode less than we do, so what was typed may not fit again.
 	return p.Desk.Link(&desk.Dialog{Request: r, Ticket: m.Ticket, Input: r.Input, WantsText: true}, desk.ForAnswer, "")
+}
+
+// staysOnHost holds for an address that no browser takes for another host's.
+func staysOnHost(target string) bool {
+	isOdd := func(r rune) bool { return r <= ' ' || r == 0x7f }
+	rest, isRooted := strings.CutPrefix(target, "/")
+	return isRooted && !strings.HasPrefix(rest, "/") && !strings.HasPrefix(rest, `\`) && !strings.ContainsFunc(rest, isOdd)
+}
+
+// goBack has no limit on the address on the web.
+func (p *passage) goBack() visit.Reply {
+	if p.r.Web != nil {
+		return visit.Reply{Status: gemini.StatusRedirect, Meta: p.wayBack()}
+	}
+	return visit.Redirect(p.wayBack())
+}
+
+// askedInPlace is the question as a refusal.
+func (p *passage) askedInPlace() visit.Reply {
+	var doc gemtext.Doc
+	doc.Heading(1, "A quick question")
+	reply := visit.Reply{Status: gemini.StatusBadRequest, Fault: visit.Forbidden, Title: "A quick question", Form: p.questionForm(p.askURL())}
+	if p.r.Web.Post {
+		doc.Text(whyAsk + " The answer opens a new tab. Then reload this one, and your form is sent again.")
+		reply.Form.NewTab = true
+	} else {
+		doc.Text(whyAsk + " Answer it, and you are taken to where you were going.")
+	}
+	doc.Link(bump.HelpPath, "About the speed bump")
+	reply.Body = doc
+	return reply
 }
 
 func (p *passage) questionAt(path string) string {
@@ -74,6 +114,9 @@ func (p *passage) addQuestion(form *visit.Form) {
 
 // asked sends the visitor to the question, or brings the question to a form that was sent.
 func (p *passage) asked() visit.Reply {
+	if p.about.AsksInPlace {
+		return p.askedInPlace()
+	}
 	form := p.formAgain()
 	if form == nil {
 		return visit.Redirect(p.askURL())
@@ -114,7 +157,7 @@ func (p *passage) question() (visit.Reply, error) {
 	}
 	if strings.TrimSpace(answer) == "" {
 		if p.m.Rest != "" && p.Engine.Passes(r.Time, r.Addr, passOf(r)) { // it was answered in another tab
-			return visit.Redirect(p.wayBack()), nil
+			return p.goBack(), nil
 		}
 		return p.prompt(q, ""), nil
 	}
@@ -132,7 +175,7 @@ func (p *passage) question() (visit.Reply, error) {
 		}
 		return reply, nil
 	case outcome.Right:
-		return visit.Redirect(p.wayBack()), nil
+		return p.goBack(), nil
 	}
 	return p.prompt(q, wrongAnswer), nil
 }

@@ -83,7 +83,7 @@ func (p *passage) blocked(rule bump.Rule, wait time.Duration) visit.Reply {
 	doc := gemtext.Doc(r.Buffer(512))
 	reply.Title = "Please slow down"
 	doc.Heading(1, reply.Title)
-	doc.Text("This wiki’s speed bump has stopped you for " + units.Words(wait) + " (" + rule.Meaning() + ").")
+	doc.Text("This site’s speed bump has stopped you for " + units.Words(wait) + " (" + rule.Meaning() + ").")
 	doc.Text("Wait that long and you will be served again. Reloading sooner can make the wait longer.")
 	doc.Link(bump.HelpPath, "About the speed bump")
 	if reply.Form = p.formAgain(); reply.Form != nil {
@@ -95,6 +95,10 @@ func (p *passage) blocked(rule bump.Rule, wait time.Duration) visit.Reply {
 	} else if lifts {
 		doc.Heading(2, "Or answer a question, and carry on now")
 		reply.Form = p.questionForm(p.askURL())
+		if r.Web.Post && p.about.AsksInPlace {
+			doc.Text("The answer opens a new tab. Then reload this one, and your form is sent again.")
+			reply.Form.NewTab = true
+		}
 	}
 	reply.Body = doc
 	return reply

@@ -33,6 +33,7 @@ func (x *exchange) form(out *markup, f *visit.Form) {
 	out.put(`<form method="post" action="%s"`, cmp.Or(f.Action, urlpath.EscapePath(x.r.Path)))
 	out.putIf(f.Kind == route.File, ` enctype="multipart/form-data"`)
 	out.putIf(x.holdsTypedPage(f), ` target="_self"`)
+	out.putIf(f.NewTab, ` target="_blank"`)
 	out.putIf(len(f.Offers) > 0, ` id="editor"`)
 	out.put(">\n")
 	x.hiddenFields(out, f)

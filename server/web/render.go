@@ -20,6 +20,7 @@ import (
 type frame struct {
 	host, path, input  string
 	title, meta, space string
+	guardedHost        string
 	layout             visit.Layout
 	status             gemini.Status
 	version            int64 // of the wiki, since links to missing pages are marked
@@ -37,7 +38,7 @@ func (x *exchange) page(reply *visit.Reply) (*content, error) {
 	f := frame{
 		host: x.r.Host, path: x.r.Path, input: x.r.Input, title: reply.Title, meta: reply.Meta, space: reply.Space, layout: reply.Layout,
 		status: reply.Status, robot: reply.Robot, contents: reply.Contents, gzip: x.gzip,
-		signedIn: x.web.Sessions.SignedIn, readsAll: x.r.Access.All, reads: strings.Join(x.r.Access.Spaces, " "),
+		guardedHost: x.guardedHost, signedIn: x.web.Sessions.SignedIn, readsAll: x.r.Access.All, reads: strings.Join(x.r.Access.Spaces, " "),
 	}
 	f.onlyReads = x.r.Privacy != visit.Public && x.r.Editor == nil
 	if f.signedIn && x.r.Editor != nil {
@@ -122,7 +123,7 @@ func (x *exchange) render(out *markup, f frame, reply *visit.Reply, links *links
 		}
 	}
 	out.put("</main>\n")
-	if f.status == gemini.StatusSuccess && reply.Form == nil && !x.Signpost && x.r.Route.Who != route.Admin {
+	if f.status == gemini.StatusSuccess && reply.Form == nil && !x.isBare() && x.r.Route.Who != route.Admin {
 		out.put("<footer>\n")
 		out.gemtext(html, footer)
 		x.lastLine(out, f)
@@ -140,21 +141,21 @@ func (x *exchange) head(out *markup, f frame, form *visit.Form) {
 	out.putIf(lang == "", "<!DOCTYPE html>\n<html>\n")
 	out.putIf(lang != "", "<!DOCTYPE html>\n<html lang=\"%s\">\n", lang)
 	out.put("<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<title>%s", f.title)
-	wiki := x.Site.TitleOf(f.host)
+	wiki := cmp.Or(f.guardedHost, x.Site.TitleOf(f.host))
 	out.putIf(f.title != wiki, " · %s", wiki)
 	out.put("</title>\n")
 	out.putIf(x.holdsTypedPage(form), "<base target=\"_blank\">\n")
-	unlisted := form != nil || x.Signpost || x.Gate.Paths.DescribeRoute(x.r.Route, f.path, "", bump.WebGet).Suspicious()
+	unlisted := form != nil || x.isBare() || x.Gate.Paths.DescribeRoute(x.r.Route, f.path, "", bump.WebGet).Suspicious()
 	out.putIf(unlisted, "<meta name=\"robots\" content=\"noindex, nofollow\">\n")
 	out.put(`<link rel="stylesheet" href="` + route.StylePath + "\">\n" + `<link rel="icon" href="` + route.IconPath + "\" type=\"image/svg+xml\">\n")
-	out.putIf(f.status == gemini.StatusSuccess && !x.Signpost, `<link rel="alternate" href="%s/do/atom" type="application/atom+xml" title="Changes">
+	out.putIf(f.status == gemini.StatusSuccess && !x.isBare(), `<link rel="alternate" href="%s/do/atom" type="application/atom+xml" title="Changes">
 <link rel="alternate" href="%s/do/blog/atom" type="application/atom+xml" title="Blog">
 `, f.space, f.space)
 	out.put("</head>\n<body>\n")
 }
 
 func (x *exchange) header(out *markup, f frame) {
-	if x.Signpost {
+	if x.isBare() {
 		return
 	}
 	out.put("<header>\n<a href=\"/\">%s</a>\n", x.Site.TitleOf(f.host))

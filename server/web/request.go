@@ -32,6 +32,9 @@ func (x *exchange) parse() error {
 		x.web.Cause = agent.OriginOf(req.Header, req.Host)
 	}
 	x.readCookies()
+	if x.toGuarded() {
+		return nil
+	}
 	path, err := urlpath.Clean(req.URL.EscapedPath())
 	if err != nil {
 		return x.refuse(http.StatusBadRequest, "Bad URL: "+err.Error())
@@ -45,7 +48,7 @@ func (x *exchange) parse() error {
 		return x.refuse(http.StatusBadRequest, "The query is not valid UTF-8")
 	}
 	// A single wiki answers to any name, since proxies often send their own.
-	if len(x.Site.Hosts) > 1 {
+	if len(x.Site.Hosts) > 1 && x.guardedHost == "" {
 		host, _ := gemini.CanonicalHost((&url.URL{Host: req.Host}).Hostname())
 		if !slices.Contains(x.Site.Hosts, host) {
 			return x.refuse(http.StatusMisdirectedRequest, "This server has no wiki under that host name")

@@ -44,7 +44,7 @@ func (x *exchange) set(pairs ...string) {
 func (x *exchange) finish(reply *visit.Reply) {
 	var err error
 	switch {
-	case x.made != nil || reply.Status.Class() == gemini.StatusRedirect || reply.Stream != nil:
+	case reply.Sent || x.made != nil || reply.Status.Class() == gemini.StatusRedirect || reply.Stream != nil:
 		return
 	case reply.File != nil:
 		x.packFile(reply)
@@ -74,6 +74,9 @@ func (x *exchange) finish(reply *visit.Reply) {
 
 // respond writes the reply, and reports whether it is whole.
 func (x *exchange) respond(reply visit.Reply) bool {
+	if reply.Sent {
+		return true
+	}
 	x.upload.drain()
 	x.finish(&reply)
 	x.giveBackScratch()
@@ -145,6 +148,8 @@ func (x *exchange) statusOf(reply *visit.Reply) int {
 		return http.StatusRequestEntityTooLarge
 	case visit.WrongType:
 		return http.StatusUnsupportedMediaType
+	case visit.BadGateway:
+		return http.StatusBadGateway
 	case visit.NoFault:
 	}
 	switch reply.Status {

@@ -39,6 +39,9 @@ type Options struct {
 	Secret     certs.Secret
 	Log        *slog.Logger
 
+	// Guarded holds the sites of other programs, by their hosts.
+	Guarded map[string]visit.Site
+
 	// Signpost has the door say where the wiki is, instead of serving it.
 	Signpost bool
 	// GeminiOff leaves out the pages' addresses on Gemini.
@@ -66,6 +69,7 @@ func New(o Options) *Door {
 	if o.Signpost {
 		o.Gate.Wiki, o.Gate.Doorman = signpost{o.Site}, nil
 		o.Gate.Browsers = nil
+		o.Guarded = nil
 	}
 	o.Gate.Wiki = assets{o.Gate.Wiki, o.Stylesheet}
 	d := &Door{
@@ -99,7 +103,8 @@ type exchange struct {
 	status int      // set when HTTP itself has the better word for a refusal
 	made   *content // the reply's body, once that is ready
 
-	keepForBack bool // see isKeptForBack
+	guardedHost string // set if the request names one
+	keepForBack bool   // see isKeptForBack
 
 	// The fields of a form that concern the door alone.
 	opened     string
@@ -120,7 +125,7 @@ func (d *Door) ServeHTTP(w http.ResponseWriter, req *http.Request) {
 	defer x.giveBackScratch()
 	malformed := x.parse()
 	d.Gate.Admit(&x.r, x.cut)
-	if malformed == nil {
+	if malformed == nil && x.r.Verbatim == "" {
 		malformed = x.checkMethod()
 	}
 	x.memory = d.scratch.Get().(*scratch)
