@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io"
 	"net/http"
+	"sync"
 	"time"
 )
 
@@ -13,19 +14,39 @@ const stepTimeout = time.Minute
 
 var errVisitorsBody = errors.New("the visitor's body broke off")
 
+// pacedBody can be read after its request has been answered, since the transport
+// reads it in a goroutine of its own. It must then leave the connection alone.
 type pacedBody struct {
 	io.ReadCloser
-	control *http.ResponseController
+
+	mu      sync.Mutex
+	control *http.ResponseController // nil after end
 }
 
-func (b pacedBody) Read(p []byte) (int, error) {
-	_ = b.control.SetReadDeadline(time.Now().Add(stepTimeout))
+func (b *pacedBody) Read(p []byte) (int, error) {
+	b.setDeadline(time.Now().Add(stepTimeout))
 	n, err := b.ReadCloser.Read(p)
-	_ = b.control.SetReadDeadline(time.Time{})
+	b.setDeadline(time.Time{})
 	if err != nil && !errors.Is(err, io.EOF) {
 		err = errVisitorsBody
 	}
 	return n, err
+}
+
+func (b *pacedBody) setDeadline(t time.Time) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.control != nil {
+		_ = b.control.SetReadDeadline(t)
+	}
+}
+
+// end leaves a deadline for what net/http still reads of the body.
+func (b *pacedBody) end() {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	_ = b.control.SetReadDeadline(time.Now().Add(stepTimeout))
+	b.control = nil
 }
 
 type pacedWriter struct {

@@ -133,9 +133,18 @@ func (p *Program) Serve(r *visit.Request) (visit.Reply, error) {
 	var failure error
 	var leaving *time.Timer
 	out := newPacedWriter(r.Web.Writer)
+	defer out.allowLastWrite()
+	in := r.Web.Request
+	if in.ContentLength != 0 {
+		_ = out.control.EnableFullDuplex() // HTTP/2 has it anyway
+		body := &pacedBody{ReadCloser: in.Body, control: out.control}
+		defer body.end()
+		in = in.WithContext(in.Context())
+		in.Body = body
+	}
 	proxy := httputil.ReverseProxy{
 		Transport: p.transport, BufferPool: &p.buffers, ErrorLog: p.quiet, // its lines can name visitors
-		Rewrite:      func(x *httputil.ProxyRequest) { rewrite(x, r, out.control) },
+		Rewrite:      func(x *httputil.ProxyRequest) { rewrite(x, r) },
 		ErrorHandler: func(_ http.ResponseWriter, _ *http.Request, err error) { failure = err },
 		ModifyResponse: func(*http.Response) error {
 			p.noteUp()
@@ -146,11 +155,10 @@ func (p *Program) Serve(r *visit.Request) (visit.Reply, error) {
 			return nil
 		},
 	}
-	proxy.ServeHTTP(out, r.Web.Request)
+	proxy.ServeHTTP(out, in)
 	if leaving != nil {
 		leaving.Stop()
 	}
-	out.allowLastWrite()
 	if failure == nil {
 		return visit.Reply{Status: gemini.StatusSuccess, Sent: true}, nil
 	}

@@ -11,7 +11,7 @@ import (
 )
 
 // rewrite leaves a request as it came, but for the truth about its visitor and without our cookies.
-func rewrite(x *httputil.ProxyRequest, r *visit.Request, control *http.ResponseController) {
+func rewrite(x *httputil.ProxyRequest, r *visit.Request) {
 	out := x.Out
 	rawPath, query, hasQuery := strings.Cut(r.Verbatim, "?")
 	out.URL = &url.URL{Scheme: "http", Host: "program", Opaque: rawPath, RawQuery: query, ForceQuery: hasQuery}
@@ -19,10 +19,6 @@ func rewrite(x *httputil.ProxyRequest, r *visit.Request, control *http.ResponseC
 		out.URL.Opaque = ""
 		out.URL.Path = x.In.URL.Path
 		out.URL.RawPath = rawPath
-	}
-	if out.Body != nil {
-		_ = control.EnableFullDuplex() // HTTP/2 has it anyway
-		out.Body = pacedBody{out.Body, control}
 	}
 
 	for name := range out.Header {

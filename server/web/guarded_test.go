@@ -123,7 +123,7 @@ func TestAGuardedProgramsRepliesPassUnchanged(t *testing.T) {
 }
 
 func TestAProgramThatIsDownGives502AndOneLogLine(t *testing.T) {
-	dir, err := os.MkdirTemp("", "d") // a socket's path must be short
+	dir, err := os.MkdirTemp("", "d") //nolint:usetesting // a socket's path must be short
 	expect.NoError(t, err)
 	t.Cleanup(func() { _ = os.RemoveAll(dir) })
 	c := capsuletest.StartIn(t, dir, capsuletest.WebOn+guarding("unix:app.sock", "cgit"))

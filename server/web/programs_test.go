@@ -194,7 +194,7 @@ func TestDokuWikiBehindTheSpeedBump(t *testing.T) {
 		files["data/pages/start.txt"] += fmt.Sprint("  * [[moon", n, "]]\n")
 	}
 	files.Write(t, dir)
-	for _, name := range strings.Fields("attic cache index locks log media media_attic media_meta meta tmp") {
+	for name := range strings.FieldsSeq("attic cache index locks log media media_attic media_meta meta tmp") {
 		expect.NoError(t, os.Mkdir(filepath.Join(dir, "data", name), fs.ModePerm))
 	}
 	p := behindTheBump(t, "dokuwiki", listening(t, func(address string) *exec.Cmd {
