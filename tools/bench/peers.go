@@ -25,6 +25,7 @@ func serveBare(dir string) error {
 		return err
 	}
 	l, err := tls.Listen("tcp", fmt.Sprint("127.0.0.1:", barePort), &tls.Config{Certificates: []tls.Certificate{*cert}})
+	go func() { fmt.Fprintln(os.Stderr, serveProgram()) }()
 	reply := append([]byte("20 text/gemini\r\n"), bytes.Repeat([]byte("x"), pageSize)...)
 	for err == nil {
 		c, err := l.Accept()

@@ -22,6 +22,10 @@ const (
 	webPort     = 8080
 	nginxPort   = 8081
 	caddyPort   = 8082
+
+	programPort = 8083
+	guardPort   = 8084
+	proxyPort   = 8085
 )
 
 // process is a server under test.

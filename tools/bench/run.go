@@ -39,7 +39,7 @@ func run(o options) error {
 	if err != nil {
 		return err
 	}
-	works := slices.DeleteFunc(append(geminiWork(c, s), webWork(c, s)...), func(w *work) bool { return w.server == nil || !only.MatchString(w.name) })
+	works := slices.DeleteFunc(slices.Concat(geminiWork(c, s), webWork(c, s), proxyWork(c, s)), func(w *work) bool { return w.server == nil || !only.MatchString(w.name) })
 	if err := measureAll(o, works); err != nil {
 		return err
 	}
@@ -84,7 +84,7 @@ func (s *servers) start(dir string, c *corpus) (indexing time.Duration, err erro
 			return 0, err
 		}
 	}
-	return indexing, nil
+	return indexing, s.startProxies(dir)
 }
 
 // firstStart lets Daphnis make its copies of the pages, as it does once.
@@ -101,7 +101,7 @@ func firstStart(dir, capsule string) error {
 }
 
 func (s *servers) stop() {
-	for _, p := range []*process{s.daphnis, s.bare, s.molly, s.nginx, s.caddy} {
+	for _, p := range []*process{s.daphnis, s.bare, s.molly, s.nginx, s.caddy, s.guard, s.proxy} {
 		if p != nil {
 			p.stop()
 		}

@@ -28,7 +28,7 @@ type work struct {
 }
 
 // servers are those that run side by side.
-type servers struct{ daphnis, bare, molly, nginx, caddy *process }
+type servers struct{ daphnis, bare, molly, nginx, caddy, guard, proxy *process }
 
 // visit returns the paths that the n-th web visitor reads, from the first so many pages.
 func (c *corpus) visit(n, among int, suffix string) (paths []string) {
@@ -38,17 +38,20 @@ func (c *corpus) visit(n, among int, suffix string) (paths []string) {
 	return paths
 }
 
-// geminiWork has the speed bump at its defaults. Whoever opens a costly view has
-// first read two pages, or the speed bump would rightly ask.
+// geminiWork has the speed bump at its defaults. Whoever opens a page's costly view
+// has earned it by reading, or the speed bump would rightly ask.
 func geminiWork(c *corpus, s servers) []*work {
 	get := func(name string, p *process, path func(n int) string, against ...*work) *work {
 		return &work{name: name, server: p, each: 1, against: against, request: func(n int) error { return p.fetch(source(1+n), path(n)) }}
 	}
-	costly := func(name string, path func(n int) string, against *work) *work {
+	costly := func(name string, path func(n int) string, against *work, firstRead int) *work {
 		w := get(name, s.daphnis, path, against)
 		w.prepare = func(n int) error {
-			page := "/page/" + c.name(n*stride)
-			return browse(source(1+n), webPort, http.StatusOK, []string{page, page}, nil)
+			var pages []string
+			for _, offset := range []int{firstRead, firstRead + 1, firstRead + 2, firstRead + 3, 0} {
+				pages = append(pages, "/page/"+c.name(n*stride+offset))
+			}
+			return browse(source(1+n), webPort, http.StatusOK, pages, nil)
 		}
 		return w
 	}
@@ -62,12 +65,12 @@ func geminiWork(c *corpus, s servers) []*work {
 	works := []*work{
 		bare, molly, page,
 		get("Front page", s.daphnis, fixed("/"), bare),
-		costly("History", spread("/history/", ""), bare),
-		costly("Changes", fixed("/do/changes"), bare),
-		costly("Backlinks", spread("/do/backlinks/", ""), page),
+		costly("History", spread("/history/", ""), bare, 1),
+		get("Changes", s.daphnis, fixed("/do/changes"), bare),
+		costly("Backlinks", spread("/do/backlinks/", ""), page, 5),
 	}
 	for _, term := range []string{strings.ToLower(rareWord), "memory leak", "qz"} {
-		works = append(works, costly("Search for "+term, fixed("/do/search?"+url.PathEscape(term)), page))
+		works = append(works, get("Search for "+term, s.daphnis, fixed("/do/search?"+url.PathEscape(term)), page))
 	}
 	return append(works, &work{name: "Flood from a blocked address", server: s.daphnis, each: 1, against: []*work{bare}, request: func(int) error {
 		_ = s.daphnis.fetch(source(0), "/") // refused, one way or the other

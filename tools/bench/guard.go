@@ -1,0 +1,60 @@
+//go:build linux
+
+package main
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"net/http"
+	"os"
+	"os/exec"
+	"path/filepath"
+)
+
+// serveProgram stands for a guarded program: it has a constant reply, which counts as compressed.
+func serveProgram() error {
+	reply := bytes.Repeat([]byte("x"), pageSize)
+	return http.ListenAndServe(fmt.Sprint("127.0.0.1:", programPort), http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		w.Header().Set("Content-Type", "text/html")
+		w.Header().Set("Content-Encoding", "gzip")
+		w.Header().Set("Content-Length", fmt.Sprint(len(reply)))
+		_, _ = w.Write(reply)
+	}))
+}
+
+// startProxies puts a second Daphnis and a second Caddy before the program.
+func (s *servers) startProxies(dir string) (err error) {
+	capsule := filepath.Join(dir, "guard")
+	config := fmt.Sprintf(`server.listen = []
+server.hosts = ["wiki.test"]
+web.listen = ["127.0.0.1:%d"]
+web.guard = [{ host = "localhost", to = "http://127.0.0.1:%d", preset = "cgit" }]
+`, guardPort, programPort)
+	if err := os.Mkdir(capsule, 0o755); err != nil {
+		return err
+	}
+	if err := os.WriteFile(filepath.Join(capsule, "config.toml"), []byte(config), 0o644); err != nil {
+		return err
+	}
+	s.guard, err = start(guardPort, "/", filepath.Join(dir, "daphnis"), "serve", capsule)
+	if err != nil {
+		return err
+	}
+	caddyfile := fmt.Sprintf("{\n\tadmin off\n\tauto_https off\n}\n:%d {\n\treverse_proxy 127.0.0.1:%d\n}\n", proxyPort, programPort)
+	s.proxy, err = peer{proxyPort, "/", caddyfile, caddy(dir).command}.start(capsule)
+	if errors.Is(err, exec.ErrNotFound) {
+		return nil
+	}
+	return err
+}
+
+func proxyWork(c *corpus, s servers) []*work {
+	through := func(name string, p *process, port int, against ...*work) *work {
+		return &work{name: name, server: p, each: visitLength, against: against, request: func(n int) error {
+			return browse(visitor(4, n), port, http.StatusOK, c.visit(n, c.pages, "?h=main"), nil)
+		}}
+	}
+	caddy := through("Caddy as a proxy", s.proxy, proxyPort)
+	return []*work{caddy, through("Daphnis as a proxy", s.guard, guardPort, caddy)}
+}
