@@ -84,6 +84,7 @@ func Check(c *config.Config) *Findings {
 	f.checkGuarded(c)
 	f.checkWiki(c)
 	f.checkPerl(c)
+	f.checkScripts(c)
 	return f
 }
 
@@ -113,6 +114,7 @@ func checkFolders(c *config.Config) (problems []error) {
 			_ = root.Close()
 		}
 	}
+	problems = append(problems, scriptProblems(c)...)
 	if _, err := os.ReadFile(c.Web.Stylesheet); err != nil && c.Web.Stylesheet != "" {
 		problems = append(problems, fmt.Errorf("cannot read web.stylesheet: %w", err))
 	}

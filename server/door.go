@@ -25,6 +25,8 @@ func (s *Server) ServeGemini(w gemini.ResponseWriter, req *gemini.Request) {
 		Addr: req.RemoteAddr, Client: u.roster.Identify(now, req.Certificate), Upload: req.Upload, Edit: req.Edit, Scratch: memory[:],
 	}
 	r.Certificate = req.Certificate
+	u.gate.ToWiki(r)
+	u.scripts.Claim(r, req.URL)
 	var cut func()
 	if conn, ok := w.(interface{ Cut() }); ok {
 		cut = conn.Cut

@@ -18,6 +18,7 @@ import (
 	"daphnis/certs"
 	"daphnis/internal/hint"
 	"daphnis/internal/lookup"
+	"daphnis/internal/scripts"
 	"daphnis/internal/tally"
 	"daphnis/internal/traffic"
 	"daphnis/server/config"
@@ -40,6 +41,7 @@ type setup struct {
 	webCert        *certs.Live
 	gate           *gate.Gate
 	site           *wiki.Site
+	scripts        *scripts.Runner
 	guarded        guarded
 	door, portDoor *web.Door // on web.listen, and on the Gemini port
 
@@ -103,10 +105,11 @@ func (s *Server) apply(c *config.Config) error {
 	if err != nil {
 		return err
 	}
+	next.scripts = scripts.New(scripts.Options{Settings: c.Scripts, Wiki: &c.Wiki, Log: s.log}, old.scripts)
 	next.counts = tally.New(siteNames(c), old.counts)
 	next.site, next.gate = site, &gate.Gate{
 		Engine: s.engine, Paths: &c.Bump.Paths, Agents: agent.New(c.Web.Agents, next.bots.Known),
-		Shedder: gate.NewShedder(c.Bump.CostlyAtOnce, c.Bump.CostlyWait), Admin: s.admin, Wiki: site, Log: s.log,
+		Shedder: gate.NewShedder(c.Bump.CostlyAtOnce, c.Bump.CostlyWait), Admin: s.admin, Wiki: next.scripts.Signpost(site), Log: s.log,
 		Doorman: site, Desk: s.desk, Memory: s.memory, Traffic: s.traffic, Browsers: &s.browsers, Sites: next.counts,
 	}
 	door := web.Options{
@@ -145,6 +148,9 @@ func (s *Server) apply(c *config.Config) error {
 // siteNames returns the names under which requests are counted.
 func siteNames(c *config.Config) []string {
 	names := c.WebHosts()
+	for _, p := range c.Scripts.Programs {
+		names = append(names, p.Name())
+	}
 	return names
 }
 

@@ -23,8 +23,8 @@ type reason string
 const (
 	keyContent reason = "it holds a private key; move it out of the folder, or if it is only an example, " + howToPublish
 	keyName    reason = "it is named like a private key; move it out of the folder, or if it is none, " + howToPublish
-	cgiFile    reason = "it is a program for the server, and Daphnis runs none; to serve it as it is, " + howToPublish
-	cgiFolder  reason = "it is a folder of programs for the server, and Daphnis runs none; to serve its files, " + howToPublish
+	cgiFile    reason = "it is a program for the server, which wiki.programs can run; to serve it as it is, " + howToPublish
+	cgiFolder  reason = "it is a folder of programs for the server, which wiki.programs can run; to serve its files, " + howToPublish
 )
 
 // stamp tells one state of a file from another.

@@ -24,6 +24,7 @@ func (p *parser) complete() {
 	p.checkHosts()
 	p.checkSpaces()
 	p.checkMounts()
+	p.checkScripts()
 	p.checkPrivacy()
 	p.checkGuards()
 	p.checkRedirects()
@@ -65,6 +66,10 @@ func (c *Config) eachPath(replace func(string) string) {
 		if socket, ok := strings.CutPrefix(e.To, "unix:"); ok {
 			c.Web.Guard[i].To = "unix:" + replace(socket)
 		}
+	}
+	for i := range c.Scripts.Programs {
+		p := &c.Scripts.Programs[i]
+		each(&p.CGI, &p.Socket, &p.Stderr)
 	}
 	for i := range c.Wiki.Static {
 		each(&c.Wiki.Static[i].Dir)

@@ -19,6 +19,7 @@ import (
 	"daphnis/certs"
 	"daphnis/internal/guard"
 	"daphnis/internal/hint"
+	"daphnis/internal/scripts"
 	"daphnis/server/conns"
 	"daphnis/server/gemini"
 	"daphnis/wiki"
@@ -45,6 +46,8 @@ type Config struct {
 	Admin  Admin
 	Bump   Bump
 	Web    Web
+
+	Scripts scripts.Settings // wiki.programs
 
 	// Warnings are for the operator, about settings that are valid but risky.
 	Warnings []string
@@ -112,7 +115,7 @@ func defaults(dir string) *Config {
 			Timeouts: gemini.DefaultTimeouts(), Shutdown: 30 * time.Second,
 			Limits: conns.Limits{Total: 1024, PerVisitor: 64},
 		},
-		Wiki: wiki.Defaults(),
+		Wiki: wiki.Defaults(), Scripts: scripts.Defaults(),
 		Bump: Bump{
 			Settings: bump.Defaults(), Paths: bump.DefaultPaths(), Persist: true, CostlyAtOnce: 4, CostlyWait: 500 * time.Millisecond, LogSize: 100e6,
 		},

@@ -85,6 +85,8 @@ func (c *Config) table() []key {
 		{"wiki.max_page_size", bind(&w.MaxPageSize, size(store.MaxPageSize)), "The largest page that can be saved."},
 		{"wiki.max_file_size", bind(&w.MaxFileSize, size(1e12)), "The largest file that can be uploaded."},
 		{"wiki.static", bind(&w.Static, list(mount)), `Folders to serve as they are: [{ path = "/gemlog", dir = "gemlog", listing = true }]. An entry can be private = true.`},
+		{"wiki.programs", scriptsField(&c.Scripts.Programs), `Gemini programs, by CGI or SCGI: [{ path = "/cgi-bin", cgi = "cgi-bin" }]`},
+		{"wiki.programs_at_once", bind(&c.Scripts.AtOnce, integer(1, 10_000)), "How many of them run at once; one visitor gets a quarter."},
 		{"wiki.redirects", bind(&w.Redirects, list(redirect)), `Addresses that have moved: [{ from = "/was/*", to = "/page/*" }]`},
 
 		{"admin.fingerprints", bind(&c.Roster.Admins, list(parsed(certs.ParseFingerprint))), "Admins besides state/admin.crt; `daphnis cert fingerprint FILE` prints an entry."},

@@ -25,6 +25,7 @@ func (c *Config) TOML() string {
 	shown := *c
 	shown.Server.Certificates, shown.Wiki.Static = maps.Clone(c.Server.Certificates), slices.Clone(c.Wiki.Static)
 	shown.Web.Guard = slices.Clone(c.Web.Guard)
+	shown.Scripts.Programs = slices.Clone(c.Scripts.Programs)
 	shown.eachPath(func(path string) string {
 		if relative, err := filepath.Rel(c.Dir, path); err == nil && (!filepath.IsAbs(path) || filepath.IsLocal(relative)) {
 			return filepath.ToSlash(relative)

@@ -62,6 +62,7 @@ type Request struct {
 	Port  int    // 0 if the URL has none
 	Path  string // decoded and cleaned
 	Query string // decoded
+	URL   string // as it was sent; a Titan URL can hold a token
 
 	Upload *Upload // set for a Titan upload
 	Edit   bool    // a Titan ";edit" request for the source

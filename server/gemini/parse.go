@@ -18,7 +18,7 @@ import (
 // It does not use net/url, which refuses the raw spaces and stray percent
 // signs that real clients send, and cannot tell an empty fragment from none.
 func ParseRequest(line string) *Request {
-	r := new(Request)
+	r := &Request{URL: line}
 	if err := r.parse(line); err != nil {
 		*r = Request{Err: err}
 	}

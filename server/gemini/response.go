@@ -65,6 +65,9 @@ func (w *response) Abort() {
 	w.broken = true
 }
 
+// Flush sends what has been written, without waiting for a record to fill.
+func (w *response) Flush() { w.send(false) }
+
 // Cut closes the connection. It may be called from any goroutine while the handler runs.
 func (w *response) Cut() { _ = w.wire.Close() }
 
