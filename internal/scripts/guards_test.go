@@ -56,7 +56,7 @@ func TestWhatIsNotRun(t *testing.T) {
 
 func TestOtherDoorsRunNothing(t *testing.T) {
 	c := start(t, cgiBin+web, map[string]string{"act": acts})
-	c.Browse("/cgi-bin/act?SECRET").Is(404, "only over Gemini", "gemini://"+c.Host()+"/cgi-bin/act in").Lacks("SOURCE")
+	c.Browse("/cgi-bin/act?SECRET").Is(404, "only over Gemini", "gemini://"+c.Host()+"/cgi-bin/act").Lacks("SOURCE", `href="/cgi-bin`)
 	c.Post("/cgi-bin/act", nil).Is(405)
 	c.Put("/cgi-bin/act;token="+capsuletest.Token, "x").Is(50, "no uploads")
 	c.Put("/cgi-bin/new;token="+capsuletest.Token, "x").Is(50, "no uploads")
@@ -115,6 +115,13 @@ func TestTheSpeedBumpComesFirst(t *testing.T) {
 	}
 	crawler.Get("/cgi-bin/count").Is(44)
 	expect.Equal(t, "runs", c.Read("cgi-bin/runs"), "xxx")
+}
+
+func TestAQuestionLeavesTheQueryAsItWas(t *testing.T) {
+	c := start(t, cgiBin+"bump.suspicious_paths = ['/cgi-bin/']\nbump.restrict = 'always'\n"+
+		"bump.questions = [{question = 'Colour?', answers = ['red']}]", map[string]string{"env": env})
+	r := c.From(capsuletest.Address(1)).Converse("/cgi-bin/env/a%20b?x=1&y=%26+", "red")
+	hasLines(t, r, "PATH_INFO=/a b", "QUERY_STRING=x=1&y=%26+")
 }
 
 func TestConfig(t *testing.T) {

@@ -85,8 +85,15 @@ func (s *Runner) locate(p *Program, path string) (t target, found bool, err erro
 // Claim is for the Gemini door. It makes a request for the wiki one for a
 // program, if its path is a program's. The URL is as it was sent.
 func (s *Runner) Claim(r *visit.Request, url string) {
-	if p := s.programAt(r.Host, r.Path); p != nil {
-		r.Site = &site{Runner: s, program: p, wiki: r.Site, url: url}
+	p := s.programAt(r.Host, r.Path)
+	if p == nil {
+		return
+	}
+	r.Site = &site{Runner: s, program: p, wiki: r.Site, url: url}
+
+	// After the speed bump's question, "a=1&b=2" must not come back as "a%3D1%26b%3D2".
+	if _, query, _ := strings.Cut(url, "?"); r.Input != "" {
+		r.Verbatim = urlpath.EscapePath(r.Path) + "?" + strings.ReplaceAll(query, " ", "%20")
 	}
 }
 
@@ -147,6 +154,6 @@ func (s signpost) Serve(r *visit.Request) (visit.Reply, error) {
 	}
 	// The web door would turn a link to this capsule into one to this very page.
 	address := gemini.Origin(r.Host, r.Port) + urlpath.EscapePath(r.Path)
-	const message = "This is a program, and runs only over Gemini. Open %s in a Gemini client"
-	return visit.Reply{}, gemini.Errorf(gemini.StatusNotFound, message, address)
+	refusal := gemini.Errorf(gemini.StatusNotFound, "This is a program, and runs only over Gemini. Open it in a Gemini client")
+	return visit.Reply{}, visit.WithLinks(refusal, []byte("```\n"+address+"\n```\n"))
 }

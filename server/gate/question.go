@@ -49,7 +49,7 @@ func (p *passage) wayBack() string {
 	if strings.HasPrefix(p.m.Rest, route.TicketMark) && p.Desk != nil {
 		back = p.Desk.Draft(p.r.Time, desk.ParseTicket(p.m.Rest))
 	}
-	if target, ok := strings.CutPrefix(back, verbatimMark); ok && p.r.Web != nil && staysOnHost(target) {
+	if target, ok := strings.CutPrefix(back, verbatimMark); ok && staysOnHost(target) && (p.r.Web != nil || p.hasNoRoute(target)) {
 		return target
 	}
 	rawPath, query, _ := strings.Cut(back, "?")
@@ -64,6 +64,13 @@ func (p *passage) wayBack() string {
 	}
 	// Clients encode less than we do, so what was typed may not fit again.
 	return p.Desk.Link(&desk.Dialog{Request: r, Ticket: m.Ticket, Input: r.Input, WantsText: true}, desk.ForAnswer, "")
+}
+
+// hasNoRoute holds for an address that may be a script's.
+func (p *passage) hasNoRoute(target string) bool {
+	rawPath, _, _ := strings.Cut(target, "?")
+	path, err := urlpath.Clean(rawPath)
+	return err == nil && p.Paths.Route(path).View == route.NoView
 }
 
 // staysOnHost holds for an address that no browser takes for another host's.
