@@ -30,6 +30,8 @@ func TestTheAdminsCommands(t *testing.T) {
 			visitor.Browse("/").Is(429)
 			expect.Text(t, run("unblock", dir, "127.0.0.2"), "still inside the blocked network")
 			expect.Text(t, run("block", dir, "2001:db8::1"), "2001:db8::/64 is blocked for 1d")
+			expect.Text(t, run("block", "--for", "7", dir, "192.0.2.1"), "exit status 2", "give each number a unit")
+			expect.Text(t, run("block", "--for", "7 days", dir, "192.0.2.1"), "blocked for 7d")
 			expect.Text(t, run("block", dir, "nonsense"), "exit status 2", "not an address")
 			expect.Text(t, run("block", "--for", "400d", dir, "127.0.0.2"), "exit status 1", "from 1s to 365d")
 

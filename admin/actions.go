@@ -119,21 +119,34 @@ func (p *Pages) unblock(r *visit.Request, target string) (visit.Reply, error) {
 	})
 }
 
+// blockLength takes a bare number for seconds, but not from the browser's form,
+// which acts without asking "Block … for 7s?" first.
+func blockLength(text string, fromForm bool) (time.Duration, error) {
+	if !fromForm && !strings.Contains(text, " ") {
+		length, err := units.ParseDuration(text)
+		if err == nil {
+			return length, nil
+		}
+	}
+	return units.ParseTypedDuration(text)
+}
+
 // block serves block, which asks whom, and block/DURATION/ADDRESS.
 func (p *Pages) block(r *visit.Request, target string) (visit.Reply, error) {
 	duration, address, _ := strings.Cut(target, "/")
 	if target == "" {
-		fields := append(strings.Fields(typed(r)), usualBlock)
-		if len(fields) == 1 {
+		fields := strings.Fields(typed(r))
+		if len(fields) == 0 {
 			return visit.Prompt(blockPrompt), nil
 		}
-		address, duration = fields[0], fields[1]
+		address = fields[0]
+		duration = cmp.Or(strings.Join(fields[1:], " "), usualBlock)
 	}
 	prefix, err := bump.ParsePrefix(address)
 	if err != nil {
 		return badInput(err)
 	}
-	length, err := units.ParseDuration(duration)
+	length, err := blockLength(duration, target == "" && r.Posted() != nil)
 	if err != nil {
 		return badInput(err)
 	}

@@ -159,3 +159,24 @@ func TestASessionOpensNothingPrivate(t *testing.T) {
 	c.Browse(status, cookie).Is(200, "<svg")
 	c.Browse("/page/A", cookie).Is(403).Lacks("Our secret")
 }
+
+func TestABlocksLengthIsUnderstoodOrRefused(t *testing.T) {
+	c := capsuletest.Start(t, capsuletest.WebOn, nil)
+	cookie := signIn(c.Admin())
+	post := func(length string) capsuletest.Reply {
+		return c.Post(base+"/block", capsuletest.Form{"text": "198.51.100.8 " + length}, cookie)
+	}
+	for length, want := range map[string]string{
+		"": "1d", "7 days": "7d", "2 h": "2h", "1d 12h": "36h", "1d12h": "36h", "1.5 Hours": "90m", "1 week and 2 days": "9d",
+	} {
+		post(length).Is(200, "is blocked for "+want+".")
+		c.Admin().Get(base+"/block?198.51.100.8 "+length).Is(30, "/block/"+want+"/")
+	}
+	for _, length := range []string{"1 2h", "1d 12", "2 months", "2h spam", "198.51.100.9", "1,5h", "99999999999 weeks"} {
+		post(length).Is(400, "not a duration")
+		c.Admin().Get(base+"/block?198.51.100.8 "+length).Is(59, "not a duration")
+	}
+	post("7").Is(400, "give each number a unit")
+	c.Admin().Get(base+"/block?198.51.100.8 7").Is(30, "/block/7s/")
+	confirm(c.Admin(), base+"/block/7/198.51.100.8", "yes").Is(20, "is blocked for 7s.")
+}

@@ -17,7 +17,7 @@ const blockHelp = `Usage: daphnis block [--for TIME] [DIR] ADDRESS
 Blocks an address or a network in the capsule in DIR (default "capsule"), which
 must be running on this machine. Answering the question does not lift the block.
 
-  --for TIME  how long, from 1s to 365d (default 1d)
+  --for TIME  how long, with a unit: 30m, 2h, "7 days"; from 1s to 365d (default 1d)
 
 Example:
   daphnis block --for 7d my-capsule 192.0.2.0/24
@@ -35,7 +35,7 @@ Example:
 func block(env *Env, flags *flag.FlagSet) func([]string) error {
 	length := flags.String("for", "1d", "")
 	return func(args []string) error {
-		d, err := units.ParseDuration(*length)
+		d, err := units.ParseTypedDuration(*length)
 		if err != nil {
 			return usageError("--for: " + err.Error())
 		}
