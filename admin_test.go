@@ -2,7 +2,10 @@ package main
 
 import (
 	"net/url"
+	"os"
 	"os/exec"
+	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -70,4 +73,28 @@ func TestTheWelcomeNamesTheHTTPSAddress(t *testing.T) {
 	address, err := exec.Command("daphnis", "status", "--web", dir).Output()
 	expect.NoError(t, err)
 	expect.Text(t, string(address), origin+"/do/speed-bump/enter/")
+}
+
+func TestACopyOfARunningCapsuleIsNotRunning(t *testing.T) {
+	dir := t.TempDir()
+	capsuletest.Files{"config.toml": capsuletest.Config("")}.Write(t, dir)
+	serve(t, dir)
+	const file = "state/running.json"
+	current, err := os.ReadFile(filepath.Join(dir, file))
+	expect.NoError(t, err)
+	expect.Text(t, string(current), `"state":`)
+	older := regexp.MustCompile(`,"state":"[^"]*"`).ReplaceAll(current, nil)
+	run := func(args ...string) string {
+		output, _ := exec.Command("daphnis", args...).CombinedOutput()
+		return string(output)
+	}
+	for _, place := range [][]byte{current, older} {
+		capsuletest.Files{file: string(place)}.Write(t, dir)
+		copied := t.TempDir()
+		expect.NoError(t, os.CopyFS(copied, os.DirFS(dir)))
+		expect.Text(t, run("status", copied), "is not running")
+		expect.Text(t, run("block", copied, "192.0.2.1"), "is not running")
+		expect.Text(t, run("unblock", copied, "192.0.2.1"), "is not running")
+		expect.Text(t, run("status", dir), "Speed Bump Status", " 0 blocked")
+	}
 }

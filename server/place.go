@@ -26,11 +26,15 @@ type Place struct {
 	Host        string          `json:"host"`
 	Certificate string          `json:"certificate"`
 	Proxies     config.Networks `json:"proxies"` // must send a PROXY header
+	// State is the folder that the file was written to. Older files do not have it.
+	State string `json:"state,omitempty"`
 }
 
 func placeOf(c *config.Config, address string) Place {
 	p := Place{Version: placeVersion, Address: address, Host: c.Server.Hosts[0], Proxies: c.Server.ProxyProtocol}
 	p.Certificate, _ = filepath.Abs(cmp.Or(c.Server.Certificates[p.Host], certs.HostPair(c.StateDir(), p.Host)).Cert)
+	state, _ := filepath.Abs(c.StateDir())
+	p.State, _ = filepath.EvalSymlinks(state)
 	host, port, _ := net.SplitHostPort(address)
 	if addr, err := netip.ParseAddr(host); host == "" || err == nil && addr.IsUnspecified() {
 		p.Address = net.JoinHostPort("localhost", port)
@@ -44,11 +48,34 @@ func (s *Server) writePlace(c *config.Config) {
 	}
 }
 
-// Running returns where the capsule is served, if it is.
+// Running returns where the capsule is served, if it is. The Address is empty
+// in a copy of a running capsule that has not been served itself.
 func Running(c *config.Config) (p Place) {
 	data, _ := os.ReadFile(filepath.Join(c.StateDir(), placeFile))
 	if json.Unmarshal(data, &p) != nil || p.Version != placeVersion {
 		return placeOf(c, geminiAddresses(c)[0])
 	}
+	if p.isCopiedTo(c) {
+		return Place{Version: placeVersion}
+	}
 	return p
+}
+
+// isCopiedTo reports whether p was written for another capsule than c.
+func (p Place) isCopiedTo(c *config.Config) bool {
+	written := p.State
+	own := c.StateDir()
+	if written == "" { // then only a certificate that the server made tells where that was
+		if c.Server.Certificates[p.Host].Cert != "" {
+			return false
+		}
+		written = filepath.Dir(p.Certificate)
+		own = filepath.Dir(certs.HostPair(own, p.Host).Cert)
+	}
+	there, err := os.Stat(written)
+	if err != nil {
+		return false
+	}
+	here, err := os.Stat(own)
+	return err == nil && !os.SameFile(there, here)
 }

@@ -95,7 +95,7 @@ func openAdmin(dir string) (*adminClient, error) {
 	}
 	running := server.Running(c)
 	notRunning := hint.With(fmt.Errorf("the capsule in %s is not running", dir), "start it with `daphnis serve`")
-	if server.AdminIdentity(c).Absent() {
+	if running.Address == "" || server.AdminIdentity(c).Absent() {
 		return nil, notRunning
 	}
 	identity, err := server.AdminIdentity(c).Load()
