@@ -180,3 +180,10 @@ func TestABlocksLengthIsUnderstoodOrRefused(t *testing.T) {
 	c.Admin().Get(base+"/block?198.51.100.8 7").Is(30, "/block/7s/")
 	confirm(c.Admin(), base+"/block/7/198.51.100.8", "yes").Is(20, "is blocked for 7s.")
 }
+
+func TestABlockedAdminIsToldHowToGetIn(t *testing.T) {
+	c := capsuletest.Start(t, capsuletest.WebOn, nil)
+	confirm(c.Admin(), base+"/block/1d/127.0.0.2", "yes")
+	c.From("127.0.0.2").Browse(status).Is(429, instructions)
+	c.From("127.0.0.2").Browse("/").Is(429).Lacks(instructions)
+}

@@ -85,6 +85,9 @@ func (p *passage) blocked(rule bump.Rule, wait time.Duration) visit.Reply {
 	doc.Heading(1, reply.Title)
 	doc.Text("This site’s speed bump has stopped you for " + units.Words(wait) + " (" + rule.Meaning() + ").")
 	doc.Text("Wait that long and you will be served again. Reloading sooner can make the wait longer.")
+	if p.Browsers != nil && p.m.Who == route.Admin {
+		doc.Text("If you run this wiki, “daphnis status --web capsule” on the server prints an address that lets you in now.")
+	}
 	doc.Link(bump.HelpPath, "About the speed bump")
 	if reply.Form = p.formAgain(); reply.Form != nil {
 		doc.Heading(2, "Your text was not saved")
