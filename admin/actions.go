@@ -92,6 +92,17 @@ func (p *Pages) load(r *visit.Request) (visit.Reply, error) {
 
 func unblockURL(label string) string { return bump.BasePath + "/unblock/" + label }
 
+func cleared(result bump.Unblocked, label string) string {
+	switch {
+	case result.Visitors+result.Networks > 0:
+		visitors := units.Count(result.Visitors, "visitor")
+		return fmt.Sprintf("Cleared %s and %s in %s.", visitors, units.Count(result.Networks, "network"), label)
+	case result.Within.IsValid():
+		return label + " had no block of its own."
+	}
+	return label + " was not blocked."
+}
+
 // unblock serves unblock, which asks whom, and unblock/ADDRESS.
 func (p *Pages) unblock(r *visit.Request, target string) (visit.Reply, error) {
 	if target == "" && typed(r) == "" {
@@ -108,14 +119,17 @@ func (p *Pages) unblock(r *visit.Request, target string) (visit.Reply, error) {
 	return p.confirmed(r, "Unblock "+label, func() (visit.Reply, error) {
 		result := p.Engine.Unblock(r.Time, prefix)
 		p.Traffic.Note(r.Time, traffic.Unblock, prefix, 0)
-		lines := []string{fmt.Sprintf("Cleared %s and %s in %s.", units.Count(result.Visitors, "visitor"), units.Count(result.Networks, "network"), label)}
+		lines := []string{cleared(result, label)}
 		if result.Within.IsValid() {
 			lines = append(lines, fmt.Sprintf("It is still inside the blocked network %s, which you can unblock too.", result.Within))
 		}
 		if slices.ContainsFunc(p.Engine.Settings().Deny, prefix.Overlaps) {
 			lines = append(lines, "It is still on bump.deny in config.toml.")
 		}
-		return done("Unblock", append(lines, "To keep it from being blocked again, add it to bump.allow in config.toml.")...)
+		if result.Visitors+result.Networks > 0 {
+			lines = append(lines, "To keep it from being blocked again, add it to bump.allow in config.toml.")
+		}
+		return done("Unblock", lines...)
 	})
 }
 

@@ -187,3 +187,21 @@ func TestABlockedAdminIsToldHowToGetIn(t *testing.T) {
 	c.From("127.0.0.2").Browse(status).Is(429, instructions)
 	c.From("127.0.0.2").Browse("/").Is(429).Lacks(instructions)
 }
+
+func TestUnblockSaysWhatThereWas(t *testing.T) {
+	c := capsuletest.Start(t, capsuletest.WebOn, nil)
+	cookie := signIn(c.Admin())
+	c.Post(base+"/unblock/192.0.2.1", nil, cookie).Is(200, "192.0.2.1 was not blocked.").Lacks("Cleared", "again")
+	c.Post(base+"/block/1d/192.0.2.1", nil, cookie).Is(200)
+	c.Post(base+"/unblock/192.0.2.1", nil, cookie).Is(200, "Cleared 1 visitor")
+	c.Post(base+"/block/1d/192.0.2.0/24", nil, cookie).Is(200)
+	c.Post(base+"/unblock/192.0.2.1", nil, cookie).Is(200, "no block of its own", "still inside")
+}
+
+func TestNetworksHaveTheirOwnTableInABrowser(t *testing.T) {
+	c := capsuletest.Start(t, capsuletest.WebOn, nil)
+	confirm(c.Admin(), base+"/block/1d/192.0.2.0/24", "yes")
+	page := c.Browse(status, signIn(c.Admin())).Is(200).Body
+	_, networks, _ := strings.Cut(page, "Blocked networks</h3>")
+	expect.Text(t, networks, "Until CIDR", "192.0.2.0/24")
+}

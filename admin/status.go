@@ -113,13 +113,20 @@ func (v *statusView) tables() {
 		lines = append(lines, fmt.Sprintf(row, v.relative(s.From), v.relative(s.To), fmt.Sprintf("%d/%d", s.Suspicious, s.Requests),
 			block, v.relative(s.Until), v.relative(s.Probation), who))
 	}
+	caption := "visitors; Warns is costly views out of requests in the window"
+	if len(v.Networks) > 0 && v.inBrowser { // over Gemini it is one table, as in Phoebe
+		v.doc.Block(caption, lines)
+		v.doc.Heading(3, "Blocked networks")
+		caption = "blocked networks"
+		lines = nil
+	}
 	if len(v.Networks) > 0 {
 		lines = append(lines, "Until CIDR")
 	}
 	for _, n := range v.Networks[:min(len(v.Networks), networkRows)] {
 		lines = append(lines, strings.TrimRight(fmt.Sprintf("%5s %s  %s", v.relative(n.Until), n.Network, n.Owner), " "))
 	}
-	v.doc.Block("visitors; Warns is costly views out of requests in the window", lines)
+	v.doc.Block(caption, lines)
 }
 
 func (v *statusView) reasons() {
