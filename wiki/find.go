@@ -25,7 +25,7 @@ const (
 // searching is a look through the pages that may match, a window at a time.
 type searching struct {
 	*call
-	q        *find.Query
+	q        *find.Query // the reading of the term that is being tried
 	doc      gemtext.Doc
 	deadline time.Time
 	text     func(name string) []byte
@@ -53,8 +53,9 @@ func (c *call) search() (visit.Reply, error) {
 		return visit.Reply{}, refuse("Cannot search: %v", err)
 	}
 	title := heading + ": " + term
-	s := &searching{call: c, q: q, doc: c.titled(title), deadline: time.Now().Add(scanTime), text: c.space.reader()}
-	if err := s.run(w, "?"+urlpath.Escape(term)); err != nil {
+	s := &searching{call: c, doc: c.titled(title), deadline: time.Now().Add(scanTime), text: c.space.reader()}
+	err = s.answer(q, term, w)
+	if err != nil {
 		return visit.Reply{}, err
 	}
 	reply := c.show(title, s.doc)
@@ -62,9 +63,46 @@ func (c *call) search() (visit.Reply, error) {
 	return reply, nil
 }
 
-// tries yields a test for each candidate: pages by name, then by text, then
-// mounted gemtext. A test that finds a hit writes it.
-func (s *searching) tries() iter.Seq[func() bool] {
+// answer lists the term's hits. If it has none, those of its bare words take their place.
+func (s *searching) answer(q *find.Query, term string, w window) error {
+	nothing, err := s.run(q, term, w)
+	if err != nil || !nothing {
+		return err
+	}
+	bare := q.BareWords()
+	second, err := find.Compile(bare)
+	if err == nil && bare != "" && len(bare) <= maxTerm {
+		before := len(s.doc)
+		s.doc.Textf("No page has exactly that. This is a search for its words: %s", bare)
+		s.doc.Gap()
+		nothing, err = s.run(second, bare, w)
+		if err != nil || !nothing {
+			return err
+		}
+		s.doc = s.doc[:before]
+	}
+	s.doc.Gap()
+	s.doc.Text("No page was found.")
+	s.suggest(q)
+	return nil
+}
+
+// tries yields a test for each candidate: first for what was typed, then for
+// the expression. A test that finds a hit writes it.
+func (s *searching) tries(q *find.Query) iter.Seq[func() bool] {
+	return func(yield func(func() bool) bool) {
+		for _, s.q = range q.Readings() {
+			for try := range s.triesOfReading() {
+				if !yield(try) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// triesOfReading yields pages by name, then by text, then mounted gemtext.
+func (s *searching) triesOfReading() iter.Seq[func() bool] {
 	return func(yield func(func() bool) bool) {
 		var p *store.Page
 		var byName bool
@@ -94,10 +132,10 @@ func (s *searching) tries() iter.Seq[func() bool] {
 }
 
 // run counts the window's start in candidates, not in hits, so that going on
-// costs nothing for those already shown.
-func (s *searching) run(w window, query string) error {
+// costs nothing for those already shown. It reports whether the whole search found nothing.
+func (s *searching) run(q *find.Query, term string, w window) (nothing bool, err error) {
 	next, hits, more := 0, 0, false
-	for try := range s.tries() {
+	for try := range s.tries(q) {
 		if more = hits == w.count || next > w.from && time.Now().After(s.deadline); more {
 			break
 		}
@@ -106,14 +144,14 @@ func (s *searching) run(w window, query string) error {
 				hits++
 			} else if time.Now().After(s.deadline) { // it may have been missed
 				if more = true; next == w.from {
-					return refuse("This search takes too long; try a simpler expression")
+					return false, refuse("This search takes too long; try a simpler expression")
 				}
 				break
 			}
 		}
 		next++
 	}
-	onward := w.url(s.space.prefix+s.m.Path, next) + query
+	onward := w.url(s.space.prefix+s.m.Path, next) + "?" + urlpath.Escape(term)
 	switch s.doc.Gap(); {
 	case more && hits < w.count:
 		s.doc.Text("Time ran out before all pages were searched.")
@@ -121,18 +159,17 @@ func (s *searching) run(w window, query string) error {
 	case more:
 		s.doc.Link(onward, "More…")
 	case hits == 0 && w.from == 0:
-		s.doc.Text("No page was found.")
-		s.suggest()
+		return true, nil
 	case hits == 0:
 		s.doc.Text("No further page was found.")
 	}
-	return nil
+	return false, nil
 }
 
 // suggest offers a near term, if a page has all of its words.
-func (s *searching) suggest() {
+func (s *searching) suggest(typed *find.Query) {
 	byName := s.m.View == route.Names
-	term := s.space.Suggest(s.q, byName)
+	term := s.space.Suggest(typed, byName)
 	q, err := find.Compile(term)
 	if term == "" || err != nil {
 		return

@@ -116,3 +116,47 @@ func TestSearchSuggestsANearWord(t *testing.T) {
 	c.Get("/do/match?monos").Is(20, "=> /do/match?moons Did you mean “moons”?")
 	c.Get("/do/match?satrun").Is(20).Lacks("Did you mean")
 }
+
+func TestSearchForgivesQuotesSpacesAndPunctuation(t *testing.T) {
+	c := capsuletest.Start(t, "", capsuletest.Files{
+		"wiki/page/Said.gmi": "He said “big rings”", "wiki/page/Apart.gmi": "rings, big; waves tall; don t",
+		"wiki/page/Broken.gmi": "First\nthe tall\r\nwaves roll", "wiki/page/Wide.gmi": "so  tall \t waves", "wiki/page/waves.gmi": "tall",
+		"wiki/page/Club nights.gmi": "A 3×4 telescope for Saturn", "wiki/page/Mercury (planet).gmi": "I don’t go",
+	})
+	const club, notice = "Club%20nights", "a search for its words"
+	search := func(term string) string { return "/do/search?" + url.PathEscape(term) }
+	for term, want := range map[string]string{
+		"« big rings »": "Said", "“ big rings ”": "Said", "‘big rings’": "Said", "'big rings'": "Said", "‹big rings›": "Said",
+		"said 'big  rings'": "Said", `"tall waves"`: "Broken Wide", "3x4": club, `"rings big"`: "", "'tall rings'": "",
+		"don't": "Mercury%20%28planet%29", "'I don't go'": "Mercury%20%28planet%29", "C++": "", "^telescope": "", "jupiter,": "",
+	} {
+		expect.Equal(t, term, hits(c, search(term)), want)
+		c.Get(search(term)).Lacks(notice)
+	}
+	c.Get(search(`"tall waves"`)).Is(20, "> the ｢tall waves｣ roll\n", "> so ｢tall waves｣\n")
+	for term, want := range map[string]string{
+		"telescope,": club, "Saturn,": club, "Club_nights": club, "Mercury(planet)": "Mercury%20%28planet%29", `"big rings",`: "Said",
+	} {
+		expect.Equal(t, term, hits(c, search(term)), want)
+		c.Get(search(term)).Is(20, notice).Lacks("No page was found")
+	}
+	expect.Equal(t, "by name", hits(c, "/do/match?Club_nights"), club)
+}
+
+func TestWhatWasTypedComesFirstAndPagingMissesNothing(t *testing.T) {
+	c := capsuletest.Start(t, "", capsuletest.Files{
+		"wiki/page/Bus.gmi": "moon", "wiki/page/Contact.gmi": "moon\nWrite to us", "wiki/page/Prices.gmi": "moon: US$ 5",
+		"wiki/page/Status.gmi": "moon: US$ 6",
+	})
+	c.Get("/do/wanted") // waits for the index
+	for term, want := range map[string]string{
+		"US$": "Prices Status Bus Contact", "$": "Prices Status Bus Contact", "moon,": "Bus Contact Prices Status",
+	} {
+		expect.Equal(t, term, hits(c, "/do/search?"+term), want)
+		var paged []string
+		for next := []string{"/do/search/1?" + term}; len(next) > 0; next = c.Get(next[0]).Links("More…") {
+			paged = append(paged, strings.Fields(hits(c, next[0]))...)
+		}
+		expect.Equal(t, term+", one at a time", strings.Join(paged, " "), want)
+	}
+}

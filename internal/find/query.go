@@ -21,6 +21,8 @@ const (
 	maxProgram = 1000
 	// maxSteps is how much work one match may do between looks at the clock.
 	maxSteps = 1 << 20
+	// beforeName is in no folded text, so no phrase runs from a text into its name.
+	beforeName = 0xff
 )
 
 // ErrTooCostly refuses an expression that would take too long.
@@ -31,14 +33,17 @@ type Query struct {
 	// Needs holds the folded texts that every match contains.
 	Needs [][]byte
 
-	term   []byte         // folded
-	words  [][]byte       // the term's words and quoted phrases, folded
-	re     *regexp.Regexp // nil unless the term is an expression too
-	size   int
-	folded []byte // of the latest text; kept for its memory
+	term  []byte         // folded
+	words [][]byte       // the term's words and quoted phrases, folded
+	re    *regexp.Regexp // nil unless the term is an expression too
+	size  int
+
+	onlyExpression bool // a text that holds the words is no match
+
+	folded, squeezed []byte // of the latest text; kept for their memory
 }
 
-// Compile reads term as words, of which those between double quotes must stand
+// Compile reads term as words, of which those between quotes must stand
 // together. If it has the syntax of a regular expression, what that matches counts too.
 func Compile(term string) (*Query, error) {
 	term = norm.NFC.String(term)
@@ -65,18 +70,15 @@ func Compile(term string) (*Query, error) {
 	return q, err
 }
 
-func phrases(term []byte) (all [][]byte) {
-	for i, part := range bytes.Split(term, []byte(`"`)) {
-		fields := bytes.Fields(part)
-		isQuoted := i%2 == 1
-		switch {
-		case !isQuoted:
-			all = append(all, fields...)
-		case len(fields) > 0:
-			all = append(all, part)
-		}
+// Readings splits q into queries that share no match: what was typed, and then
+// what only the expression matches. A term that is no expression has one.
+func (q *Query) Readings() []*Query {
+	if q.re == nil {
+		return []*Query{q}
 	}
-	return all
+	asTyped := &Query{Needs: q.words, term: q.term, words: q.words}
+	rest := &Query{Needs: q.Needs, term: q.term, words: q.words, re: q.re, size: q.size, onlyExpression: true}
+	return []*Query{asTyped, rest}
 }
 
 // needInBothReadings keeps the words of an expression's literal that a literal match holds too.
@@ -121,19 +123,31 @@ func programSize(re *syntax.Regexp) int {
 // MatchesName reports whether a name alone is a match.
 func (q *Query) MatchesName(name string) bool {
 	q.folded = Fold(q.folded[:0], []byte(name))
-	return q.hasAll() || q.re != nil && q.re.MatchString(name)
+	if q.hasAll() {
+		return !q.onlyExpression
+	}
+	return q.re != nil && q.re.MatchString(name)
 }
 
 func (q *Query) hasAll() bool {
-	return !slices.ContainsFunc(q.words, func(word []byte) bool { return !bytes.Contains(q.folded, word) })
+	for _, word := range q.words {
+		_, found := q.index(q.folded, word)
+		if !found {
+			return false
+		}
+	}
+	return true
 }
 
 // Find reports whether a text and its name together are a match, and returns
-// the first line of the text that has a part in it. Past the deadline it may
-// miss a match.
+// the first line of the text that has a part in it, or the lines that a phrase
+// runs over. Past the deadline it may miss a match.
 func (q *Query) Find(name string, text []byte, deadline time.Time) (line []byte, found bool) {
 	text = composed(text)
 	line, found = q.findWords(name, text)
+	if found && q.onlyExpression {
+		return nil, false
+	}
 	if found || q.re == nil {
 		return line, found
 	}
@@ -148,19 +162,35 @@ func (q *Query) Find(name string, text []byte, deadline time.Time) (line []byte,
 func (q *Query) findWords(name string, text []byte) (line []byte, found bool) {
 	q.folded = Fold(q.folded[:0], text)
 	body := len(q.folded)
-	q.folded = Fold(append(q.folded, '\n'), []byte(name))
+	q.folded = Fold(append(q.folded, beforeName), []byte(name))
 	if !q.hasAll() {
 		return nil, false
 	}
 	for _, word := range q.words {
-		if i := bytes.Index(q.folded[:body], word); i >= 0 {
-			for range bytes.Count(q.folded[:i], []byte("\n")) + 1 {
-				line, text, _ = bytes.Cut(text, []byte("\n"))
-			}
-			break
+		at, inBody := q.index(q.folded[:body], word)
+		if inBody {
+			first := bytes.Count(q.folded[:at.start], []byte("\n"))
+			more := bytes.Count(q.folded[at.start:at.end], []byte("\n"))
+			return linesOf(text, first, 1+more), true
 		}
 	}
-	return line, true
+	return nil, true
+}
+
+// linesOf returns count lines of text, joined by spaces. The first line is 0.
+func linesOf(text []byte, first, count int) (joined []byte) {
+	for range first {
+		_, text, _ = bytes.Cut(text, []byte("\n"))
+	}
+	for i := range count {
+		if i > 0 {
+			joined = append(joined, ' ')
+		}
+		line, rest, _ := bytes.Cut(text, []byte("\n"))
+		joined = append(joined, line...)
+		text = rest
+	}
+	return joined
 }
 
 func (q *Query) locate(text []byte, deadline time.Time) []int {

@@ -1,7 +1,6 @@
 package find
 
 import (
-	"bytes"
 	"slices"
 	"strings"
 	"time"
@@ -62,8 +61,9 @@ func (q *Query) hits(line []byte, deadline time.Time) (hits []span) {
 		}
 	}
 	for _, need := range q.words {
-		if i := bytes.Index(q.folded, need); i >= 0 {
-			hits = append(hits, unfold(line, span{i, i + len(need)}))
+		at, found := q.index(q.folded, need)
+		if found {
+			hits = append(hits, unfold(line, at))
 		}
 	}
 	slices.SortFunc(hits, func(a, b span) int { return a.start - b.start })

@@ -13,10 +13,14 @@ func typed(r rune) rune {
 	switch r {
 	case '‘', '’', '‚', '‛', 'ʼ', 'ʻ', '′', '´':
 		return '\''
-	case '“', '”', '„', '‟', '«', '»', '″', '「', '」', '『', '』':
+	case '“', '”', '„', '‟', '«', '»', '‹', '›', '″', '「', '」', '『', '』':
 		return '"'
 	case '‐', '‒', '–', '—', '―', '−':
 		return '-'
+	case '×', '✕', '⨯':
+		return 'x'
+	case '\u0085', '\u1680', '\u2028', '\u2029':
+		return ' '
 	case '⁄':
 		return '/'
 	case 'ی', 'ى': // Persian and Arabic keyboards have different ones
