@@ -139,7 +139,7 @@ func TestAnAdminsBrowserGetsInFromABlockedAddress(t *testing.T) {
 	for source, refusal := range map[string]int{"127.0.0.2": 429, "127.0.0.3": 403} {
 		v := c.From(source)
 		for range 3 { // a flood, after which connections are closed unread
-			v.Browse(status).Is(refusal).Lacks(instructions)
+			v.Browse(status).Is(refusal).Lacks("For the admin")
 		}
 		address := invitation(c.Admin())
 		v.Browse(address).Is(200)
