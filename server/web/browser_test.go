@@ -177,13 +177,22 @@ func TestScreenshot(t *testing.T) {
 func TestALongTitleLeavesTheSearchBoxItsRowInChromium(t *testing.T) {
 	c := start(t, "wiki.title = 'Upper Valley Astronomy Club'\nwiki.spaces = ['observing nights']")
 	b := openBrowser(t, c)
-	for _, width := range []int64{1200, 700} {
+	for _, width := range []int64{1200, 700, 600, 500, 390} {
 		for i, path := range []string{"/", "/observing%20nights/"} {
 			expect.NoError(t, chromedp.Do(b.ctx, chromedp.EmulateViewport(width, 300)))
 			b.arrive(200, "", b.visit(path))
 			const box = "document.querySelector('header %s').getBoundingClientRect()"
 			form, nav := fmt.Sprintf(box, "form"), fmt.Sprintf(box, "nav")
-			expect.Equal(t, "beside the links", evaluate[bool](b, form+".left >= "+nav+".right && "+form+".right <= innerWidth"), true)
+			if width >= 700 {
+				expect.Equal(t, "beside the links", evaluate[bool](b, form+".left >= "+nav+".right"), true)
+			}
+			const rows = `new Set([...document.querySelectorAll('header > *')].map(e => e.getBoundingClientRect())
+				.map((r, _, all) => all.findIndex(o => o.top < r.bottom && r.top < o.bottom))).size`
+			if width > 390 || path == "/" { // else the title and the links each fill a row
+				expect.Equal(t, fmt.Sprint("two rows at most, at ", width, " on ", path), evaluate[int](b, rows) <= 2, true)
+			}
+			expect.Equal(t, "on the screen", evaluate[bool](b, form+".right <= innerWidth"), true)
+			expect.Equal(t, "room to type", evaluate[bool](b, fmt.Sprintf(box, "input")+".width >= 50"), true)
 			shot, err := chromedp.Run(b.ctx, chromedp.FullScreenshot(100))
 			expect.NoError(t, err)
 			expect.NoError(t, os.WriteFile(filepath.Join(t.ArtifactDir(), fmt.Sprint(width, "-", i, ".png")), shot, 0o666))
