@@ -47,3 +47,12 @@ func TestTwoPhotosOfOneNameInChromium(t *testing.T) {
 	send("third", "=> /file/image.png", press("#replace"))
 	c.Get("/file/image.png").Exactly("third")
 }
+
+func TestAnUploadGivesTheLineThatTheTutorialShows(t *testing.T) {
+	const line = " /file/rings.jpg rings.jpg"
+	tutorial, err := os.ReadFile("../../docs/tutorial.md")
+	expect.NoError(t, err)
+	expect.Text(t, string(tutorial), "`=>"+line+"`")
+	c := start(t, "wiki.mime_types = ['image']")
+	upload(c.Visitor, "token", capsuletest.Token, "file:rings.jpg", "x").Is(200, "=&gt;"+line)
+}
