@@ -120,7 +120,7 @@ func (a *automatic) origin(c *config.Config, host string) string {
 	}
 	port := conns.Port(a.secure[0])
 	if strings.HasPrefix(c.Web.URL, "https:") {
-		origin := strings.ReplaceAll(c.Web.URL, "*", host)
+		origin := webURLOf(c, host)
 		public, err := url.Parse(origin)
 		if slices.Contains(c.Server.Hosts, host) || err != nil {
 			return origin
@@ -152,6 +152,7 @@ func (s *Server) ACMEOrigins() (origins []string) {
 }
 
 func (f *Findings) checkWeb(c *config.Config) {
+	f.checkWebURL(c)
 	if c.Web.ACME.On {
 		warnings, err := autotls.Check(acmeOptions(c), time.Now())
 		f.Warnings = append(f.Warnings, warnings...)

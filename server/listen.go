@@ -147,7 +147,7 @@ func (s *Server) webOrigin(c *config.Config, geminiPort int) func(host string) s
 		local, _ := netip.ParseAddr(host)
 		switch {
 		case c.Web.URL != "":
-			return strings.ReplaceAll(c.Web.URL, "*", gemini.Authority(host, 0))
+			return webURLOf(c, host)
 		case s.acme.origin(c, host) != "":
 			return s.acme.origin(c, host)
 		case !on: // a host without a certificate
