@@ -82,11 +82,14 @@ func replayLogs(env *Env, flags *flag.FlagSet) func([]string) error {
 		if answering != nil {
 			run.Answering = answering.Contains
 		}
-		if *decisions {
-			run.Each = func(e replay.Entry, d bump.Decision) error {
-				_, err := fmt.Fprintln(out, replay.Line(e, d))
-				return err
+		hasReferrers := false
+		run.Each = func(e replay.Entry, d bump.Decision) error {
+			hasReferrers = hasReferrers || e.Headers != nil && e.Headers.Referrer != ""
+			if !*decisions {
+				return nil
 			}
+			_, err := fmt.Fprintln(out, replay.Line(e, d))
+			return err
 		}
 		summary, err := run.Run(context.Background(), logs...)
 		meter.clear()
@@ -100,6 +103,9 @@ func replayLogs(env *Env, flags *flag.FlagSet) func([]string) error {
 		}
 		if summary.All.All() == 0 && err == nil {
 			return hint.With(errors.New("no requests were found"), `"daphnis help replay" lists the formats`)
+		}
+		if *preset != "" && !hasReferrers {
+			fmt.Fprintln(env.Stderr, "warning: no request has a Referer, so every visitor seems cold, and more are asked than would be")
 		}
 		if !*decisions {
 			fmt.Fprint(out, summary)
