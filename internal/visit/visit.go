@@ -92,6 +92,7 @@ type Web struct {
 	Ranged  bool
 	Pass    bump.Pass // from its cookie
 
+	Guarded bool // its host is another program's
 	// A site that writes its reply itself gets these.
 	Request *http.Request
 	Writer  http.ResponseWriter

@@ -171,7 +171,7 @@ func (p *passage) route() (visit.Reply, error) {
 	case route.Ask:
 		return p.question()
 	case route.Help:
-		return p.help(), nil
+		return p.help(p.r.Web != nil && p.r.Web.Guarded), nil
 	case route.Trap:
 		return trapped(), nil
 	default:

@@ -21,6 +21,7 @@ func (x *exchange) toGuarded() bool {
 		return false
 	}
 	x.guardedHost = host
+	x.web.Guarded = true
 	if isSpeedBumps(x.http.URL.Path) {
 		return false
 	}
