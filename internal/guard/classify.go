@@ -12,8 +12,8 @@ import (
 	"daphnis/internal/urlpath"
 )
 
-// Rules say what a program's requests cost.
-type Rules struct{ Costly, Open []Rule }
+// Rules say what a program's requests cost. Plain ones only keep the rest of a path from being read as a command.
+type Rules struct{ Costly, Open, Plain []Rule }
 
 // Request is as much of one as the rules read.
 type Request struct {
@@ -124,6 +124,14 @@ func isReading(method string) bool {
 func (rules *Rules) kindOf(r reading) bump.Kind {
 	costly := judge(rules.Costly, r, (*condition).holdsForAny)
 	open := judge(rules.Open, r, (*condition).holdsForAll)
+	plain := judge(rules.Plain, r, (*condition).holdsForAll)
+	if plain.byPath && plain.at < costly.at {
+		costly.byPath = false
+	}
+	if plain.byPath && plain.at < open.at {
+		open.byPath = false
+		open.isRooted = false
+	}
 	switch {
 	case costly.byHeader, costly.byPath && (!open.byPath || costly.at < open.at):
 		return bump.KindCostly

@@ -26,9 +26,10 @@ func TestPresets(t *testing.T) {
 				"/r/log/", "/group/r.git/commit/?id=1", "/r/%6Cog", "/r//LOG", "/r%2Flog", "/r/tree/a?id=1", "/r/tree/a?%69d=1", "/r/x/../blame/a",
 				"/?url=r/log", "/?r=r&p=diff", "/r/log/a.png", "/r/log/objects/x", "/r/commit/HEAD", "/r/log/info/refs", "/r/HEAD?url=r/log",
 				"/r/objects/../log", "/robots.txt?url=r/log", "HEAD /r/log", "POST /r/log", "POST / url=r%2Flog", "/r/log%00x",
+				"/tools/atom/log/", "/tools/objects/snapshot/a.tar.gz", "/r/tree/log/a?id=1", "/r/log/tree/a", "/r/log/objects/ab/cd",
 			},
 			bump.KindOpen:   {"/r/HEAD", "/r/info/refs?service=git-upload-pack", "/r/objects/ab/cd", "/r/atom/?h=main", "/stats/info/refs"},
-			bump.KindPage:   {"/", "/r/", "/r/tree/a.c", "/r/refs/", "/log/", "/r/logo"},
+			bump.KindPage:   {"/", "/r/", "/r/tree/a.c", "/r/refs/", "/log/", "/r/logo", "/r/tree/log/a.txt", "/r/plain/docs/stats", "/r/tree/HEAD"},
 			bump.KindAsset:  {"/cgit.css"},
 			bump.KindRobots: {"/robots.txt"},
 		},
@@ -65,9 +66,9 @@ func TestPresets(t *testing.T) {
 			bump.KindForm: {"POST /doku.php do=login&u=a"},
 		},
 		"fossil": {
-			bump.KindCostly: {"/vdiff?from=a", "/repo/zip/a.zip", "/timeline?n=50", "/blame/xfer", "/tree/login"},
+			bump.KindCostly: {"/vdiff?from=a", "/repo/zip/a.zip", "/timeline?n=50", "/blame/xfer", "/tree/login", "/info/1", "/dir?type=tree"},
 			bump.KindOpen:   {"POST /", "POST /repo/xfer", "/login?g=/tree", "/timeline.rss?n=5"},
-			bump.KindPage:   {"/", "/timeline", "/wiki?name=tree"},
+			bump.KindPage:   {"/", "/timeline", "/wiki?name=tree", "/doc/trunk/www/file/a.md"},
 		},
 	} {
 		preset, err := guard.FindPreset(name)
@@ -88,6 +89,15 @@ func TestAHeaderThatPicksTheActionIsCostly(t *testing.T) {
 		r.Header = http.Header{name: {"diff"}}
 		expect.Equal(t, name, preset.KindOf(r), bump.KindCostly)
 	}
+}
+
+func TestARepositoryThatIsNamedLikeACommand(t *testing.T) {
+	open, err := guard.ParseRule("/tools/diff/HEAD|info|objects|atom")
+	expect.NoError(t, err)
+	rules, err := guard.Entry{Preset: "cgit", Own: guard.Rules{Open: []guard.Rule{open}}}.Rules()
+	expect.NoError(t, err)
+	expect.Equal(t, "a clone", rules.KindOf(request("/tools/diff/info/refs")), bump.KindOpen)
+	expect.Equal(t, "its log", rules.KindOf(request("/tools/diff/log")), bump.KindCostly)
 }
 
 func TestRulesThatCannotWork(t *testing.T) {

@@ -27,6 +27,8 @@ const (
 	replyTimeout = 10 * time.Minute
 	// placeLife is how long a reply that has begun keeps its place among the costly views. After that, its reader sets the pace.
 	placeLife = 5 * time.Second
+	// flushEvery is how long a part of a slow reply is held, if its length is known. A stream's is sent at once.
+	flushEvery = 100 * time.Millisecond
 	// maxForm is the largest form that the rules read.
 	maxForm = 16 << 10
 
@@ -75,7 +77,11 @@ func (e Entry) Rules() (*Rules, error) {
 	if e.Preset != "" {
 		preset, err = FindPreset(e.Preset)
 	}
-	return &Rules{append(preset.Costly, e.Own.Costly...), append(preset.Open, e.Own.Open...)}, err
+	return &Rules{
+		Costly: append(preset.Costly, e.Own.Costly...),
+		Open:   append(preset.Open, e.Own.Open...),
+		Plain:  append(preset.Plain, e.Own.Plain...),
+	}, err
 }
 
 // Program is a visit.Site. It is safe for concurrent use.
@@ -144,8 +150,9 @@ func (p *Program) Serve(r *visit.Request) (visit.Reply, error) {
 	}
 	proxy := httputil.ReverseProxy{
 		Transport: p.transport, BufferPool: &p.buffers, ErrorLog: p.quiet, // its lines can name visitors
-		Rewrite:      func(x *httputil.ProxyRequest) { rewrite(x, r) },
-		ErrorHandler: func(_ http.ResponseWriter, _ *http.Request, err error) { failure = err },
+		FlushInterval: flushEvery,
+		Rewrite:       func(x *httputil.ProxyRequest) { rewrite(x, r) },
+		ErrorHandler:  func(_ http.ResponseWriter, _ *http.Request, err error) { failure = err },
 		ModifyResponse: func(*http.Response) error {
 			p.noteUp()
 			out.Header()["Content-Type"] = nil // or net/http would guess one

@@ -15,7 +15,8 @@ func guardEntry(v value) (e guard.Entry, err error) {
 	err = table(v, map[string]setter{
 		"host": set(&e.Host, parsed(gemini.CanonicalHost)), "to": set(&e.To, parsed(guard.CheckAddress)),
 		"preset": set(&e.Preset, parsed(presetName)), "costly": set(&e.Own.Costly, rules), "open": set(&e.Own.Open, rules),
-	}, "preset", "costly", "open")
+		"plain": set(&e.Own.Plain, rules),
+	}, "preset", "costly", "open", "plain")
 	return e, err
 }
 
@@ -29,7 +30,7 @@ func writtenGuard(e guard.Entry) string {
 		return optional(len(rules) > 0, key+" = "+listOf(rules, func(r guard.Rule) string { return quoted(r.String()) }))
 	}
 	return "{ host = " + quoted(e.Host) + ", to = " + quoted(e.To) + optional(e.Preset != "", "preset = "+quoted(e.Preset)) +
-		rules("costly", e.Own.Costly) + rules("open", e.Own.Open) + " }"
+		rules("costly", e.Own.Costly) + rules("open", e.Own.Open) + rules("plain", e.Own.Plain) + " }"
 }
 
 // WebHosts returns the wikis' hosts, and then those of the guarded programs.

@@ -90,6 +90,7 @@ func TestAGuardedProgramsRepliesPassUnchanged(t *testing.T) {
 			w.Header()["Content-Type"] = nil
 			http.ServeContent(w, r, "", time.Time{}, strings.NewReader("0123456789"))
 		case "/events", "/broken":
+			w.Header()["Content-Length"] = r.URL.Query()["length"]
 			fmt.Fprintln(w, "first")
 			_ = http.NewResponseController(w).Flush()
 			if r.URL.Path == "/broken" {
@@ -108,6 +109,8 @@ func TestAGuardedProgramsRepliesPassUnchanged(t *testing.T) {
 
 	_, stream := rawly(t, v, "GET /events HTTP/1.1\r\nHost: "+gitHost+"\r\n\r\n")
 	readUntil(t, stream, "first")
+	_, sized := rawly(t, v, "GET /events?length=13 HTTP/1.1\r\nHost: "+gitHost+"\r\n\r\n")
+	readUntil(t, sized, "first")
 	close(proceed)
 	readUntil(t, stream, "second")
 
@@ -182,7 +185,7 @@ func TestDuringACrawlOfAProgram(t *testing.T) {
 	person.Post("/r/", capsuletest.Form{"text": "An essay"}).Is(200)
 	clone := v.From("127.0.0.3")
 	for n := range 700 {
-		clone.Browse(fmt.Sprint("/r/objects/", n)).Is(200)
+		clone.Browse(fmt.Sprint("/r/objects/ab/", n)).Is(200)
 	}
 
 	c.Admin().Get("/do/speed-bump/status").Is(20, "Sites", "localhost", gitHost)
@@ -219,6 +222,7 @@ func TestABlockHoldsAtEverySite(t *testing.T) {
 	}
 	script.Browse("/r/").Is(429).With("Retry-After", "60")
 	c.From("127.0.0.2").Get("/").Is(44)
+	script.Browse("/do/speed-bump/help").Is(200, "More than 30 requests").Lacks("wiki", "Gemini", "token", "forms")
 	script.Browse("/robots.txt").Is(200, "GET /robots.txt")
 }
 
