@@ -1,6 +1,8 @@
 package scripts
 
 import (
+	"cmp"
+	"errors"
 	"io"
 	"os"
 	"os/exec"
@@ -11,6 +13,8 @@ import (
 const (
 	// searchPath is all that a script's environment holds besides the request.
 	searchPath = "PATH=/usr/local/bin:/usr/bin:/bin"
+	// lastWords is how long the output may be silent after a script has ended.
+	lastWords = time.Second
 	// stderrDelay is how long standard error may stay open after a script has ended.
 	stderrDelay = 100 * time.Millisecond
 )
@@ -43,16 +47,34 @@ func startCGI(file string, v variables, stderr io.Writer) (output, error) {
 	leadGroup(cmd)
 	if err := cmd.Start(); err != nil {
 		_ = reader.Close()
-		return nil, err
+		return nil, cmp.Or(whyNoStart(file), err)
 	}
 
 	p := &process{File: reader, cmd: cmd, exited: make(chan struct{})}
 	go func() {
 		_ = cmd.Wait() // wait reads the outcome
 		close(p.exited)
+		p.limitSilence()
 	}()
 	return p, nil
 }
+
+// Read ends the output when the script has ended and nothing more comes, though
+// a job in the background may still hold it open.
+func (p *process) Read(buffer []byte) (int, error) {
+	select {
+	case <-p.exited:
+		p.limitSilence()
+	default:
+	}
+	n, err := p.File.Read(buffer)
+	if errors.Is(err, os.ErrDeadlineExceeded) {
+		err = io.EOF
+	}
+	return n, err
+}
+
+func (p *process) limitSilence() { _ = p.SetReadDeadline(time.Now().Add(lastWords)) }
 
 func (p *process) wait() error {
 	<-p.exited

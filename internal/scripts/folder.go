@@ -8,6 +8,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // Why a file is not run.
@@ -67,13 +69,22 @@ func (f folder) find(mount, path string) (target, bool) {
 		segment, _, _ := strings.Cut(t.rest[1:], "/")
 		t.name += "/" + segment
 		t.rest = t.rest[1+len(segment):]
-		t.file = filepath.Join(t.file, segment)
+		t.file = spelledOnDisk(t.file, segment)
 		isScript, err := f.judge(t.file)
 		if err != nil || isScript {
 			return t, isScript
 		}
 	}
 	return t, false
+}
+
+// spelledOnDisk also finds a name whose accents are apart from their letters, as a Mac may write them.
+func spelledOnDisk(dir, name string) string {
+	file := filepath.Join(dir, name)
+	if _, err := os.Lstat(file); err != nil {
+		return filepath.Join(dir, norm.NFD.String(name))
+	}
+	return file
 }
 
 // judge tells a script from a folder, or returns why the file is neither.
@@ -99,6 +110,15 @@ func (f folder) judge(file string) (isScript bool, err error) {
 		return false, errNotExecutable
 	}
 	return true, nil
+}
+
+// whyNotRun returns nil for a folder, and for a script that can start.
+func (f folder) whyNotRun(file string) error {
+	isScript, err := f.judge(file)
+	if isScript {
+		return whyNoStart(file)
+	}
+	return err
 }
 
 // Problem returns why a program's folder or its file for errors cannot be used, or nil.
@@ -130,7 +150,7 @@ func (p *Program) Survey() (notes []string) {
 			return fs.SkipAll
 		}
 		if err == nil && file != resolved {
-			_, err = folder(resolved).judge(file)
+			err = folder(resolved).whyNotRun(file)
 		}
 		if err == nil {
 			return nil

@@ -48,7 +48,8 @@ type run struct {
 func (x *run) serve(v variables) (visit.Reply, error) {
 	place := &share.Claim{Pool: x.places, Visitor: bump.VisitorOf(x.r.Addr)}
 	if !place.Grow(x.r.Context, 1, placePatience) {
-		return visit.Reply{}, visit.ErrBusy
+		return visit.Reply{}, gemini.Errorf(gemini.StatusUnavailable,
+			"The programs are busy, perhaps with your own earlier requests; try again in a moment")
 	}
 	defer x.r.Afterwards(place.Release) // after the program has ended
 	if err := x.start(v); err != nil {

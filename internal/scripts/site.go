@@ -153,7 +153,7 @@ func (s signpost) Serve(r *visit.Request) (visit.Reply, error) {
 		return s.wiki.Serve(r)
 	}
 	// The web door would turn a link to this capsule into one to this very page.
-	address := gemini.Origin(r.Host, r.Port) + urlpath.EscapePath(r.Path)
+	address := gemini.Origin(r.Host, r.Port) + r.Target()
 	refusal := gemini.Errorf(gemini.StatusNotFound, "This is a program, and runs only over Gemini. Open it in a Gemini client")
 	return visit.Reply{}, visit.WithLinks(refusal, []byte("```\n"+address+"\n```\n"))
 }

@@ -44,6 +44,9 @@ func (e *excerpt) appendTo(file, script string, now time.Time) error {
 	if err != nil {
 		return err
 	}
+	if opened, err := f.Stat(); err == nil && opened.Mode().IsRegular() {
+		_ = f.Chmod(0o600) // another user's file keeps the mode that they chose
+	}
 	_, err = f.Write(entry)
 	return errors.Join(err, f.Close())
 }

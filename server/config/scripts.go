@@ -14,6 +14,7 @@ import (
 	"daphnis/internal/scripts"
 	"daphnis/internal/urlpath"
 	"daphnis/server/gemini"
+	"daphnis/wiki"
 )
 
 const (
@@ -88,6 +89,8 @@ func (p *parser) checkScripts() {
 		p.fail(scriptsKey, p.checkScriptPath(s))
 		p.fail(scriptsKey, p.checkScriptFolder(s.CGI))
 		p.fail(scriptsKey, p.checkStderr(s.Stderr))
+		p.fail(scriptsKey, p.checkScriptPrivacy(s))
+		p.warnOfRedirects(s)
 	}
 	if len(programs) > 0 && len(p.Server.Listen) == 0 {
 		p.Warnings = append(p.Warnings, scriptsKey+" has no effect, since Gemini is off (server.listen)")
@@ -125,7 +128,40 @@ func (p *parser) checkScriptFolder(dir string) error {
 	return nil
 }
 
+func (p *parser) isPrivateScript(s scripts.Program) bool {
+	covers := func(m wiki.Mount) bool {
+		_, isUnder := urlpath.Under(s.Path, m.Path)
+		return m.Private && isUnder
+	}
+	return p.isPrivate(wiki.Mount{Path: s.Path, Host: s.Host}) || slices.ContainsFunc(p.Wiki.Static, covers)
+}
+
+// checkScriptPrivacy finds a public path to a private program.
+func (p *parser) checkScriptPrivacy(private scripts.Program) error {
+	if !p.isPrivateScript(private) {
+		return nil
+	}
+	for _, public := range p.Scripts.Programs {
+		holdsIt := private.CGI != "" && public.CGI != "" && within(private.CGI, public.CGI)
+		if holdsIt && !p.isPrivateScript(public) {
+			return fmt.Errorf("anyone could run the private scripts in %q at %s; move them out of %q", private.CGI, public.Path, public.CGI)
+		}
+	}
+	return nil
+}
+
+func (p *parser) warnOfRedirects(s scripts.Program) {
+	for _, r := range p.Wiki.Redirects {
+		if _, fits := r.Apply(cmp.Or(s.Host, r.Host), s.Path+"/*"); fits {
+			p.Warnings = append(p.Warnings, fmt.Sprintf("wiki.redirects takes %q elsewhere, which hides the program at %s", r.From, s.Path))
+		}
+	}
+}
+
 func (p *parser) checkStderr(file string) error {
+	if file != "" && (within(file, p.file) || file == p.Bump.Log) {
+		return fmt.Errorf("%q is in use already; name a file of its own for the errors", file)
+	}
 	served := []string{p.Wiki.Dir}
 	for _, m := range p.Wiki.Static {
 		served = append(served, m.Dir)
