@@ -3,7 +3,6 @@ package wiki
 import (
 	"encoding/base64"
 	"slices"
-	"strings"
 
 	"daphnis/certs"
 	"daphnis/internal/desk"
@@ -33,16 +32,14 @@ func (c *call) signInURL() string {
 	return c.space.prefix + signInPath + "/" + base64.RawURLEncoding.EncodeToString([]byte(back))
 }
 
-// wayBack decodes what signInURL encoded. Anyone can make such a link, so the
-// result is built anew from a cleaned path: it cannot name another host.
+// wayBack decodes what signInURL encoded.
 func (c *call) wayBack() string {
 	decoded, _ := base64.RawURLEncoding.DecodeString(c.m.Rest)
-	rawPath, query, _ := strings.Cut(string(decoded), "?")
-	path, err := urlpath.Clean(rawPath)
-	if err != nil || !strings.HasPrefix(rawPath, "/") || !c.mayRead(path) {
+	back, ok := c.r.AtTarget(string(decoded))
+	if !ok || !c.mayRead(back.Path) {
 		return c.ownSpace().prefix + "/"
 	}
-	return c.r.At(path, urlpath.Unescape(query)).Target()
+	return back.Target()
 }
 
 // ownSpace returns the request's space, unless its tokens are for another.

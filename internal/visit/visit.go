@@ -8,6 +8,7 @@ import (
 	"crypto/x509"
 	"net/http"
 	"net/netip"
+	"strings"
 	"time"
 
 	"daphnis/bump"
@@ -156,6 +157,17 @@ func (r *Request) Origin() string {
 // At returns the same visitor's request for another address.
 func (r *Request) At(path, input string) *Request {
 	return &Request{Time: r.Time, Host: r.Host, Port: r.Port, Addr: r.Addr, Client: r.Client, Access: r.Access, Path: path, Input: input}
+}
+
+// AtTarget is At for what Target returned. Anyone may have written that, so the
+// request is built anew from a cleaned path: it cannot name another host.
+func (r *Request) AtTarget(target string) (*Request, bool) {
+	rawPath, query, _ := strings.Cut(target, "?")
+	path, err := urlpath.Clean(rawPath)
+	if err != nil || !strings.HasPrefix(rawPath, "/") {
+		return nil, false
+	}
+	return r.At(path, urlpath.Unescape(query)), true
 }
 
 // Target returns r's path and input as a root-relative URL.

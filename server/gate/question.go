@@ -9,7 +9,6 @@ import (
 	"daphnis/internal/desk"
 	"daphnis/internal/route"
 	"daphnis/internal/units"
-	"daphnis/internal/urlpath"
 	"daphnis/internal/visit"
 	"daphnis/server/gemini"
 	"daphnis/wiki/gemtext"
@@ -24,6 +23,7 @@ const (
 	verbatimMark = "!"
 
 	whyAsk      = "To keep crawlers out, this site asks a question now and then."
+	sendAgain   = "The answer opens a new tab. Then reload this one, and your form is sent again."
 	wrongAnswer = "That is not the answer. Please try again."
 )
 
@@ -41,8 +41,7 @@ func (p *passage) askURL() string {
 	return bump.AskPath + "/" + base64.RawURLEncoding.EncodeToString([]byte(back))
 }
 
-// wayBack decodes what askURL encoded. Anyone can make such a link, so the
-// result is built anew from a cleaned path: it cannot name another host.
+// wayBack decodes what askURL encoded. Anyone can make such a link, so it never leads to another host.
 func (p *passage) wayBack() string {
 	decoded, _ := base64.RawURLEncoding.DecodeString(p.m.Rest)
 	back := string(decoded)
@@ -52,13 +51,14 @@ func (p *passage) wayBack() string {
 	if target, ok := strings.CutPrefix(back, verbatimMark); ok && staysOnHost(target) && (p.r.Web != nil || p.hasNoRoute(target)) {
 		return target
 	}
-	rawPath, query, _ := strings.Cut(back, "?")
-	path, err := urlpath.Clean(rawPath)
-	m := p.Paths.Route(path)
-	if err != nil || !strings.HasPrefix(back, "/") || m.View == route.Ask || m.View == route.Trap {
+	r, ok := p.r.AtTarget(back)
+	if !ok {
 		return "/"
 	}
-	r := p.r.At(path, urlpath.Unescape(query))
+	m := p.Paths.Route(r.Path)
+	if m.View == route.Ask || m.View == route.Trap {
+		return "/"
+	}
 	if target := r.Target(); len(p.r.Origin()+target) <= gemini.MaxURL || !m.Changes || p.r.Web != nil || p.Desk == nil {
 		return target
 	}
@@ -68,9 +68,8 @@ func (p *passage) wayBack() string {
 
 // hasNoRoute holds for an address that may be a script's.
 func (p *passage) hasNoRoute(target string) bool {
-	rawPath, _, _ := strings.Cut(target, "?")
-	path, err := urlpath.Clean(rawPath)
-	return err == nil && p.Paths.Route(path).View == route.NoView
+	r, ok := p.r.AtTarget(target)
+	return ok && p.Paths.Route(r.Path).View == route.NoView
 }
 
 // staysOnHost holds for an address that no browser takes for another host's.
@@ -94,7 +93,7 @@ func (p *passage) askedInPlace() visit.Reply {
 	doc.Heading(1, "A quick question")
 	reply := visit.Reply{Status: gemini.StatusBadRequest, Fault: visit.Forbidden, Title: "A quick question", Form: p.questionForm(p.askURL())}
 	if p.r.Web.Post {
-		doc.Text(whyAsk + " The answer opens a new tab. Then reload this one, and your form is sent again.")
+		doc.Text(whyAsk + " " + sendAgain)
 		reply.Form.NewTab = true
 	} else {
 		doc.Text(whyAsk + " Answer it, and you are taken to where you were going.")

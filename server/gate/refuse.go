@@ -99,7 +99,7 @@ func (p *passage) blocked(rule bump.Rule, wait time.Duration) visit.Reply {
 		doc.Heading(2, "Or answer a question, and carry on now")
 		reply.Form = p.questionForm(p.askURL())
 		if r.Web.Post && p.about.AsksInPlace {
-			doc.Text("The answer opens a new tab. Then reload this one, and your form is sent again.")
+			doc.Text(sendAgain)
 			reply.Form.NewTab = true
 		}
 	}
