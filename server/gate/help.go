@@ -7,22 +7,36 @@ import (
 	"daphnis/wiki/gemtext"
 )
 
-const helpTitle = "About the speed bump"
+const (
+	wikiPurpose    = "A wiki links every page to its history, differences and raw text, so a crawler that follows every link never finishes. The speed bump slows crawlers down and tries to leave people alone."
+	programPurpose = "Histories, differences, archives and searches are costly to make, and crawlers ask for them without end. " +
+		"The speed bump keeps crawlers from these, and tries to leave people alone."
+)
 
 // help explains the rules in force to readers.
 func (g *Gate) help(forProgram bool) visit.Reply {
-	s := g.Engine.Settings()
+	const title = "About the speed bump"
+	purpose := wikiPurpose
+	explain := explainWikiRules
 	if forProgram {
-		return programHelp(s)
+		purpose = programPurpose
+		explain = explainProgramRules
 	}
+	s := g.Engine.Settings()
 	var doc gemtext.Doc
-	doc.Heading(1, helpTitle)
-	doc.Text("A wiki links every page to its history, differences and raw text, so a crawler that follows every link never finishes. The speed bump slows crawlers down and tries to leave people alone.")
+	doc.Heading(1, title)
+	doc.Text(purpose)
 	if !s.Enabled || s.DryRun {
 		doc.Text("At present it stops nobody.")
-		return visit.Page(helpTitle, doc)
+		return visit.Page(title, doc)
 	}
+	explain(&doc, s)
+	doc.Heading(2, "Your address")
+	doc.Textf("It is never logged. It stays in memory, where the operator can see it, for %s after your last request. It is written to disk only during a block and its probation.", units.Words(s.Memory))
+	return visit.Page(title, doc)
+}
 
+func explainWikiRules(doc *gemtext.Doc, s *bump.Settings) {
 	doc.Heading(2, "What gets you blocked")
 	if s.Requests > 0 {
 		doc.Itemf("More than %s in %s.", units.Count(s.Requests, "request"), units.Words(s.Window))
@@ -52,26 +66,10 @@ func (g *Gate) help(forProgram bool) visit.Reply {
 	doc.Heading(2, "For crawlers and offline readers")
 	doc.Textf("Obey robots.txt and leave %s between requests, and you are never stopped. Go faster but wait out each 44, and the waits stay short. An offline reader that follows every link is slowed down, not refused, and gets pages without the costly links.", units.Count(s.CrawlDelay(), "second"))
 	doc.Link("/robots.txt", "robots.txt")
-
-	addressNote(&doc, s)
-	return visit.Page(helpTitle, doc)
 }
 
-func addressNote(doc *gemtext.Doc, s *bump.Settings) {
-	doc.Heading(2, "Your address")
-	doc.Textf("It is never logged. It stays in memory, where the operator can see it, for %s after your last request. It is written to disk only during a block and its probation.", units.Words(s.Memory))
-}
-
-// programHelp is the help on the host of a guarded program, where nobody has a token.
-func programHelp(s *bump.Settings) visit.Reply {
-	var doc gemtext.Doc
-	doc.Heading(1, helpTitle)
-	doc.Text("Histories, differences, archives and searches are costly to make, and crawlers ask for them without end. " +
-		"The speed bump keeps crawlers from these, and tries to leave people alone.")
-	if !s.Enabled || s.DryRun {
-		doc.Text("At present it stops nobody.")
-		return visit.Page(helpTitle, doc)
-	}
+// explainProgramRules is for the host of a guarded program, where nobody has a token.
+func explainProgramRules(doc *gemtext.Doc, s *bump.Settings) {
 	doc.Heading(2, "What gets you blocked")
 	if s.Requests > 0 {
 		doc.Itemf("More than %s in %s, not counting images, styles, feeds and clones.", units.Count(s.Requests, "request"), units.Words(s.Window))
@@ -86,6 +84,4 @@ func programHelp(s *bump.Settings) visit.Reply {
 			"With cookies on, you are then spared the question for %s.", units.Words(s.Pass), units.Words(s.Spare))
 		doc.Link(bump.AskPath, "Answer the question now")
 	}
-	addressNote(&doc, s)
-	return visit.Page(helpTitle, doc)
 }
