@@ -2,11 +2,9 @@ package web
 
 import (
 	"net/http"
-	"net/url"
 	"strings"
 
 	"daphnis/internal/route"
-	"daphnis/server/gemini"
 )
 
 // toGuarded makes the request one for a guarded program, if it names such a host.
@@ -15,7 +13,7 @@ func (x *exchange) toGuarded() bool {
 	if len(x.Guarded) == 0 {
 		return false
 	}
-	host, _ := gemini.CanonicalHost((&url.URL{Host: x.http.Host}).Hostname())
+	host := x.hostName()
 	site := x.Guarded[host]
 	if site == nil {
 		return false

@@ -49,7 +49,7 @@ func (x *exchange) parse() error {
 	}
 	// A single wiki answers to any name, since proxies often send their own.
 	if len(x.Site.Hosts) > 1 && x.guardedHost == "" {
-		host, _ := gemini.CanonicalHost((&url.URL{Host: req.Host}).Hostname())
+		host := x.hostName()
 		if !slices.Contains(x.Site.Hosts, host) {
 			return x.refuse(http.StatusMisdirectedRequest, "This server has no wiki under that host name")
 		}
@@ -59,6 +59,12 @@ func (x *exchange) parse() error {
 		x.web.Origin += gemini.Authority(r.Host, 0)
 	}
 	return nil
+}
+
+// hostName returns the canonical name that the request asks for, or "".
+func (x *exchange) hostName() string {
+	host, _ := gemini.CanonicalHost((&url.URL{Host: x.http.Host}).Hostname())
+	return host
 }
 
 func (x *exchange) clientAddr() (addr netip.Addr, proxied bool) {
