@@ -295,3 +295,11 @@ func TestFileIsLimited(t *testing.T) {
 	_, err := Load(dir)
 	expect.Error(t, err, "larger than 4 MiB")
 }
+
+func TestASpaceIsPrivateHoweverItIsNamed(t *testing.T) {
+	const folders = "wiki.spaces = 'club'\nwiki.static = [{path = '/pub', dir = 'site'}, {path = '/club/docs', dir = 'site/docs'}]\n"
+	for _, name := range []string{"club", "localhost/club"} {
+		_, err := Parse(FileName, []byte(folders+"wiki.private = '"+name+"'"))
+		expect.Error(t, err, "holds the private one")
+	}
+}

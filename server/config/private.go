@@ -65,7 +65,7 @@ func (p *parser) checkPrivateSpacesOnDisk() {
 	w := &p.Wiki
 	for _, host := range p.Server.Hosts {
 		for _, name := range w.SpacesOf(host) {
-			if !slices.Contains(w.PrivateSpaces, name) && !slices.Contains(w.PrivateSpaces, host+"/"+name) {
+			if !p.listsAsPrivate(host, name) {
 				continue
 			}
 			dir := filepath.Join(w.Dir, wiki.SpaceDir(p.Server.Hosts, host, name))
@@ -78,9 +78,14 @@ func (p *parser) checkPrivateSpacesOnDisk() {
 	}
 }
 
-// isPrivate reports whether a folder is private, or is served within a space that is.
+// isPrivate reports whether a folder is private, or is served only within spaces that are.
 func (p *parser) isPrivate(m wiki.Mount) bool {
 	space, _, _ := strings.Cut(strings.TrimPrefix(m.Path, "/"), "/")
+	isPublicOn := func(host string) bool { return (m.Host == "" || m.Host == host) && !p.listsAsPrivate(host, space) }
+	return m.Private || p.Wiki.Private || !slices.ContainsFunc(p.Server.Hosts, isPublicOn)
+}
+
+func (p *parser) listsAsPrivate(host, space string) bool {
 	spaces := p.Wiki.PrivateSpaces
-	return m.Private || p.Wiki.Private || slices.Contains(spaces, space) || slices.Contains(spaces, m.Host+"/"+space)
+	return slices.Contains(spaces, space) || slices.Contains(spaces, host+"/"+space)
 }
