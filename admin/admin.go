@@ -10,7 +10,7 @@ import (
 	"daphnis/internal/browsers"
 	"daphnis/internal/desk"
 	"daphnis/internal/route"
-	"daphnis/internal/tally"
+	"daphnis/internal/server/tally"
 	"daphnis/internal/traffic"
 	"daphnis/internal/visit"
 	"daphnis/server/gemini"

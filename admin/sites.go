@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"daphnis/bump"
-	"daphnis/internal/tally"
+	"daphnis/internal/server/tally"
 )
 
 // sites says nothing where there is only the one wiki.

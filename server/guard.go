@@ -5,7 +5,7 @@ import (
 	"log/slog"
 	"time"
 
-	"daphnis/internal/guard"
+	"daphnis/internal/server/guard"
 	"daphnis/internal/visit"
 	"daphnis/server/config"
 )

@@ -13,11 +13,11 @@ import (
 	"syscall"
 	"time"
 
-	"daphnis/internal/autotls"
 	"daphnis/internal/hint"
 	"daphnis/server/config"
 	"daphnis/server/conns"
 	"daphnis/server/gemini"
+	"daphnis/server/internal/autotls"
 	"daphnis/server/web"
 )
 

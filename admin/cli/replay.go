@@ -13,9 +13,9 @@ import (
 	"daphnis/bump/agent"
 	"daphnis/bump/asn"
 	"daphnis/bump/replay"
-	"daphnis/internal/guard"
 	"daphnis/internal/hint"
 	"daphnis/internal/lookup"
+	"daphnis/internal/server/guard"
 	"daphnis/internal/units"
 	"daphnis/server/config"
 )

@@ -9,7 +9,7 @@ import (
 
 	"daphnis/bump"
 	"daphnis/bump/agent"
-	"daphnis/internal/guard"
+	"daphnis/internal/server/guard"
 	"daphnis/internal/traffic"
 	"daphnis/internal/urlpath"
 )

@@ -12,7 +12,7 @@ import (
 
 	"daphnis/bump"
 	"daphnis/bump/agent"
-	"daphnis/internal/guard"
+	"daphnis/internal/server/guard"
 	"daphnis/internal/textfile"
 	"daphnis/internal/traffic"
 	"daphnis/internal/units"

@@ -9,7 +9,7 @@ import (
 	"net/url"
 	"slices"
 
-	"daphnis/internal/autotls"
+	"daphnis/server/internal/autotls"
 )
 
 // acmeSettings are web.acme and the keys that go with it.

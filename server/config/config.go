@@ -17,11 +17,11 @@ import (
 	"daphnis/bump"
 	"daphnis/bump/agent"
 	"daphnis/certs"
-	"daphnis/internal/guard"
 	"daphnis/internal/hint"
-	"daphnis/internal/scripts"
+	"daphnis/internal/server/guard"
 	"daphnis/server/conns"
 	"daphnis/server/gemini"
+	"daphnis/server/internal/scripts"
 	"daphnis/wiki"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"daphnis/internal/guard"
+	"daphnis/internal/server/guard"
 	"daphnis/server/gemini"
 )
 

@@ -13,7 +13,7 @@ import (
 
 	"daphnis/bump"
 	"daphnis/certs"
-	"daphnis/internal/guard"
+	"daphnis/internal/server/guard"
 	"daphnis/internal/units"
 	"daphnis/internal/urlpath"
 	"daphnis/wiki"

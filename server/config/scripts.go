@@ -11,9 +11,9 @@ import (
 	"time"
 
 	"daphnis/internal/route"
-	"daphnis/internal/scripts"
 	"daphnis/internal/urlpath"
 	"daphnis/server/gemini"
+	"daphnis/server/internal/scripts"
 	"daphnis/wiki"
 )
 

@@ -9,7 +9,7 @@ import (
 	"net"
 	"time"
 
-	"daphnis/internal/crash"
+	"daphnis/server/internal/crash"
 )
 
 const (

@@ -21,7 +21,7 @@ import (
 	"daphnis/bump"
 	"daphnis/internal/capsuletest"
 	"daphnis/internal/expect"
-	"daphnis/internal/guard"
+	"daphnis/internal/server/guard"
 )
 
 // The tests in this file put Debian's real programs behind the speed bump.

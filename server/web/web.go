@@ -13,11 +13,11 @@ import (
 	"time"
 
 	"daphnis/certs"
-	"daphnis/internal/crash"
 	"daphnis/internal/route"
 	"daphnis/internal/visit"
 	"daphnis/server/gate"
 	"daphnis/server/gemini"
+	"daphnis/server/internal/crash"
 	"daphnis/wiki"
 )
 

@@ -7,7 +7,7 @@ import (
 
 	"daphnis/bump"
 	"daphnis/internal/expect"
-	"daphnis/internal/guard"
+	"daphnis/internal/server/guard"
 )
 
 // request reads "[METHOD ]TARGET[ FORM]".

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"daphnis/internal/expect"
-	"daphnis/internal/guard"
+	"daphnis/internal/server/guard"
 	"daphnis/internal/visit"
 )
 

@@ -5,8 +5,8 @@ import (
 	"strings"
 	"testing"
 
-	"daphnis/internal/crash"
 	"daphnis/internal/expect"
+	"daphnis/server/internal/crash"
 )
 
 func TestPanicIsLoggedWithoutWhatAVisitorSent(t *testing.T) {
