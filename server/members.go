@@ -5,7 +5,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"daphnis/internal/members"
+	"daphnis/internal/wiki/members"
 	"daphnis/server/config"
 )
 

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"daphnis/internal/synccopy"
 	"daphnis/internal/units"
+	"daphnis/internal/wiki/synccopy"
 	"daphnis/server/config"
 	"daphnis/wiki"
 	"daphnis/wiki/store"

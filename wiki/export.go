@@ -10,11 +10,11 @@ import (
 	"strings"
 	"time"
 
-	"daphnis/internal/export"
 	"daphnis/internal/route"
 	"daphnis/internal/urlpath"
 	"daphnis/internal/visit"
 	"daphnis/wiki/gemtext"
+	"daphnis/wiki/internal/export"
 )
 
 // Export writes the current pages, the uploads and the static folders to dir

@@ -4,8 +4,8 @@ import (
 	"io"
 	"strings"
 
-	"daphnis/internal/photo"
 	"daphnis/internal/visit"
+	"daphnis/internal/wiki/photo"
 )
 
 // withoutLocation returns an upload without the place where it was taken, and what to tell the

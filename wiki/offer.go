@@ -3,9 +3,9 @@ package wiki
 import (
 	"strings"
 
-	"daphnis/internal/markdown"
 	"daphnis/internal/textfile"
 	"daphnis/internal/visit"
+	"daphnis/internal/wiki/markdown"
 )
 
 // The values of visit.Posted.Accept.

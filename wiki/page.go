@@ -6,12 +6,12 @@ import (
 	"slices"
 	"strconv"
 
-	"daphnis/internal/robots"
 	"daphnis/internal/static"
 	"daphnis/internal/textfile"
 	"daphnis/internal/visit"
 	"daphnis/server/gemini"
 	"daphnis/wiki/gemtext"
+	"daphnis/wiki/internal/robots"
 	"daphnis/wiki/store"
 )
 

@@ -12,11 +12,11 @@ import (
 
 	"daphnis/certs"
 	"daphnis/internal/desk"
-	"daphnis/internal/members"
 	"daphnis/internal/share"
 	"daphnis/internal/static"
 	"daphnis/internal/urlpath"
 	"daphnis/internal/visit"
+	"daphnis/internal/wiki/members"
 	"daphnis/wiki/store"
 )
 

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"daphnis/internal/robots"
 	"daphnis/internal/static"
+	"daphnis/wiki/internal/robots"
 )
 
 // Survey names the settings and files that do not work as their author will expect.

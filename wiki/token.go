@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"daphnis/internal/members"
+	"daphnis/internal/wiki/members"
 )
 
 type token struct {

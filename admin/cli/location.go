@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"io"
 
-	"daphnis/internal/photo"
+	"daphnis/internal/wiki/photo"
 )
 
 // warnOfLocation tells what a file gives away, since Titan stores it as it is.

@@ -7,8 +7,8 @@ import (
 	"io"
 	"strings"
 
-	"daphnis/internal/markdown"
 	"daphnis/internal/visit"
+	"daphnis/internal/wiki/markdown"
 )
 
 // fromMarkdown converts a page for --markdown, and otherwise says if it would be worth it.

@@ -14,7 +14,7 @@ import (
 	lru "github.com/hashicorp/golang-lru/v2"
 	"golang.org/x/text/unicode/norm"
 
-	"daphnis/internal/synccopy"
+	"daphnis/internal/wiki/synccopy"
 )
 
 // reason says why something is withheld. It is "" for what may be served.

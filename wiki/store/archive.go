@@ -6,7 +6,7 @@ import (
 	"path"
 	"slices"
 
-	"daphnis/internal/synccopy"
+	"daphnis/internal/wiki/synccopy"
 )
 
 // Archive adds the space's pages, revisions, files, log and notes to w, under prefix.

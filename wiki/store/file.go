@@ -12,8 +12,8 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"daphnis/internal/synccopy"
 	"daphnis/internal/textfile"
+	"daphnis/internal/wiki/synccopy"
 	"daphnis/wiki/internal/undo"
 )
 

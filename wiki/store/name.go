@@ -10,8 +10,8 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"daphnis/internal/synccopy"
 	"daphnis/internal/textfile"
+	"daphnis/internal/wiki/synccopy"
 )
 
 // The names in a space's folder.

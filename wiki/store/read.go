@@ -11,7 +11,7 @@ import (
 	"strings"
 	"syscall"
 
-	"daphnis/internal/synccopy"
+	"daphnis/internal/wiki/synccopy"
 )
 
 // MaxPageSize is the largest page that is read, whoever put it on disk.

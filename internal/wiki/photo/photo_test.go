@@ -14,8 +14,8 @@ import (
 	"testing"
 
 	"daphnis/internal/expect"
-	"daphnis/internal/photo"
 	"daphnis/internal/phototest"
+	"daphnis/internal/wiki/photo"
 )
 
 func clean(t testing.TB, file, mediaType string) (photo.Report, string) {

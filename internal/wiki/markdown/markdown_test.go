@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"daphnis/internal/expect"
-	"daphnis/internal/markdown"
+	"daphnis/internal/wiki/markdown"
 )
 
 // conversions maps Markdown, with ' for a backtick, to gemtext.
@@ -81,7 +81,7 @@ func TestGemtextIsNotTakenForMarkdown(t *testing.T) {
 		"**Bold**, as some write it.\n=> /page/A A\n",
 		"*** NEWS ***\n* * *\n|-----|\nf**k and s**t\n",
 	}
-	pages, _ := filepath.Glob("../../capsule-example/wiki/page/*")
+	pages, _ := filepath.Glob("../../../capsule-example/wiki/page/*")
 	for _, page := range pages {
 		data, err := os.ReadFile(page)
 		expect.NoError(t, err)

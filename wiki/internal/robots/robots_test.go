@@ -9,7 +9,7 @@ import (
 
 	"daphnis/bump"
 	"daphnis/internal/expect"
-	"daphnis/internal/robots"
+	"daphnis/wiki/internal/robots"
 )
 
 const ours = "User-agent: *\nAllow: /do/all/atom\nDisallow: /do/all/\nDisallow: /history/\nCrawl-delay: 2\n"
