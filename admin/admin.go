@@ -7,7 +7,7 @@ import (
 
 	"daphnis/bump"
 	"daphnis/certs"
-	"daphnis/internal/browsers"
+	"daphnis/internal/admin/browsers"
 	"daphnis/internal/desk"
 	"daphnis/internal/route"
 	"daphnis/internal/server/tally"

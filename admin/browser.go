@@ -4,7 +4,7 @@ import (
 	"strings"
 
 	"daphnis/bump"
-	"daphnis/internal/browsers"
+	"daphnis/internal/admin/browsers"
 	"daphnis/internal/route"
 	"daphnis/internal/units"
 	"daphnis/internal/visit"

@@ -19,7 +19,7 @@ import (
 	"daphnis/admin"
 	"daphnis/bump"
 	"daphnis/certs"
-	"daphnis/internal/browsers"
+	"daphnis/internal/admin/browsers"
 	"daphnis/internal/desk"
 	"daphnis/internal/share"
 	"daphnis/internal/traffic"

@@ -6,9 +6,9 @@ import (
 
 	"daphnis/bump"
 	"daphnis/bump/agent"
+	"daphnis/internal/bump/lookup"
 	"daphnis/internal/capsuletest"
 	"daphnis/internal/expect"
-	"daphnis/internal/lookup"
 )
 
 const (

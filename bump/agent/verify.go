@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"daphnis/internal/lookup"
+	"daphnis/internal/bump/lookup"
 )
 
 // Bot is a search engine whose crawlers can be verified.

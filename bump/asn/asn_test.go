@@ -7,9 +7,9 @@ import (
 
 	"daphnis/bump"
 	"daphnis/bump/asn"
+	"daphnis/internal/bump/lookup"
 	"daphnis/internal/capsuletest"
 	"daphnis/internal/expect"
-	"daphnis/internal/lookup"
 )
 
 func open(t *testing.T, content string) (bump.Locator, error) {

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"daphnis/bump"
-	"daphnis/internal/lookup"
+	"daphnis/internal/bump/lookup"
 )
 
 // Cymru asks Team Cymru's DNS service, which thereby learns the addresses of

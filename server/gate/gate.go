@@ -14,7 +14,7 @@ import (
 	"daphnis/bump"
 	"daphnis/bump/agent"
 	"daphnis/certs"
-	"daphnis/internal/browsers"
+	"daphnis/internal/admin/browsers"
 	"daphnis/internal/desk"
 	"daphnis/internal/route"
 	"daphnis/internal/server/tally"

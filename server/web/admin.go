@@ -4,7 +4,7 @@ import (
 	"strconv"
 	"time"
 
-	"daphnis/internal/browsers"
+	"daphnis/internal/admin/browsers"
 	"daphnis/internal/route"
 	"daphnis/internal/urlpath"
 	"daphnis/internal/visit"

@@ -7,8 +7,8 @@ import (
 	"testing/synctest"
 	"time"
 
+	"daphnis/internal/bump/lookup"
 	"daphnis/internal/expect"
-	"daphnis/internal/lookup"
 )
 
 func TestCacheNeverWaitsAndForgets(t *testing.T) {

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"daphnis/certs"
-	"daphnis/internal/browsers"
+	"daphnis/internal/admin/browsers"
 	"daphnis/internal/expect"
 )
 
