@@ -9,10 +9,10 @@ import (
 	"time"
 
 	"daphnis/bump"
+	"daphnis/internal/base/units"
 	"daphnis/internal/desk"
 	"daphnis/internal/route"
 	"daphnis/internal/traffic"
-	"daphnis/internal/units"
 	"daphnis/internal/visit"
 	"daphnis/server/gemini"
 	"daphnis/wiki/gemtext"

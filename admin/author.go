@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"daphnis/bump"
-	"daphnis/internal/units"
+	"daphnis/internal/base/units"
 	"daphnis/internal/visit"
 	"daphnis/wiki/gemtext"
 )

@@ -5,8 +5,8 @@ import (
 
 	"daphnis/bump"
 	"daphnis/internal/admin/browsers"
+	"daphnis/internal/base/units"
 	"daphnis/internal/route"
-	"daphnis/internal/units"
 	"daphnis/internal/visit"
 	"daphnis/server/gemini"
 	"daphnis/wiki/gemtext"

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"daphnis/bump"
-	"daphnis/internal/units"
+	"daphnis/internal/base/units"
 )
 
 const minute = "2006-01-02 15:04"

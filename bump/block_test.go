@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"daphnis/bump"
+	"daphnis/internal/base/units"
 	"daphnis/internal/expect"
-	"daphnis/internal/units"
 )
 
 func TestHammering(t *testing.T) {

@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"daphnis/bump"
+	"daphnis/internal/base/units"
 	"daphnis/internal/expect"
-	"daphnis/internal/units"
 )
 
 // crawling has n new visitors ask for one costly view each, cold, and returns how many got it.

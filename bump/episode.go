@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"daphnis/internal/textfile"
+	"daphnis/internal/base/textfile"
 )
 
 const (

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"daphnis/internal/base/urlpath"
 	"daphnis/internal/route"
-	"daphnis/internal/urlpath"
 )
 
 // Paths classifies paths. One list feeds both robots.txt and the rule, so a

@@ -11,7 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"daphnis/bump"
-	"daphnis/internal/units"
+	"daphnis/internal/base/units"
 )
 
 // TestMain seeds the properties; -rapid.seed overrides it.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"daphnis/internal/units"
+	"daphnis/internal/base/units"
 )
 
 // Report is the engine's state for the admin pages.

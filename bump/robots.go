@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"daphnis/internal/base/urlpath"
 	"daphnis/internal/route"
-	"daphnis/internal/urlpath"
 )
 
 // RobotsTxt returns the rules for crawlers. There is one group, "*", and no

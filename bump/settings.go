@@ -6,7 +6,7 @@ import (
 
 	"github.com/gaissmai/bart"
 
-	"daphnis/internal/units"
+	"daphnis/internal/base/units"
 )
 
 // Settings are the limits. docs/settings.md explains each. A count

@@ -6,7 +6,7 @@ import (
 	"net/netip"
 	"time"
 
-	"daphnis/internal/units"
+	"daphnis/internal/base/units"
 )
 
 // StateVersion is the version of the saved format.

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"daphnis/bump"
-	"daphnis/internal/units"
+	"daphnis/internal/base/units"
 )
 
 // story drives an engine on a clock of its own.

@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"daphnis/bump"
+	"daphnis/internal/base/urlpath"
 	"daphnis/internal/expect"
-	"daphnis/internal/urlpath"
 )
 
 func TestClassify(t *testing.T) {

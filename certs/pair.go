@@ -16,9 +16,9 @@ import (
 	"os"
 	"time"
 
-	"daphnis/internal/durable"
-	"daphnis/internal/hint"
-	"daphnis/internal/textfile"
+	"daphnis/internal/base/durable"
+	"daphnis/internal/base/hint"
+	"daphnis/internal/base/textfile"
 )
 
 // lifetimeYears is long because readers pin the certificate: each replacement

@@ -14,8 +14,8 @@ import (
 	"strings"
 	"time"
 
-	"daphnis/internal/durable"
-	"daphnis/internal/hint"
+	"daphnis/internal/base/durable"
+	"daphnis/internal/base/hint"
 )
 
 const secretHeader = "daphnis-secret-1 "

@@ -10,9 +10,9 @@ import (
 	"time"
 
 	"daphnis/bump"
-	"daphnis/internal/textfile"
+	"daphnis/internal/base/textfile"
+	"daphnis/internal/base/units"
 	"daphnis/internal/traffic"
-	"daphnis/internal/units"
 	"daphnis/server/config"
 )
 

@@ -4,7 +4,7 @@ import (
 	"time"
 
 	"daphnis/bump"
-	"daphnis/internal/units"
+	"daphnis/internal/base/units"
 )
 
 // logCrawls writes a line for each crawl that has begun or ended since the purses

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"daphnis/internal/hint"
+	"daphnis/internal/base/hint"
 )
 
 const (

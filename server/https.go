@@ -13,7 +13,7 @@ import (
 	"syscall"
 	"time"
 
-	"daphnis/internal/hint"
+	"daphnis/internal/base/hint"
 	"daphnis/server/config"
 	"daphnis/server/conns"
 	"daphnis/server/gemini"

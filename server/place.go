@@ -9,7 +9,7 @@ import (
 	"path/filepath"
 
 	"daphnis/certs"
-	"daphnis/internal/durable"
+	"daphnis/internal/base/durable"
 	"daphnis/server/config"
 )
 

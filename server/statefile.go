@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"daphnis/bump"
-	"daphnis/internal/durable"
+	"daphnis/internal/base/durable"
 )
 
 // stateFile keeps a part of the engine's state on disk.

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"daphnis/internal/units"
+	"daphnis/internal/base/units"
 	"daphnis/internal/wiki/synccopy"
 	"daphnis/server/config"
 	"daphnis/wiki"

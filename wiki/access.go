@@ -10,10 +10,10 @@ import (
 
 	"daphnis/bump"
 	"daphnis/certs"
+	"daphnis/internal/base/textfile"
+	"daphnis/internal/base/units"
 	"daphnis/internal/desk"
 	"daphnis/internal/route"
-	"daphnis/internal/textfile"
-	"daphnis/internal/units"
 	"daphnis/internal/visit"
 	"daphnis/server/gemini"
 )

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"strings"
 
-	"daphnis/internal/textfile"
-	"daphnis/internal/units"
+	"daphnis/internal/base/textfile"
+	"daphnis/internal/base/units"
 	"daphnis/wiki/gemtext"
 	"daphnis/wiki/store"
 )

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"daphnis/internal/textfile"
+	"daphnis/internal/base/textfile"
 	"daphnis/wiki/store"
 )
 

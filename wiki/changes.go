@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"time"
 
+	"daphnis/internal/base/units"
 	"daphnis/internal/route"
-	"daphnis/internal/units"
 	"daphnis/internal/visit"
 	"daphnis/wiki/gemtext"
 	"daphnis/wiki/store"

@@ -4,8 +4,8 @@ import (
 	"bytes"
 	"strings"
 
-	"daphnis/internal/textfile"
-	"daphnis/internal/units"
+	"daphnis/internal/base/textfile"
+	"daphnis/internal/base/units"
 	"daphnis/internal/visit"
 	"daphnis/wiki/gemtext"
 	"daphnis/wiki/internal/comments"

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"daphnis/internal/textfile"
+	"daphnis/internal/base/textfile"
 	"daphnis/internal/visit"
 	"daphnis/wiki/internal/merge"
 	"daphnis/wiki/store"

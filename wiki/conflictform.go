@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"daphnis/internal/textfile"
+	"daphnis/internal/base/textfile"
 	"daphnis/internal/visit"
 	"daphnis/wiki/gemtext"
 	"daphnis/wiki/internal/align"

@@ -9,9 +9,9 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"daphnis/internal/base/textfile"
+	"daphnis/internal/base/urlpath"
 	"daphnis/internal/desk"
-	"daphnis/internal/textfile"
-	"daphnis/internal/urlpath"
 	"daphnis/internal/visit"
 	"daphnis/wiki/gemtext"
 	"daphnis/wiki/store"

@@ -6,9 +6,9 @@ import (
 	"strings"
 	"testing"
 
+	"daphnis/internal/base/urlpath"
 	"daphnis/internal/capsuletest"
 	"daphnis/internal/expect"
-	"daphnis/internal/urlpath"
 )
 
 const team = capsuletest.WebOn + "wiki.named_tokens = {ada = 'a', eve = 'e'}\nwiki.mime_types = ['image', 'text/csv']\n"

@@ -5,10 +5,10 @@ import (
 	"strings"
 	"time"
 
+	"daphnis/internal/base/textfile"
+	"daphnis/internal/base/urlpath"
 	"daphnis/internal/find"
 	"daphnis/internal/route"
-	"daphnis/internal/textfile"
-	"daphnis/internal/urlpath"
 	"daphnis/internal/visit"
 	"daphnis/wiki/gemtext"
 	"daphnis/wiki/store"

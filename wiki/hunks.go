@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"daphnis/internal/textfile"
+	"daphnis/internal/base/textfile"
 	"daphnis/wiki/diff"
 	"daphnis/wiki/gemtext"
 )

@@ -8,9 +8,9 @@ import (
 	"strings"
 	"time"
 
+	"daphnis/internal/base/units"
+	"daphnis/internal/base/urlpath"
 	"daphnis/internal/route"
-	"daphnis/internal/units"
-	"daphnis/internal/urlpath"
 	"daphnis/internal/visit"
 	"daphnis/server/gemini"
 	"daphnis/wiki/gemtext"

@@ -8,8 +8,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"daphnis/internal/base/urlpath"
 	"daphnis/internal/route"
-	"daphnis/internal/urlpath"
 	"daphnis/wiki/gemtext"
 )
 

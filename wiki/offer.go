@@ -3,7 +3,7 @@ package wiki
 import (
 	"strings"
 
-	"daphnis/internal/textfile"
+	"daphnis/internal/base/textfile"
 	"daphnis/internal/visit"
 	"daphnis/internal/wiki/markdown"
 )

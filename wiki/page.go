@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strconv"
 
+	"daphnis/internal/base/textfile"
 	"daphnis/internal/static"
-	"daphnis/internal/textfile"
 	"daphnis/internal/visit"
 	"daphnis/server/gemini"
 	"daphnis/wiki/gemtext"

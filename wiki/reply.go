@@ -5,7 +5,7 @@ import (
 	"math"
 	"strconv"
 
-	"daphnis/internal/units"
+	"daphnis/internal/base/units"
 	"daphnis/internal/visit"
 	"daphnis/server/gemini"
 	"daphnis/wiki/gemtext"

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"strings"
 
-	"daphnis/internal/textfile"
+	"daphnis/internal/base/textfile"
 	"daphnis/internal/visit"
 	"daphnis/wiki/gemtext"
 	"daphnis/wiki/store"

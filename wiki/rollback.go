@@ -8,9 +8,9 @@ import (
 	"time"
 
 	"daphnis/certs"
+	"daphnis/internal/base/units"
+	"daphnis/internal/base/urlpath"
 	"daphnis/internal/route"
-	"daphnis/internal/units"
-	"daphnis/internal/urlpath"
 	"daphnis/internal/visit"
 	"daphnis/wiki/gemtext"
 	"daphnis/wiki/internal/undo"

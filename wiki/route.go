@@ -4,8 +4,8 @@ import (
 	"errors"
 	"strings"
 
+	"daphnis/internal/base/urlpath"
 	"daphnis/internal/route"
-	"daphnis/internal/urlpath"
 	"daphnis/internal/visit"
 	"daphnis/server/gemini"
 	"daphnis/wiki/store"

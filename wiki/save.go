@@ -8,8 +8,8 @@ import (
 	"syscall"
 
 	"daphnis/bump"
+	"daphnis/internal/base/textfile"
 	"daphnis/internal/desk"
-	"daphnis/internal/textfile"
 	"daphnis/internal/visit"
 	"daphnis/server/gemini"
 	"daphnis/wiki/store"

@@ -3,7 +3,7 @@ package wiki
 import (
 	"slices"
 
-	"daphnis/internal/urlpath"
+	"daphnis/internal/base/urlpath"
 	"daphnis/internal/visit"
 )
 

@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"daphnis/certs"
+	"daphnis/internal/base/urlpath"
 	"daphnis/internal/desk"
 	"daphnis/internal/route"
-	"daphnis/internal/urlpath"
 	"daphnis/internal/visit"
 	"daphnis/server/gemini"
 	"daphnis/wiki/gemtext"

@@ -11,10 +11,10 @@ import (
 	lru "github.com/hashicorp/golang-lru/v2"
 
 	"daphnis/certs"
+	"daphnis/internal/base/urlpath"
 	"daphnis/internal/desk"
 	"daphnis/internal/share"
 	"daphnis/internal/static"
-	"daphnis/internal/urlpath"
 	"daphnis/internal/visit"
 	"daphnis/internal/wiki/members"
 	"daphnis/wiki/store"

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"daphnis/internal/base/textfile"
 	"daphnis/internal/route"
-	"daphnis/internal/textfile"
 	"daphnis/internal/visit"
 	"daphnis/server/gemini"
 	"daphnis/wiki/store"

@@ -7,9 +7,9 @@ import (
 	"strings"
 	"testing"
 
+	"daphnis/internal/base/urlpath"
 	"daphnis/internal/capsuletest"
 	"daphnis/internal/expect"
-	"daphnis/internal/urlpath"
 )
 
 const token = ";token=" + capsuletest.Token

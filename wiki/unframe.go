@@ -3,7 +3,7 @@ package wiki
 import (
 	"bytes"
 
-	"daphnis/internal/textfile"
+	"daphnis/internal/base/textfile"
 	"daphnis/wiki/gemtext"
 )
 

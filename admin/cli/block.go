@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"daphnis/bump"
-	"daphnis/internal/textfile"
-	"daphnis/internal/units"
+	"daphnis/internal/base/textfile"
+	"daphnis/internal/base/units"
 	"daphnis/server/gemini"
 )
 

@@ -6,7 +6,7 @@ import (
 	"path/filepath"
 
 	"daphnis/certs"
-	"daphnis/internal/hint"
+	"daphnis/internal/base/hint"
 )
 
 const certHelp = `Usage: daphnis cert new NAME

@@ -5,9 +5,9 @@ import (
 	"flag"
 	"fmt"
 
-	"daphnis/internal/hint"
-	"daphnis/internal/textfile"
-	"daphnis/internal/units"
+	"daphnis/internal/base/hint"
+	"daphnis/internal/base/textfile"
+	"daphnis/internal/base/units"
 	"daphnis/server"
 	"daphnis/server/config"
 )

@@ -15,8 +15,8 @@ import (
 	"github.com/agnivade/levenshtein"
 	"golang.org/x/term"
 
-	"daphnis/internal/hint"
-	"daphnis/internal/textfile"
+	"daphnis/internal/base/hint"
+	"daphnis/internal/base/textfile"
 )
 
 // defaultCapsule is the folder that commands use when given none.

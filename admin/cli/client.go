@@ -12,8 +12,8 @@ import (
 	"syscall"
 
 	"daphnis/certs"
-	"daphnis/internal/hint"
-	"daphnis/internal/textfile"
+	"daphnis/internal/base/hint"
+	"daphnis/internal/base/textfile"
 	"daphnis/server/gemini"
 )
 

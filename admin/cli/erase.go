@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"daphnis/internal/hint"
+	"daphnis/internal/base/hint"
 	"daphnis/server/gemini"
 	"daphnis/wiki"
 	"daphnis/wiki/store"

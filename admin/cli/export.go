@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"daphnis/internal/hint"
-	"daphnis/internal/units"
+	"daphnis/internal/base/hint"
+	"daphnis/internal/base/units"
 	"daphnis/server/config"
 	"daphnis/wiki"
 	"daphnis/wiki/store"

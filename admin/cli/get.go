@@ -11,8 +11,8 @@ import (
 
 	"golang.org/x/term"
 
-	"daphnis/internal/hint"
-	"daphnis/internal/urlpath"
+	"daphnis/internal/base/hint"
+	"daphnis/internal/base/urlpath"
 	"daphnis/server/gemini"
 	"daphnis/wiki/gemtext"
 )

@@ -13,8 +13,8 @@ import (
 	"slices"
 	"strings"
 
-	"daphnis/internal/durable"
-	"daphnis/internal/hint"
+	"daphnis/internal/base/durable"
+	"daphnis/internal/base/hint"
 	"daphnis/server/config"
 	"daphnis/server/gemini"
 )

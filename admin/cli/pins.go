@@ -11,7 +11,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"daphnis/internal/hint"
+	"daphnis/internal/base/hint"
 )
 
 const pinsHeader = "# daphnis known hosts, version 1: HOST:PORT and the SHA-256 of its key; the last line counts\n"

@@ -13,8 +13,8 @@ import (
 	"strings"
 	"time"
 
-	"daphnis/internal/textfile"
-	"daphnis/internal/urlpath"
+	"daphnis/internal/base/textfile"
+	"daphnis/internal/base/urlpath"
 	"daphnis/internal/visit"
 	"daphnis/server/gemini"
 	"daphnis/wiki"

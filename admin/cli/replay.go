@@ -13,10 +13,10 @@ import (
 	"daphnis/bump/agent"
 	"daphnis/bump/asn"
 	"daphnis/bump/replay"
+	"daphnis/internal/base/hint"
+	"daphnis/internal/base/units"
 	"daphnis/internal/bump/lookup"
-	"daphnis/internal/hint"
 	"daphnis/internal/server/guard"
-	"daphnis/internal/units"
 	"daphnis/server/config"
 )
 

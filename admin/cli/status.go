@@ -16,7 +16,7 @@ import (
 
 	"daphnis/bump"
 	"daphnis/certs"
-	"daphnis/internal/hint"
+	"daphnis/internal/base/hint"
 	"daphnis/internal/route"
 	"daphnis/server"
 	"daphnis/server/config"

@@ -13,8 +13,8 @@ import (
 	"github.com/oschwald/maxminddb-golang/v2"
 
 	"daphnis/bump"
-	"daphnis/internal/hint"
-	"daphnis/internal/textfile"
+	"daphnis/internal/base/hint"
+	"daphnis/internal/base/textfile"
 )
 
 const (

@@ -12,7 +12,7 @@ import (
 	"strings"
 
 	"daphnis/bump"
-	"daphnis/internal/textfile"
+	"daphnis/internal/base/textfile"
 )
 
 // ranges is iptoasn's table, whose lines are: first address, last address, AS

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"time"
 
-	"daphnis/internal/textfile"
+	"daphnis/internal/base/textfile"
 )
 
 const (

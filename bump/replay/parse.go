@@ -9,9 +9,9 @@ import (
 
 	"daphnis/bump"
 	"daphnis/bump/agent"
+	"daphnis/internal/base/urlpath"
 	"daphnis/internal/server/guard"
 	"daphnis/internal/traffic"
-	"daphnis/internal/urlpath"
 )
 
 // Entry is one request in a log.

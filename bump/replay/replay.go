@@ -12,10 +12,10 @@ import (
 
 	"daphnis/bump"
 	"daphnis/bump/agent"
+	"daphnis/internal/base/textfile"
+	"daphnis/internal/base/units"
 	"daphnis/internal/server/guard"
-	"daphnis/internal/textfile"
 	"daphnis/internal/traffic"
-	"daphnis/internal/units"
 )
 
 // tidyEvery is how often, in the log's time, the engine forgets old visitors.

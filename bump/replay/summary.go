@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"daphnis/bump"
-	"daphnis/internal/units"
+	"daphnis/internal/base/units"
 )
 
 const (

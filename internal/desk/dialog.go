@@ -6,9 +6,9 @@ import (
 
 	"daphnis/bump"
 	"daphnis/certs"
+	"daphnis/internal/base/textfile"
+	"daphnis/internal/base/urlpath"
 	"daphnis/internal/route"
-	"daphnis/internal/textfile"
-	"daphnis/internal/urlpath"
 	"daphnis/internal/visit"
 )
 

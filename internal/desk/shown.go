@@ -10,7 +10,7 @@ import (
 
 	"github.com/hashicorp/golang-lru/v2/simplelru"
 
-	"daphnis/internal/urlpath"
+	"daphnis/internal/base/urlpath"
 )
 
 const (

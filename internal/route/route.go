@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"daphnis/internal/urlpath"
+	"daphnis/internal/base/urlpath"
 )
 
 // Route is what is known about one kind of address.

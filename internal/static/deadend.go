@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"daphnis/internal/urlpath"
+	"daphnis/internal/base/urlpath"
 	"daphnis/server/gemini"
 	"daphnis/wiki/gemtext"
 )

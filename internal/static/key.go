@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"daphnis/internal/textfile"
+	"daphnis/internal/base/textfile"
 )
 
 const (

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"daphnis/internal/textfile"
+	"daphnis/internal/base/textfile"
 	"daphnis/internal/visit"
 )
 

@@ -15,8 +15,8 @@ import (
 
 	"golang.org/x/text/encoding/htmlindex"
 
-	"daphnis/internal/textfile"
-	"daphnis/internal/urlpath"
+	"daphnis/internal/base/textfile"
+	"daphnis/internal/base/urlpath"
 	"daphnis/internal/visit"
 	"daphnis/server/gemini"
 	"daphnis/wiki/gemtext"

@@ -13,7 +13,7 @@ import (
 
 	"github.com/bmatcuk/doublestar/v4"
 
-	"daphnis/internal/units"
+	"daphnis/internal/base/units"
 )
 
 // maxPrivate is how many files of a mount are named for their permissions.

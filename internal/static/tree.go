@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"daphnis/internal/textfile"
+	"daphnis/internal/base/textfile"
 )
 
 // tree is a mount while one request or walk looks at it. It is opened anew each

@@ -10,8 +10,8 @@ import (
 
 	"daphnis/bump"
 	"daphnis/certs"
+	"daphnis/internal/base/urlpath"
 	"daphnis/internal/route"
-	"daphnis/internal/urlpath"
 )
 
 // disguise replaces what could tell who a visitor is.

@@ -4,8 +4,8 @@ import (
 	"net/url"
 
 	"daphnis/bump"
+	"daphnis/internal/base/urlpath"
 	"daphnis/internal/route"
-	"daphnis/internal/urlpath"
 )
 
 // Referrer is the address on this wiki that a request came from. Its Path is "" if there is none.

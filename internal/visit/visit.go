@@ -14,9 +14,9 @@ import (
 	"daphnis/bump"
 	"daphnis/bump/agent"
 	"daphnis/certs"
+	"daphnis/internal/base/urlpath"
 	"daphnis/internal/route"
 	"daphnis/internal/share"
-	"daphnis/internal/urlpath"
 	"daphnis/server/gemini"
 )
 

@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strings"
 
+	"daphnis/internal/base/urlpath"
 	"daphnis/internal/route"
 	"daphnis/internal/static"
-	"daphnis/internal/urlpath"
 )
 
 // complete resolves paths, and checks and settles what depends on several keys.

@@ -17,7 +17,7 @@ import (
 	"daphnis/bump"
 	"daphnis/bump/agent"
 	"daphnis/certs"
-	"daphnis/internal/hint"
+	"daphnis/internal/base/hint"
 	"daphnis/internal/server/guard"
 	"daphnis/server/conns"
 	"daphnis/server/gemini"

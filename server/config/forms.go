@@ -16,8 +16,8 @@ import (
 
 	"daphnis/bump"
 	"daphnis/certs"
+	"daphnis/internal/base/urlpath"
 	"daphnis/internal/route"
-	"daphnis/internal/urlpath"
 	"daphnis/server/gemini"
 	"daphnis/wiki"
 	"daphnis/wiki/gemtext"

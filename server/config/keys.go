@@ -6,7 +6,7 @@ import (
 
 	"daphnis/bump"
 	"daphnis/certs"
-	"daphnis/internal/units"
+	"daphnis/internal/base/units"
 	"daphnis/server/gemini"
 	"daphnis/wiki"
 	"daphnis/wiki/store"

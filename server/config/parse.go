@@ -12,7 +12,7 @@ import (
 	"github.com/BurntSushi/toml"
 	"github.com/agnivade/levenshtein"
 
-	"daphnis/internal/textfile"
+	"daphnis/internal/base/textfile"
 )
 
 // Problem is one mistake in the file.

@@ -13,9 +13,9 @@ import (
 
 	"daphnis/bump"
 	"daphnis/certs"
+	"daphnis/internal/base/units"
+	"daphnis/internal/base/urlpath"
 	"daphnis/internal/server/guard"
-	"daphnis/internal/units"
-	"daphnis/internal/urlpath"
 	"daphnis/wiki"
 )
 

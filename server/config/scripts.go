@@ -10,8 +10,8 @@ import (
 	"strings"
 	"time"
 
+	"daphnis/internal/base/urlpath"
 	"daphnis/internal/route"
-	"daphnis/internal/urlpath"
 	"daphnis/server/gemini"
 	"daphnis/server/internal/scripts"
 	"daphnis/wiki"

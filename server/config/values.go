@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"daphnis/internal/units"
+	"daphnis/internal/base/units"
 )
 
 // value is what package toml makes of a value: a string, int64, float64, bool,

@@ -13,7 +13,7 @@ import (
 	"syscall"
 	"time"
 
-	"daphnis/internal/hint"
+	"daphnis/internal/base/hint"
 )
 
 // Listen binds "HOST:PORT". A name is bound on each of its addresses that the

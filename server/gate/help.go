@@ -2,7 +2,7 @@ package gate
 
 import (
 	"daphnis/bump"
-	"daphnis/internal/units"
+	"daphnis/internal/base/units"
 	"daphnis/internal/visit"
 	"daphnis/wiki/gemtext"
 )

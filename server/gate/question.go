@@ -6,9 +6,9 @@ import (
 	"strings"
 
 	"daphnis/bump"
+	"daphnis/internal/base/units"
 	"daphnis/internal/desk"
 	"daphnis/internal/route"
-	"daphnis/internal/units"
 	"daphnis/internal/visit"
 	"daphnis/server/gemini"
 	"daphnis/wiki/gemtext"

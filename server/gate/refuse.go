@@ -5,9 +5,9 @@ import (
 	"time"
 
 	"daphnis/bump"
+	"daphnis/internal/base/units"
 	"daphnis/internal/desk"
 	"daphnis/internal/route"
-	"daphnis/internal/units"
 	"daphnis/internal/visit"
 	"daphnis/server/gemini"
 	"daphnis/wiki/gemtext"

@@ -1,9 +1,9 @@
 package gate
 
 import (
+	"daphnis/internal/base/urlpath"
 	"daphnis/internal/route"
 	"daphnis/internal/traffic"
-	"daphnis/internal/urlpath"
 	"daphnis/internal/visit"
 )
 

@@ -11,10 +11,10 @@ import (
 	"time"
 
 	"daphnis/bump"
+	"daphnis/internal/base/urlpath"
 	"daphnis/internal/capsuletest"
 	"daphnis/internal/desk"
 	"daphnis/internal/expect"
-	"daphnis/internal/urlpath"
 	"daphnis/internal/visit"
 	"daphnis/server/gate"
 	"daphnis/server/gemini"

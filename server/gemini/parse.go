@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/net/idna"
 
-	"daphnis/internal/urlpath"
+	"daphnis/internal/base/urlpath"
 )
 
 // ParseRequest parses a request line without its CRLF. A malformed line gives

@@ -5,8 +5,8 @@ import (
 	"testing"
 	"unicode/utf8"
 
+	"daphnis/internal/base/urlpath"
 	"daphnis/internal/expect"
-	"daphnis/internal/urlpath"
 	"daphnis/server/gemini"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"daphnis/internal/textfile"
+	"daphnis/internal/base/textfile"
 )
 
 // recordSize is the most that one TLS record carries (RFC 8446, section 5.1).

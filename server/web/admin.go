@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"daphnis/internal/admin/browsers"
+	"daphnis/internal/base/urlpath"
 	"daphnis/internal/route"
-	"daphnis/internal/urlpath"
 	"daphnis/internal/visit"
 	"daphnis/wiki/gemtext"
 )

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"daphnis/bump"
-	"daphnis/internal/units"
+	"daphnis/internal/base/units"
 	"daphnis/internal/visit"
 	"daphnis/wiki"
 )

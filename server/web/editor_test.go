@@ -11,9 +11,9 @@ import (
 	"time"
 
 	"daphnis/certs"
+	"daphnis/internal/base/units"
 	"daphnis/internal/capsuletest"
 	"daphnis/internal/expect"
-	"daphnis/internal/units"
 )
 
 // signed returns a cookie as the capsule would have made it, with another end.

@@ -3,9 +3,9 @@ package web
 import (
 	"cmp"
 
+	"daphnis/internal/base/urlpath"
 	"daphnis/internal/desk"
 	"daphnis/internal/route"
-	"daphnis/internal/urlpath"
 	"daphnis/internal/visit"
 	"daphnis/wiki/gemtext"
 )

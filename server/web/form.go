@@ -11,8 +11,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"daphnis/internal/base/units"
 	"daphnis/internal/route"
-	"daphnis/internal/units"
 	"daphnis/internal/visit"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"daphnis/bump"
-	"daphnis/internal/urlpath"
+	"daphnis/internal/base/urlpath"
 	"daphnis/internal/visit"
 	"daphnis/server/gemini"
 	"daphnis/wiki/gemtext"

@@ -10,7 +10,7 @@ import (
 	"unicode/utf8"
 
 	"daphnis/bump/agent"
-	"daphnis/internal/urlpath"
+	"daphnis/internal/base/urlpath"
 	"daphnis/server/gemini"
 )
 

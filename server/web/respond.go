@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"daphnis/internal/units"
+	"daphnis/internal/base/units"
 	"daphnis/internal/visit"
 	"daphnis/server/gemini"
 	"daphnis/wiki"

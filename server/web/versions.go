@@ -5,7 +5,7 @@ import (
 	"io/fs"
 	"time"
 
-	"daphnis/internal/urlpath"
+	"daphnis/internal/base/urlpath"
 )
 
 // A replaced image must show at once. If browsers asked about each image on each

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"unicode"
 
-	"daphnis/internal/textfile"
-	"daphnis/internal/urlpath"
+	"daphnis/internal/base/textfile"
+	"daphnis/internal/base/urlpath"
 )
 
 const (

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"daphnis/internal/textfile"
+	"daphnis/internal/base/textfile"
 )
 
 // Doc builds gemtext. Whatever text a method is given stays on its line and

@@ -7,7 +7,7 @@ import (
 	"net/url"
 	"strings"
 
-	"daphnis/internal/urlpath"
+	"daphnis/internal/base/urlpath"
 )
 
 // Links yields the links of text that can be read as URLs.

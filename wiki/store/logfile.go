@@ -10,7 +10,7 @@ import (
 	"os"
 	"slices"
 
-	"daphnis/internal/units"
+	"daphnis/internal/base/units"
 )
 
 const (

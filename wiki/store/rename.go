@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"daphnis/internal/textfile"
+	"daphnis/internal/base/textfile"
 	"daphnis/wiki/internal/comments"
 	"daphnis/wiki/internal/undo"
 )

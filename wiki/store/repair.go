@@ -9,7 +9,7 @@ import (
 	"path"
 	"strings"
 
-	"daphnis/internal/durable"
+	"daphnis/internal/base/durable"
 )
 
 // repair completes or undoes the save that the journal describes, if there is one.

@@ -8,7 +8,7 @@ import (
 	"io"
 	"slices"
 
-	"daphnis/internal/textfile"
+	"daphnis/internal/base/textfile"
 	"daphnis/wiki/internal/comments"
 	"daphnis/wiki/internal/undo"
 )

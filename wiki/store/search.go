@@ -10,8 +10,8 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"daphnis/internal/base/textfile"
 	"daphnis/internal/find"
-	"daphnis/internal/textfile"
 	"daphnis/wiki/gemtext"
 )
 

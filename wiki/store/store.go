@@ -20,7 +20,7 @@ import (
 
 	"github.com/gofrs/flock"
 
-	"daphnis/internal/hint"
+	"daphnis/internal/base/hint"
 )
 
 // Wiki is a folder of spaces. It is safe for concurrent use.

@@ -9,7 +9,7 @@ import (
 	"path"
 	"syscall"
 
-	"daphnis/internal/durable"
+	"daphnis/internal/base/durable"
 )
 
 // isFull reports whether err means that there is no room on the disk.

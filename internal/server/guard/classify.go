@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"daphnis/bump"
-	"daphnis/internal/urlpath"
+	"daphnis/internal/base/urlpath"
 )
 
 // Rules say what a program's requests cost. Plain ones only keep the rest of a path from being read as a command.

@@ -8,8 +8,8 @@ import (
 	"strings"
 	"unicode"
 
+	"daphnis/internal/base/urlpath"
 	"daphnis/internal/static"
-	"daphnis/internal/urlpath"
 )
 
 type link struct{ url, label, title string }

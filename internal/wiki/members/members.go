@@ -13,7 +13,7 @@ import (
 	"sync/atomic"
 
 	"daphnis/certs"
-	"daphnis/internal/durable"
+	"daphnis/internal/base/durable"
 )
 
 const (

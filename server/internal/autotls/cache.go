@@ -13,7 +13,7 @@ import (
 
 	"golang.org/x/crypto/acme/autocert"
 
-	"daphnis/internal/durable"
+	"daphnis/internal/base/durable"
 )
 
 // accountFile is autocert's name for the account's key. A certificate has its host's name.

@@ -14,8 +14,8 @@ import (
 	"golang.org/x/crypto/acme"
 	"golang.org/x/crypto/acme/autocert"
 
-	"daphnis/internal/textfile"
-	"daphnis/internal/units"
+	"daphnis/internal/base/textfile"
+	"daphnis/internal/base/units"
 )
 
 const (

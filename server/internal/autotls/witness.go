@@ -12,7 +12,7 @@ import (
 	"strings"
 	"time"
 
-	"daphnis/internal/textfile"
+	"daphnis/internal/base/textfile"
 )
 
 const (

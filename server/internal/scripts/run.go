@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"daphnis/bump"
+	"daphnis/internal/base/units"
 	"daphnis/internal/share"
-	"daphnis/internal/units"
 	"daphnis/internal/visit"
 	"daphnis/server/gemini"
 )

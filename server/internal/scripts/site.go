@@ -6,8 +6,8 @@ import (
 	"sync"
 	"unicode"
 
+	"daphnis/internal/base/urlpath"
 	"daphnis/internal/share"
-	"daphnis/internal/urlpath"
 	"daphnis/internal/visit"
 	"daphnis/server/gemini"
 	"daphnis/wiki"

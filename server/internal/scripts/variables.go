@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"daphnis/internal/textfile"
+	"daphnis/internal/base/textfile"
 	"daphnis/internal/visit"
 )
 

@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"hash/crc32"
 
-	"daphnis/internal/textfile"
+	"daphnis/internal/base/textfile"
 )
 
 const (

@@ -18,9 +18,9 @@ import (
 	"strings"
 
 	"daphnis/bump"
+	"daphnis/internal/base/textfile"
+	"daphnis/internal/base/urlpath"
 	"daphnis/internal/route"
-	"daphnis/internal/textfile"
-	"daphnis/internal/urlpath"
 	"daphnis/internal/visit"
 	"daphnis/wiki/gemtext"
 )

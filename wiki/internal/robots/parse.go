@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"daphnis/internal/textfile"
+	"daphnis/internal/base/textfile"
 )
 
 type rule struct {

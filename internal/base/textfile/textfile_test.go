@@ -5,9 +5,9 @@ import (
 	"strings"
 	"testing"
 
+	"daphnis/internal/base/textfile"
 	"daphnis/internal/capsuletest"
 	"daphnis/internal/expect"
-	"daphnis/internal/textfile"
 )
 
 func TestTextAsPeopleSaveIt(t *testing.T) {

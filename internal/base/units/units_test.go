@@ -4,8 +4,8 @@ import (
 	"testing"
 	"time"
 
+	"daphnis/internal/base/units"
 	"daphnis/internal/expect"
-	"daphnis/internal/units"
 )
 
 func TestDurations(t *testing.T) {

@@ -6,8 +6,8 @@ import (
 	"runtime"
 	"testing"
 
+	"daphnis/internal/base/durable"
 	"daphnis/internal/capsuletest"
-	"daphnis/internal/durable"
 	"daphnis/internal/expect"
 )
 

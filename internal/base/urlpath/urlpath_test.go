@@ -4,8 +4,8 @@ import (
 	"strings"
 	"testing"
 
+	"daphnis/internal/base/urlpath"
 	"daphnis/internal/expect"
-	"daphnis/internal/urlpath"
 )
 
 func TestClean(t *testing.T) {
