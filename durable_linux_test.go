@@ -10,8 +10,8 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 )
 
 // Only the kernel can say whether a file was flushed.

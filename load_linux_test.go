@@ -15,8 +15,8 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 )
 
 // loaded is a server under load. When the test ends, it must be back where it began.

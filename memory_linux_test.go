@@ -17,8 +17,8 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 )
 
 // hostile is a server and the connections that strangers hold open to it.

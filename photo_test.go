@@ -6,9 +6,9 @@ import (
 	"strings"
 	"testing"
 
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
-	"daphnis/internal/phototest"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/phototest"
 	"daphnis/server/config"
 )
 

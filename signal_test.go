@@ -13,8 +13,8 @@ import (
 	"syscall"
 	"testing"
 
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 )
 
 func newCapsule(t *testing.T, settings string) string {

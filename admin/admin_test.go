@@ -11,8 +11,8 @@ import (
 	"daphnis/admin"
 	"daphnis/bump"
 	"daphnis/certs"
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 	"daphnis/internal/visit"
 )
 

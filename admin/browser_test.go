@@ -9,9 +9,9 @@ import (
 	"strings"
 	"testing"
 
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
 	"daphnis/internal/route"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 )
 
 const (

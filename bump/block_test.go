@@ -7,7 +7,7 @@ import (
 
 	"daphnis/bump"
 	"daphnis/internal/base/units"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 )
 
 func TestHammering(t *testing.T) {

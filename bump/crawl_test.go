@@ -10,7 +10,7 @@ import (
 
 	"daphnis/bump"
 	"daphnis/internal/base/units"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 )
 
 // crawling has n new visitors ask for one costly view each, cold, and returns how many got it.

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"daphnis/bump"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 )
 
 // locator gives every address the same answer.

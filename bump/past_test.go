@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 )
 
 func TestACrawlIsDescribedForAWeekAfterItsEnd(t *testing.T) {

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"daphnis/bump"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 )
 
 // unhurt checks that the visitor still has all of its allowance.

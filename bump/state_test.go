@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"daphnis/bump"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 )
 
 // version1 is a file as the first release writes it. Every later one must read it.

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"daphnis/bump"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 )
 
 // nth spreads visitors over as many networks.

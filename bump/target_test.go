@@ -7,7 +7,7 @@ import (
 
 	"daphnis/bump"
 	"daphnis/internal/base/urlpath"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 )
 
 func TestClassify(t *testing.T) {

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"daphnis/certs"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 )
 
 func TestTicketIsGoodForOnePurposeUntilItExpires(t *testing.T) {

@@ -11,8 +11,8 @@ import (
 
 	"github.com/pires/go-proxyproto"
 
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 )
 
 const (

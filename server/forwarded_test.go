@@ -7,8 +7,8 @@ import (
 	"net/http"
 	"testing"
 
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 )
 
 // postOnGeminiPort saves a page over HTTPS there, and returns the status.

@@ -14,8 +14,8 @@ import (
 	"testing"
 
 	"daphnis/certs"
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 	"daphnis/server"
 )
 

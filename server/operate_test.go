@@ -13,8 +13,8 @@ import (
 
 	"daphnis/bump"
 	"daphnis/bump/replay"
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 	"daphnis/server"
 	"daphnis/server/config"
 )

@@ -18,8 +18,8 @@ import (
 	"time"
 
 	"daphnis/certs"
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 )
 
 // The tests in this file are what real clients send, and what other servers got wrong.

@@ -5,8 +5,8 @@ import (
 	"strings"
 	"testing"
 
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 )
 
 func titled(title string) string { return capsuletest.Config(`wiki.title = "` + title + `"`) }

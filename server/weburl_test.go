@@ -3,8 +3,8 @@ package server_test
 import (
 	"testing"
 
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 )
 
 func TestEachHostKeepsItsNameInWebURL(t *testing.T) {

@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"daphnis/internal/base/urlpath"
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 )
 
 const team = capsuletest.WebOn + "wiki.named_tokens = {ada = 'a', eve = 'e'}\nwiki.mime_types = ['image', 'text/csv']\n"

@@ -6,8 +6,8 @@ import (
 	"testing"
 	"time"
 
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 	"daphnis/server/config"
 )
 

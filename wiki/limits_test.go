@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"daphnis/certs"
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 )
 
 func TestListsOfALargeWikiAreLimited(t *testing.T) {

@@ -3,8 +3,8 @@ package wiki_test
 import (
 	"testing"
 
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 )
 
 func TestTypesAsWindowsAndPhonesSendThem(t *testing.T) {

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 )
 
 const atRoot = capsuletest.WebOn + "wiki.static = [{path = '/', dir = 'old'}, {path = '/do/static/pics', dir = 'old/sub'}]\n"

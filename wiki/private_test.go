@@ -8,9 +8,9 @@ import (
 	"testing"
 	"time"
 
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
 	"daphnis/internal/route"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 )
 
 // mark is in everything that a stranger must not see.

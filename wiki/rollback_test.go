@@ -8,8 +8,8 @@ import (
 	"testing"
 	"time"
 
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 )
 
 // twoDaysPass makes all that has happened so far older than a rollback's usual period.

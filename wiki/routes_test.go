@@ -8,9 +8,9 @@ import (
 	"strings"
 	"testing"
 
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
 	"daphnis/internal/route"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 )
 
 // The tests in this file walk the table, so they hold a new route to the same guards.

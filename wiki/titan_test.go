@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"daphnis/internal/base/urlpath"
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 )
 
 const token = ";token=" + capsuletest.Token

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 )
 
 func TestGarbagePercent(t *testing.T) {

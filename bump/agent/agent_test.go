@@ -7,8 +7,8 @@ import (
 	"daphnis/bump"
 	"daphnis/bump/agent"
 	"daphnis/internal/bump/lookup"
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 )
 
 const (

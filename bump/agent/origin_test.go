@@ -7,7 +7,7 @@ import (
 
 	"daphnis/bump"
 	"daphnis/bump/agent"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 )
 
 func TestOriginOf(t *testing.T) {

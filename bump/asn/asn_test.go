@@ -8,8 +8,8 @@ import (
 	"daphnis/bump"
 	"daphnis/bump/asn"
 	"daphnis/internal/bump/lookup"
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 )
 
 func open(t *testing.T, content string) (bump.Locator, error) {

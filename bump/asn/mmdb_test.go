@@ -12,8 +12,8 @@ import (
 	"github.com/maxmind/mmdbwriter"
 	"github.com/maxmind/mmdbwriter/mmdbtype"
 
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 	"daphnis/server"
 )
 

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 )
 
 // wrappings returns a message in each output mode of journalctl, and as others keep it.

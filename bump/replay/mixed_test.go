@@ -12,8 +12,8 @@ import (
 	"daphnis/bump"
 	"daphnis/bump/agent"
 	"daphnis/bump/replay"
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 )
 
 // The tests in this file mix people into crawls. People are in 198.18.0.0/15 or 100.64.0.0/10.

@@ -14,8 +14,8 @@ import (
 	"daphnis/bump"
 	"daphnis/bump/agent"
 	"daphnis/bump/replay"
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 )
 
 // outcome is a replay with default settings.

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"daphnis/internal/desk"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 	"daphnis/internal/visit"
 )
 

@@ -11,8 +11,8 @@ import (
 	"time"
 	"unicode/utf8"
 
-	"daphnis/internal/expect"
 	"daphnis/internal/find"
+	"daphnis/internal/testkit/expect"
 )
 
 func soon() time.Time { return time.Now().Add(time.Hour) }

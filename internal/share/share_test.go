@@ -6,8 +6,8 @@ import (
 	"testing/synctest"
 	"time"
 
-	"daphnis/internal/expect"
 	"daphnis/internal/share"
+	"daphnis/internal/testkit/expect"
 )
 
 func claim(pool *share.Pool, visitor byte) *share.Claim {

@@ -16,7 +16,7 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 )
 
 func isKey(content string) bool {

@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 )
 
 func parse(t *testing.T, text string) *Config {

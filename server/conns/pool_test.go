@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 	"daphnis/server/conns"
 )
 

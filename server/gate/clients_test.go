@@ -8,8 +8,8 @@ import (
 	"testing/synctest"
 	"time"
 
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 	"daphnis/server/gemini"
 )
 

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"daphnis/bump"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 	"daphnis/internal/visit"
 	"daphnis/server/gate"
 	"daphnis/server/gemini"

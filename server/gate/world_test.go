@@ -12,9 +12,9 @@ import (
 
 	"daphnis/bump"
 	"daphnis/internal/base/urlpath"
-	"daphnis/internal/capsuletest"
 	"daphnis/internal/desk"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 	"daphnis/internal/visit"
 	"daphnis/server/gate"
 	"daphnis/server/gemini"

@@ -6,7 +6,7 @@ import (
 	"unicode/utf8"
 
 	"daphnis/internal/base/urlpath"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 	"daphnis/server/gemini"
 )
 

@@ -13,8 +13,8 @@ import (
 
 	"github.com/chromedp/chromedp"
 
-	"daphnis/internal/expect"
-	"daphnis/internal/phototest"
+	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/phototest"
 )
 
 // The speed bump is on its defaults, and the day goes by in seconds.

@@ -3,7 +3,7 @@ package web
 import (
 	"testing"
 
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 )
 
 func TestCacheIsBoundedInBytes(t *testing.T) {

@@ -8,8 +8,8 @@ import (
 
 	"github.com/chromedp/chromedp"
 
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 )
 
 const twoSpaces = "wiki.spaces = ['a', 'b']\nwiki.space_tokens = {a = 'for a', b = 'for b'}\n"

@@ -12,8 +12,8 @@ import (
 
 	"daphnis/certs"
 	"daphnis/internal/base/units"
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 )
 
 // signed returns a cookie as the capsule would have made it, with another end.

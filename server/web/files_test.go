@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 )
 
 func TestOnlyWhatCannotBeADocumentLeavesTheSandbox(t *testing.T) {

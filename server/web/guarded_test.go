@@ -17,8 +17,8 @@ import (
 	"testing"
 	"time"
 
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 )
 
 const gitHost = "git.example.test"

@@ -15,8 +15,8 @@ import (
 	"time"
 
 	"daphnis/certs"
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 )
 
 const rings = "Saturn has rings.\n=> /page/Moons Its moons\n=> /file/ring.png A ring\n"

@@ -4,8 +4,8 @@ import (
 	"strings"
 	"testing"
 
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 )
 
 const pasted = "Come to **all** [[Club nights]].\n"

@@ -4,7 +4,7 @@ import (
 	"regexp"
 	"testing"
 
-	"daphnis/internal/capsuletest"
+	"daphnis/internal/testkit/capsuletest"
 )
 
 const null = "Origin: null"

@@ -19,9 +19,9 @@ import (
 	"testing"
 
 	"daphnis/bump"
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
 	"daphnis/internal/server/guard"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 )
 
 // The tests in this file put Debian's real programs behind the speed bump.

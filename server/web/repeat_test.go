@@ -5,8 +5,8 @@ import (
 	"sync"
 	"testing"
 
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 )
 
 func TestADoubleClickActsOnce(t *testing.T) {

@@ -10,8 +10,8 @@ import (
 	"testing"
 
 	"daphnis/admin/cli"
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 )
 
 func output(t *testing.T, env []string, program string, args ...string) string {

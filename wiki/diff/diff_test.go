@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 	"daphnis/wiki/diff"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"golang.org/x/net/html"
 
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 	"daphnis/wiki/gemtext"
 )
 

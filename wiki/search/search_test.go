@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 	"daphnis/wiki/search"
 )
 

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 	"daphnis/wiki/store"
 )
 

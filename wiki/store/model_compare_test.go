@@ -10,7 +10,7 @@ import (
 	"strings"
 	"time"
 
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 	"daphnis/wiki/internal/comments"
 	"daphnis/wiki/internal/undo"
 	"daphnis/wiki/store"

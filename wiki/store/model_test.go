@@ -12,8 +12,8 @@ import (
 	"testing"
 	"time"
 
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 	"daphnis/wiki/internal/comments"
 	"daphnis/wiki/internal/undo"
 	"daphnis/wiki/store"

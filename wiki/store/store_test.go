@@ -12,8 +12,8 @@ import (
 	"sync"
 	"testing"
 
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 	"daphnis/wiki/internal/undo"
 	"daphnis/wiki/store"
 )

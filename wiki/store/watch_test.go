@@ -11,8 +11,8 @@ import (
 	"testing"
 	"time"
 
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 )
 
 func (s opened) awaitChanges(want string) {

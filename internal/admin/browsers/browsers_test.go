@@ -8,7 +8,7 @@ import (
 
 	"daphnis/certs"
 	"daphnis/internal/admin/browsers"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 )
 
 func TestWhatEndsByTheClock(t *testing.T) {

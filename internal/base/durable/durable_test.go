@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"daphnis/internal/base/durable"
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 )
 
 func TestCreateOverwritesNothingAndReplaceLeavesNothing(t *testing.T) {

@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"daphnis/internal/base/textfile"
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 )
 
 func TestTextAsPeopleSaveIt(t *testing.T) {

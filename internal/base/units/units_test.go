@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"daphnis/internal/base/units"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 )
 
 func TestDurations(t *testing.T) {

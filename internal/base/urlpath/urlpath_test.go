@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"daphnis/internal/base/urlpath"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 )
 
 func TestClean(t *testing.T) {

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"daphnis/internal/bump/lookup"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 )
 
 func TestCacheNeverWaitsAndForgets(t *testing.T) {

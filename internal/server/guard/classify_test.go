@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"daphnis/bump"
-	"daphnis/internal/expect"
 	"daphnis/internal/server/guard"
+	"daphnis/internal/testkit/expect"
 )
 
 // request reads "[METHOD ]TARGET[ FORM]".

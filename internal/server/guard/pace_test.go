@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 )
 
 // timedWriter notes the deadlines that it is given.

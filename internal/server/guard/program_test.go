@@ -7,8 +7,8 @@ import (
 	"net/http/httptest"
 	"testing"
 
-	"daphnis/internal/expect"
 	"daphnis/internal/server/guard"
+	"daphnis/internal/testkit/expect"
 	"daphnis/internal/visit"
 )
 

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"daphnis/certs"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 )
 
 func numbered(n int) (f certs.Fingerprint) {

@@ -13,8 +13,8 @@ import (
 	"strings"
 	"testing"
 
-	"daphnis/internal/expect"
-	"daphnis/internal/phototest"
+	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/phototest"
 	"daphnis/internal/wiki/photo"
 )
 

@@ -13,7 +13,7 @@ import (
 	"image/png"
 	"strings"
 
-	"daphnis/internal/phototest"
+	"daphnis/internal/testkit/phototest"
 )
 
 const (

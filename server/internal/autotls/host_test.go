@@ -20,7 +20,7 @@ import (
 	"testing/synctest"
 	"time"
 
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 )
 
 const (

@@ -5,7 +5,7 @@ import (
 	"os"
 	"testing"
 
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 )
 
 // TestMain hides the system's roots, as the container does. They are read only once.

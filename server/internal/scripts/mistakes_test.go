@@ -7,7 +7,7 @@ import (
 	"os"
 	"testing"
 
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 	"daphnis/server"
 	"daphnis/server/config"
 )

@@ -12,8 +12,8 @@ import (
 	"testing"
 
 	"daphnis/certs"
-	"daphnis/internal/capsuletest"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
 )
 
 // lowPort finds a free port below those that systems hand out. Molly Brown binds every address,

@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 )
 
 // backend is an SCGI server that prints its headers in order, or misbehaves as the query says.

@@ -8,7 +8,7 @@ import (
 	"pgregory.net/rapid"
 
 	"daphnis/bump"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 	"daphnis/wiki/internal/robots"
 )
 

@@ -6,7 +6,7 @@ import (
 	"regexp"
 	"testing"
 
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 )
 
 // Reply is an answer over Gemini or HTTP. Its checks can be chained.

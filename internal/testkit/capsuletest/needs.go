@@ -6,7 +6,7 @@ import (
 	"path/filepath"
 	"testing"
 
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 )
 
 // Program finds the first of some programs, or skips the test.

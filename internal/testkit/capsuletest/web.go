@@ -10,7 +10,7 @@ import (
 	"net/url"
 	"strings"
 
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 )
 
 // WebOn is the setting that opens the web door.

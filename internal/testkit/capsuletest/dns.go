@@ -7,7 +7,7 @@ import (
 	"sync"
 	"testing"
 
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 
 	"golang.org/x/net/dns/dnsmessage"
 )

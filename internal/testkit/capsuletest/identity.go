@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 )
 
 // Identity returns a new client certificate that is in date.

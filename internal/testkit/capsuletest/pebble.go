@@ -13,7 +13,7 @@ import (
 	"testing"
 
 	"daphnis/certs"
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 )
 
 // FreeAddresses returns loopback addresses with ports that the system has just

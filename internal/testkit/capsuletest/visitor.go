@@ -14,7 +14,7 @@ import (
 	"testing"
 	"time"
 
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 )
 
 // Visitor is a client at one address. Its methods return changed copies.

@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"

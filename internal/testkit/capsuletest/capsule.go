@@ -11,8 +11,8 @@ import (
 	"sync"
 	"testing"
 
-	"daphnis/internal/expect"
 	"daphnis/internal/route"
+	"daphnis/internal/testkit/expect"
 	"daphnis/server"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"daphnis/internal/expect"
+	"daphnis/internal/testkit/expect"
 )
 
 // Process is `daphnis serve` as a program of its own. As a Visitor it comes from 127.0.0.1.
