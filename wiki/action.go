@@ -89,7 +89,8 @@ func (c *call) byForm(a action) (visit.Reply, error) {
 	}
 	if err == nil {
 		var done visit.Reply
-		if done, err = a.do(posted.Text); err == nil {
+		done, err = a.do(posted.Text)
+		if err == nil {
 			return done, nil
 		}
 	}

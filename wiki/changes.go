@@ -140,7 +140,8 @@ func (c *call) newChangeLog(title string, w window) *changeLog {
 }
 
 func (l *changeLog) reply(title string, links gemtext.Doc) visit.Reply {
-	if l.helpLink(&links); l.codes {
+	l.helpLink(&links)
+	if l.codes {
 		links.Text(aboutCodes)
 	}
 	reply := l.show(title, l.doc)

@@ -50,7 +50,8 @@ func (c *call) comment() (action, error) {
 }
 
 func (c *call) addComment(target, comment string) (visit.Reply, error) {
-	switch comment = strings.TrimSpace(textfile.OneLine(comment)); {
+	comment = strings.TrimSpace(textfile.OneLine(comment))
+	switch {
 	case comment == "":
 		return visit.Reply{}, refuse("The comment is empty")
 	case len(comment) > maxComment:
@@ -110,7 +111,8 @@ func (c *call) signed(name string, text []byte) []byte {
 	}
 	doc := make([]byte, 0, len(text)+40*len(bylines))
 	for line := range bytes.Lines(text) {
-		if doc = append(doc, line...); line[len(line)-1] == '\n' {
+		doc = append(doc, line...)
+		if line[len(line)-1] == '\n' {
 			doc = append(doc, bylines[comments.Sum(line)]...)
 		}
 	}

@@ -32,13 +32,15 @@ func (c *call) diff() (visit.Reply, error) {
 		if !ok || i >= len(pair) {
 			return noRoute()
 		}
-		if pair[i] = n; !revisions.Has(n) && (n > 0 || len(args) == 1) {
+		pair[i] = n
+		if !revisions.Has(n) && (n > 0 || len(args) == 1) {
 			return visit.Reply{}, c.missing(name, true, n)
 		}
 	}
 	var texts [2][]byte
 	for i, n := range pair {
-		if texts[i], err = c.readRevision(name, n, 3*len(texts[0])); err != nil && !errors.Is(err, store.ErrNotFound) {
+		texts[i], err = c.readRevision(name, n, 3*len(texts[0]))
+		if err != nil && !errors.Is(err, store.ErrNotFound) {
 			return visit.Reply{}, err
 		}
 	}
@@ -47,7 +49,8 @@ func (c *call) diff() (visit.Reply, error) {
 	doc := c.titled(title)
 	doc.Textf("From %s to %s.", describeRevision(pair[0], revisions), describeRevision(pair[1], revisions))
 	change, known := c.space.ChangeTo(name, pair[1])
-	if known = known && pair[0]+1 == pair[1]; known {
+	known = known && pair[0]+1 == pair[1]
+	if known {
 		doc.Text(c.dateOf(change) + " by " + authorOf(change) + detailsOf(change))
 	}
 	c.writeDiff(&doc, texts[0], texts[1], painted)
@@ -56,7 +59,8 @@ func (c *call) diff() (visit.Reply, error) {
 	if known && change.Author != store.OnDisk && c.canEditHere() {
 		links.Link(c.space.url("do/rollback", authorOf(change)), "Undo all recent changes by "+authorOf(change))
 	}
-	if c.helpLink(&links); c.r.Web != nil {
+	c.helpLink(&links)
+	if c.r.Web != nil {
 		reply.Tools, steps = steps, nil
 	}
 	reply.Footer, reply.Layout = c.footer(append(steps, links...)), visit.Diff

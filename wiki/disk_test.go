@@ -83,7 +83,8 @@ func TestLongListsArePaged(t *testing.T) {
 					seen[link], total = true, total+1
 				}
 			}
-			if next = r.Links("More…"); strings.Count(r.Body, "=> /page/") > 500 {
+			next = r.Links("More…")
+			if strings.Count(r.Body, "=> /page/") > 500 {
 				t.Error(list, "is not paged")
 			}
 		}

@@ -103,7 +103,8 @@ func (x exported) Fetch(path string) (visit.Reply, []byte, error) {
 
 func (x exported) Follow(from, link *url.URL) (path string, m route.Match, internal bool) {
 	for range 5 { // as many redirects as clients follow
-		if path, internal = x.host.resolve(from, link); !internal {
+		path, internal = x.host.resolve(from, link)
+		if !internal {
 			break
 		}
 		c := x.call(path)
@@ -112,7 +113,8 @@ func (x exported) Follow(from, link *url.URL) (path string, m route.Match, inter
 		}
 		reply, moved := c.moved()
 		next, ok := gemtext.ParseURL(reply.Meta)
-		if m = c.m; !moved || !ok || reply.Status/10 != 3 {
+		m = c.m
+		if !moved || !ok || reply.Status/10 != 3 {
 			break
 		}
 		from, link = &url.URL{Path: path}, next

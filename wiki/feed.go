@@ -68,7 +68,8 @@ func (c *call) changeFeed() (visit.Reply, error) {
 		case store.DeletedFile:
 			e.title, link = name+" (deleted file)", sp.prefix+"/do/files"
 		}
-		if e.link = cmp.Or(c.originOf(sp), c.r.Origin()) + link; sp != c.space {
+		e.link = cmp.Or(c.originOf(sp), c.r.Origin()) + link
+		if sp != c.space {
 			e.title = "[" + c.labelOf(sp) + "] " + e.title
 		}
 		entries = append(entries, e)
@@ -111,7 +112,8 @@ func (c *call) entryHTML(sp *space, name string, room *int) string {
 	}
 	absolute := func(u *url.URL) string { return base.ResolveReference(u).String() }
 	html := gemtext.HTML{Href: absolute, Addresses: true}.Render(c.signed(name, sp.reader()(name)))
-	if *room -= len(html); *room < 0 {
+	*room -= len(html)
+	if *room < 0 {
 		return ""
 	}
 	return string(html)

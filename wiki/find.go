@@ -136,14 +136,16 @@ func (s *searching) triesOfReading() iter.Seq[func() bool] {
 func (s *searching) run(q *find.Query, term string, w window) (nothing bool, err error) {
 	next, hits, more := 0, 0, false
 	for try := range s.tries(q) {
-		if more = hits == w.count || next > w.from && time.Now().After(s.deadline); more {
+		more = hits == w.count || next > w.from && time.Now().After(s.deadline)
+		if more {
 			break
 		}
 		if next >= w.from {
 			if try() {
 				hits++
 			} else if time.Now().After(s.deadline) { // it may have been missed
-				if more = true; next == w.from {
+				more = true
+				if next == w.from {
 					return false, refuse("This search takes too long; try a simpler expression")
 				}
 				break
@@ -152,7 +154,8 @@ func (s *searching) run(q *find.Query, term string, w window) (nothing bool, err
 		next++
 	}
 	onward := w.url(s.space.prefix+s.m.Path, next) + "?" + urlpath.Escape(term)
-	switch s.doc.Gap(); {
+	s.doc.Gap()
+	switch {
 	case more && hits < w.count:
 		s.doc.Text("Time ran out before all pages were searched.")
 		s.doc.Link(onward, "Search on…")

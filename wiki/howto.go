@@ -38,7 +38,8 @@ func (c *call) howToEdit(name string) (visit.Reply, error) {
 	doc.Gap()
 	c.editLink(&doc, name, verb+" with a client that speaks Titan, such as Lagrange")
 	c.webLink(&doc, sp.url("do/edit", name), verb+" in a web browser")
-	if doc.Link(sp.url("do/add", name), add); sp.Page(name) != nil {
+	doc.Link(sp.url("do/add", name), add)
+	if sp.Page(name) != nil {
 		doc.Link(sp.url("do/rename", name), "Rename it")
 		doc.Link(sp.url("do/delete", name), "Delete it")
 	}

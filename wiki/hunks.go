@@ -27,7 +27,8 @@ func (c *call) writeDiff(doc *gemtext.Doc, before, after []byte, painted bool) {
 	context := func(from, end int) { // in lines of the new text, of which none is shown twice
 		for ; at < end && unread != ""; at++ {
 			var line string
-			if line, unread, _ = strings.Cut(unread, "\n"); at >= from && strings.TrimSpace(line) != "" {
+			line, unread, _ = strings.Cut(unread, "\n")
+			if at >= from && strings.TrimSpace(line) != "" {
 				c.contextLine(doc, line)
 			}
 		}

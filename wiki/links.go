@@ -93,7 +93,8 @@ func (c *call) wanted() (visit.Reply, error) {
 	for _, l := range all {
 		if strings.HasPrefix(l.link, "//") {
 			var ours bool
-			if l.link, ours = urlpath.Under(l.link, "//"+c.host.name); !ours {
+			l.link, ours = urlpath.Under(l.link, "//"+c.host.name)
+			if !ours {
 				continue
 			}
 		} else if l.link[0] != '/' {

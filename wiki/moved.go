@@ -31,10 +31,12 @@ func (r Redirect) Apply(host, path string) (to string, fits bool) {
 		path = before
 	}
 	rest, starts := strings.CutPrefix(path, before)
-	if rest, fits = strings.CutSuffix(rest, after); !starts || !fits {
+	rest, fits = strings.CutSuffix(rest, after)
+	if !starts || !fits {
 		return "", false
 	}
-	if to = strings.Replace(r.To, "*", urlpath.EscapePath(rest), 1); strings.HasPrefix(r.To, "/") && !strings.HasPrefix(r.To, "//") {
+	to = strings.Replace(r.To, "*", urlpath.EscapePath(rest), 1)
+	if strings.HasPrefix(r.To, "/") && !strings.HasPrefix(r.To, "//") {
 		to = "/" + strings.TrimLeft(to, "/") // or what was asked for could name a host
 	}
 	return to, true
@@ -52,7 +54,8 @@ func (c *call) moved() (reply visit.Reply, moved bool) {
 		if c.r.Input != "" && !strings.ContainsAny(to, "?#") {
 			to += "?" + urlpath.Escape(c.r.Input)
 		}
-		if reply = visit.Redirect(to); !r.Temporary {
+		reply = visit.Redirect(to)
+		if !r.Temporary {
 			reply.Status = gemini.StatusPermanentRedirect
 		}
 		return reply, true
@@ -80,7 +83,8 @@ func (s *space) present(name string) string {
 	if subject, ok := strings.CutPrefix(name, commentsPrefix); to == "" && ok && s.Page(subject) == nil && s.MovedTo(subject) != "" {
 		to = commentsOn(s.MovedTo(subject))
 	} else if stem := len(name) - len(".gmi"); to == "" && stem > 0 && strings.EqualFold(name[stem:], ".gmi") {
-		if to = name[:stem]; s.Page(to) == nil {
+		to = name[:stem]
+		if s.Page(to) == nil {
 			to = s.MovedTo(to)
 		}
 	}

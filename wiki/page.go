@@ -90,7 +90,8 @@ func (c *call) page() (visit.Reply, error) {
 	}
 	name := c.m.Name
 	reply := c.show(c.headed(name, data))
-	if reply.Body, reply.Contents = c.signed(name, reply.Body), true; revision == 0 {
+	reply.Body, reply.Contents = c.signed(name, reply.Body), true
+	if revision == 0 {
 		reply.Tools, reply.Footer = c.tools(name), c.footer(c.pageLinks(name))
 		return reply, nil
 	}
@@ -117,12 +118,14 @@ func (c *call) pageLinks(name string) gemtext.Doc {
 	if !onWeb {
 		doc.Link(sp.url("history", name), "History")
 	}
-	if doc.Link(sp.url("raw", name), "Raw text"); !onWeb {
+	doc.Link(sp.url("raw", name), "Raw text")
+	if !onWeb {
 		doc.Link(sp.url("html", name), "HTML")
 	}
 	doc.Link(sp.url("do/backlinks", name), "What links here")
 	c.commentLinks(&doc, name)
-	if c.editLink(&doc, name, "Edit"); !onWeb {
+	c.editLink(&doc, name, "Edit")
+	if !onWeb {
 		if c.canEditHere() {
 			doc.Link(sp.url("do/edit", name), "Edit without Titan")
 		}
@@ -142,7 +145,8 @@ func (c *call) revisionNotice(name string, revision int) (doc gemtext.Doc) {
 	if change, ok := c.space.ChangeTo(name, revision); ok {
 		notice += ", saved " + c.dateOf(change) + " by " + authorOf(change)
 	}
-	if doc.Quote(notice + "."); c.space.Page(name) != nil {
+	doc.Quote(notice + ".")
+	if c.space.Page(name) != nil {
 		doc.Link(c.space.url("page", name), "Current text")
 	}
 	doc.Gap()
@@ -179,7 +183,8 @@ func (c *call) html() (visit.Reply, error) {
 		return visit.Reply{}, err
 	}
 	title, doc := c.headed(c.m.Name, data)
-	if doc = c.signed(c.m.Name, doc); revision > 0 {
+	doc = c.signed(c.m.Name, doc)
+	if revision > 0 {
 		doc = append(c.revisionNotice(c.m.Name, revision), doc...)
 	}
 	body := c.document(title, gemtext.HTML{Anchors: true, Contents: true, Addresses: true}.Render(doc), "")

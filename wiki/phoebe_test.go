@@ -144,7 +144,8 @@ func unpack(t *testing.T, archive io.Reader) capsuletest.Files {
 		}
 		expect.NoError(t, err)
 		data, err := io.ReadAll(r)
-		if expect.NoError(t, err); header.Typeflag == tar.TypeReg {
+		expect.NoError(t, err)
+		if header.Typeflag == tar.TypeReg {
 			files[header.Name] = string(data)
 		}
 	}

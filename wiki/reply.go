@@ -51,7 +51,8 @@ func (c *call) titled(title string) gemtext.Doc {
 // footer sets links, and the operator's own footer, apart from a page.
 func (c *call) footer(links gemtext.Doc) gemtext.Doc {
 	doc := append(gemtext.Doc(c.r.Buffer(len(links)+len(c.Footer)+3)), '\n')
-	if doc = append(doc, links...); c.Footer != "" {
+	doc = append(doc, links...)
+	if c.Footer != "" {
 		doc.Gap()
 		doc.Include([]byte(c.Footer))
 	}

@@ -124,7 +124,8 @@ func (s *Site) newCall(r *visit.Request) *call {
 func (s *Site) Serve(r *visit.Request) (visit.Reply, error) {
 	c := s.newCall(r)
 	reply, err := c.route()
-	if reply.Space = c.space.prefix; reply.File == nil && reply.Modified.IsZero() {
+	reply.Space = c.space.prefix
+	if reply.File == nil && reply.Modified.IsZero() {
 		reply.Modified = s.modifiedFor(r.Access)
 	}
 	if errors.Is(err, store.ErrTooLarge) {

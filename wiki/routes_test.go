@@ -112,7 +112,8 @@ func TestNoLinkChangesAnything(t *testing.T) {
 			vouched, _ := author.Follow(path + "?" + capsuletest.Token)
 			for _, link := range slices.Compact([]string{path, path + "/~a" + strings.Repeat("A", 32), theirs, vouched}) {
 				for _, query := range []string{"?yes", "?yes", "?" + capsuletest.Token} {
-					if link, _, _ = strings.Cut(link, "?"); r.Changes {
+					link, _, _ = strings.Cut(link, "?")
+					if r.Changes {
 						c.Admin().Follow(link + query)
 						c.Follow(link + query)
 						c.Browse(link+query+"&text=x&token="+capsuletest.Token, session)

@@ -25,7 +25,8 @@ func (c *call) by(note store.Note) (store.Edit, error) {
 	} else if c.r.Upload != nil {
 		summary = c.r.Upload.Summary
 	}
-	if summary = strings.TrimSpace(textfile.OneLine(summary)); len(summary) > maxSummary {
+	summary = strings.TrimSpace(textfile.OneLine(summary))
+	if len(summary) > maxSummary {
 		return store.Edit{}, tooLarge("summary", maxSummary)
 	}
 	note.Summary = cmp.Or(summary, note.Summary)

@@ -103,7 +103,8 @@ func (c *call) uploadPage(name string, u *gemini.Upload) (visit.Reply, error) {
 
 func firstInvalidLine(data []byte) (n int) {
 	for line := range bytes.Lines(data) {
-		if n++; !utf8.Valid(line) {
+		n++
+		if !utf8.Valid(line) {
 			break
 		}
 	}

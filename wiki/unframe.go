@@ -46,7 +46,8 @@ func (c *call) findFooter(name string, text []byte) (start int, rest []byte) {
 	isOurs := func(line []byte) bool {
 		return bytes.HasPrefix(line, []byte("=> ")) && bytes.Contains(ours, append(withoutCount(line), '\n'))
 	}
-	if start = bytes.LastIndex(text, mark[:len(mark)-1]); start <= 0 || text[start-1] != '\n' {
+	start = bytes.LastIndex(text, mark[:len(mark)-1])
+	if start <= 0 || text[start-1] != '\n' {
 		return -1, nil
 	}
 	for start > 0 {

@@ -142,7 +142,8 @@ func (c *call) stage(body io.Reader) (store.Staged, error) {
 	if err != nil {
 		return staged, err
 	}
-	if c.r.Afterwards(staged.Close); !vouched {
+	c.r.Afterwards(staged.Close)
+	if !vouched {
 		c.identifyOnTheWeb()
 	}
 	return staged, nil
@@ -157,7 +158,8 @@ type limited struct {
 
 func (l *limited) Read(p []byte) (int, error) {
 	n, err := l.Reader.Read(p)
-	if l.left -= int64(n); l.left < 0 {
+	l.left -= int64(n)
+	if l.left < 0 {
 		return 0, l.err
 	}
 	return n, err

@@ -33,7 +33,8 @@ func TestAsPeopleType(t *testing.T) {
 	} {
 		q := compile(t, term)
 		line, found := q.Find("Saturn", []byte(text), soon())
-		if expect.Equal(t, term, found, want != ""); found {
+		expect.Equal(t, term, found, want != "")
+		if found {
 			snippet, _ := q.Snippet(string(line), "[", "]", soon())
 			expect.Text(t, snippet, want)
 		}
@@ -84,7 +85,8 @@ func FuzzIndexNeverHidesAMatch(f *testing.F) {
 		x, page := find.NewIndex[string](), []byte(strings.ToValidUTF8(text, ""))
 		id := x.Add(&text, "", page, nil)
 		line, found := q.Find("", page, soon())
-		if q.Snippet(string(line), "", "", soon()); found && !x.Candidates(q, false).Has(id) {
+		q.Snippet(string(line), "", "", soon())
+		if found && !x.Candidates(q, false).Has(id) {
 			t.Fatalf("%q is in %q", term, text)
 		}
 	})

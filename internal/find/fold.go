@@ -39,7 +39,8 @@ func Fold(to, text []byte) []byte {
 			to = append(to, c)
 		}
 		r, n := utf8.DecodeRune(text[plain:])
-		if text = text[plain+n:]; n > 0 {
+		text = text[plain+n:]
+		if n > 0 {
 			to = foldRune(to, r)
 		}
 	}
@@ -76,7 +77,8 @@ func foldRune(to []byte, r rune) []byte {
 		}
 		return to
 	}
-	switch r = unicode.ToLower(unicode.ToUpper(r)); r {
+	r = unicode.ToLower(unicode.ToUpper(r))
+	switch r {
 	case 'ß':
 		return append(to, "ss"...)
 	case 'æ':

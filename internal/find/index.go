@@ -134,7 +134,8 @@ func (x *Index[Doc]) Candidates(q *Query, byName bool) (all Set) {
 		for word := range words(need) {
 			lists = lists[:0]
 			for list := range in.containing(word[:min(len(word), maxWord/2)]) {
-				if lists = append(lists, list); len(lists) > commonPart {
+				lists = append(lists, list)
+				if len(lists) > commonPart {
 					break
 				}
 			}
@@ -176,7 +177,8 @@ func (x *Index[Doc]) Few(s Set, most int) (docs []*Doc, ok bool) {
 	for i, word := range s {
 		for ; word != 0; word &= word - 1 {
 			if doc := x.docs[i*64+bits.TrailingZeros64(word)]; doc != nil {
-				if docs = append(docs, doc); len(docs) > most {
+				docs = append(docs, doc)
+				if len(docs) > most {
 					return nil, false
 				}
 			}

@@ -73,8 +73,10 @@ func (l list) all(yield func(ID) bool) {
 	for address, read, shift := l.head, uint32(0), 0; read < l.length; {
 		size, chunk := chunkAt(read), l.at(address)
 		for _, b := range chunk[:min(size, l.length-read)] {
-			if id, shift = id+ID(b&0x7f)<<shift, shift+7; b < 0x80 {
-				if shift = 0; !yield(id) {
+			id, shift = id+ID(b&0x7f)<<shift, shift+7
+			if b < 0x80 {
+				shift = 0
+				if !yield(id) {
 					return
 				}
 			}

@@ -214,7 +214,8 @@ type timedReader struct {
 }
 
 func (r *timedReader) ReadRune() (rune, int, error) {
-	if r.read++; r.late || r.read%(maxSteps/maxProgram) == 0 && time.Now().After(r.deadline) {
+	r.read++
+	if r.late || r.read%(maxSteps/maxProgram) == 0 && time.Now().After(r.deadline) {
 		r.late = true
 		return 0, 0, io.EOF
 	}

@@ -34,7 +34,8 @@ func (q *Query) Snippet(line, open, shut string, deadline time.Time) (snippet st
 			at = end
 		}
 	}
-	if b.WriteString(line[at:shown.end]); shown.end < len(line) {
+	b.WriteString(line[at:shown.end])
+	if shown.end < len(line) {
 		b.WriteString("…")
 	}
 	return strings.Join(strings.Fields(strings.ToValidUTF8(b.String(), "")), " "), len(hits) > 0

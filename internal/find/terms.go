@@ -99,7 +99,8 @@ func (t *terms) scan(part []byte, from, to int, yield func(list) bool) bool {
 			break
 		}
 		n, _ := slices.BinarySearch(t.ends[from:to], start+int32(i)+1)
-		if from += n + 1; !yield(list{&t.arena, t.lists[from-1]}) {
+		from += n + 1
+		if !yield(list{&t.arena, t.lists[from-1]}) {
 			return false
 		}
 	}

@@ -53,7 +53,8 @@ func (l *library) updateLocked(entries []Entry) {
 	old := l.ids
 	l.ids, l.order = make(map[Entry]find.ID, len(entries)), entries
 	for _, e := range entries {
-		if l.ids[e] = old[e]; old[e] == 0 {
+		l.ids[e] = old[e]
+		if old[e] == 0 {
 			l.ids[e] = l.index.Add(&e, e.Address, e.Read(), nil)
 		}
 		delete(old, e)

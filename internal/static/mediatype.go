@@ -97,7 +97,8 @@ func sniff(content io.ReaderAt) (charset string, isText bool) {
 			}
 			windows = windows || c >= 0x80 && c < 0xa0
 		}
-		if legacy = legacy || !utf8.Valid(part); err != nil {
+		legacy = legacy || !utf8.Valid(part)
+		if err != nil {
 			break
 		}
 		at += int64(len(part))

@@ -158,7 +158,8 @@ func page(r *visit.Request, f *os.File, info fs.FileInfo, mediaType string) (vis
 	}
 	text := r.Buffer(int(info.Size()))[:info.Size()]
 	n, err := io.ReadFull(f, text)
-	if text = text[:n]; err != nil && !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF) {
+	text = text[:n]
+	if err != nil && !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF) {
 		return visit.Reply{}, err
 	}
 	_, parameters, _ := mime.ParseMediaType(mediaType)

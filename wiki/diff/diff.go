@@ -38,7 +38,8 @@ func Compare(before, after string, maxLines int) (hunks []Hunk, whole bool) {
 		cut := len(gone) > maxLines || len(come) > maxLines
 		h := Hunk{OldStart: d.Start + 1, NewStart: d.ReplStart + 1}
 		h.Old, h.New = c.markWords(gone[:min(len(gone), maxLines)], come[:min(len(come), maxLines)])
-		if hunks = append(hunks, h); cut {
+		hunks = append(hunks, h)
+		if cut {
 			return hunks, false
 		}
 		maxLines -= len(gone) + len(come)

@@ -33,7 +33,8 @@ func (d *Doc) Gap() {
 
 // Text adds a paragraph.
 func (d *Doc) Text(text string) {
-	if text = textfile.OneLine(text); parseLine(text, false).Kind != Text {
+	text = textfile.OneLine(text)
+	if parseLine(text, false).Kind != Text {
 		text = " " + text
 	}
 	d.line(text)

@@ -21,7 +21,8 @@ func AppendEscaped(to []byte, text string) []byte {
 		for i < len(text) && isPlain(text[i]) {
 			i++
 		}
-		if to = append(to, text[:i]...); i == len(text) {
+		to = append(to, text[:i]...)
+		if i == len(text) {
 			return to
 		}
 		r, n := utf8.DecodeRuneInString(text[i:])
@@ -39,7 +40,8 @@ func AppendEscaped(to []byte, text string) []byte {
 			to = append(to, "&#39;"...)
 		case '\x1b':
 			if code, ok := strings.CutPrefix(text, "["); ok {
-				if text, ok = strings.CutPrefix(strings.TrimLeft(code, "0123456789;:"), "m"); !ok {
+				text, ok = strings.CutPrefix(strings.TrimLeft(code, "0123456789;:"), "m")
+				if !ok {
 					text = code
 				}
 			}

@@ -52,7 +52,8 @@ func (h HTML) Render(text []byte) template.HTML { return template.HTML(h.Append(
 func (h HTML) Append(to, text []byte) []byte {
 	r := renderer{HTML: h, out: to, start: len(to), top: len(to)}
 	for line := range Lines(string(text)) {
-		if r.line(line); len(r.out)-r.start > maxGrowth*len(text)+headroom {
+		r.line(line)
+		if len(r.out)-r.start > maxGrowth*len(text)+headroom {
 			r.enter("")
 			r.write("<p class=\"problem\">The rest is too long to show here. The raw text has all of it.</p>\n")
 			break
@@ -87,7 +88,8 @@ func (r *renderer) enter(tag string) {
 	if name, _, _ := strings.Cut(r.open, " "); name != "" {
 		r.write("</", name, ">\n")
 	}
-	if r.open = tag; tag != "" {
+	r.open = tag
+	if tag != "" {
 		r.write("<", tag, ">\n")
 	}
 }
@@ -173,7 +175,8 @@ func (r *renderer) heading(line Line) {
 	}
 	r.begin("", tag, line.Text)
 	r.text(line.Text)
-	if r.write("</", name, ">\n"); isTitle {
+	r.write("</", name, ">\n")
+	if isTitle {
 		r.top = len(r.out)
 	}
 }
@@ -193,7 +196,8 @@ func (r *renderer) quote(text string) {
 	for more := true; more; {
 		var plain, marked string
 		plain, text, more = strings.Cut(text, Bold)
-		if r.text(plain); more {
+		r.text(plain)
+		if more {
 			marked, text, _ = strings.Cut(text, Unbold)
 			r.write("<", name, ">")
 			r.text(marked)

@@ -32,7 +32,8 @@ func WithoutLinks(text []byte, omit func(*url.URL) bool) []byte {
 	rest, inside := make([]byte, 0, len(text)), false
 	for s := range strings.Lines(string(text)) {
 		line := parseLine(strings.TrimRight(s, "\r\n"), inside)
-		if inside = line.Kind == Open || line.Kind == Preformatted; line.Kind == Link {
+		inside = line.Kind == Open || line.Kind == Preformatted
+		if line.Kind == Link {
 			if u, ok := ParseURL(line.URL); ok && omit(u) {
 				continue
 			}

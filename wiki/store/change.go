@@ -84,7 +84,8 @@ func parseChange(line []byte) (c Change, name []byte, err error) {
 	name, line, _ = bytes.Cut(line, []byte(separator))
 	revision, author, _ := bytes.Cut(line, []byte(separator))
 
-	if c.Unix, err = strconv.ParseInt(string(when), 10, 64); err != nil || c.Unix < 0 || c.Unix > lastSecond {
+	c.Unix, err = strconv.ParseInt(string(when), 10, 64)
+	if err != nil || c.Unix < 0 || c.Unix > lastSecond {
 		return c, nil, errors.New("its time is not a Unix time")
 	}
 	c.Action, c.Revision, err = parseRevision(revision)

@@ -140,7 +140,8 @@ func (s *Space) keepCopies(copies []move) error {
 			return err
 		}
 		staged, err := s.stage(f)
-		if _ = f.Close(); err != nil {
+		_ = f.Close()
+		if err != nil {
 			return err
 		}
 		s.setTime(staged, info.ModTime())

@@ -62,7 +62,8 @@ func (s *Space) undo(j journal) error {
 	var tail []byte
 	if err == nil {
 		tail, err = io.ReadAll(io.NewSectionReader(f, j.LogSize, int64(len(j.LogLine))+2))
-		if _ = f.Close(); err != nil {
+		_ = f.Close()
+		if err != nil {
 			return err
 		}
 	}

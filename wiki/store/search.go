@@ -42,7 +42,8 @@ func (s *Space) Title(p *Page) string {
 	data, err := s.Read(p.Name)
 	text, _ := textfile.Decode(data)
 	title, ok := gemtext.Title(text)
-	if title = strings.Clone(textfile.Truncate(title, MaxName)); !ok {
+	title = strings.Clone(textfile.Truncate(title, MaxName))
+	if !ok {
 		title = ""
 	}
 	if err == nil {
@@ -72,7 +73,8 @@ func (s *Space) learnAll(ctx context.Context, pages []*Page) {
 		if ctx.Err() != nil {
 			return
 		}
-		if s.learn(p); s.Page(p.Name) != p {
+		s.learn(p)
+		if s.Page(p.Name) != p {
 			s.index.Remove(find.ID(p.id.Load()))
 		}
 	}

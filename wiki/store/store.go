@@ -51,10 +51,12 @@ func Inspect(dir string) (*Wiki, error) {
 		return nil, err
 	}
 	w := &Wiki{dir: dir, log: slog.New(slog.DiscardHandler), spaces: map[string]*Space{}, renameAs: (*Space).renameAs}
-	if w.root, err = os.OpenRoot(dir); err != nil {
+	w.root, err = os.OpenRoot(dir)
+	if err != nil {
 		return nil, hint.With(fmt.Errorf("cannot open the wiki: %w", err), "check wiki.dir in config.toml")
 	}
-	if w.top, err = w.root.Open("."); err != nil {
+	w.top, err = w.root.Open(".")
+	if err != nil {
 		return nil, errors.Join(fmt.Errorf("cannot open the wiki: %w", err), w.root.Close())
 	}
 	return w, nil

@@ -95,7 +95,8 @@ func (s *Space) mindsCase(place string) bool {
 func takenFor(name string, entries []string, nameOf func(string) string, isSameFile func(string) bool) (other string, found bool) {
 	listed := slices.ContainsFunc(entries, func(entry string) bool { return nameOf(entry) == name })
 	for _, entry := range entries {
-		if other = nameOf(entry); other != name && strings.EqualFold(other, name) && (!listed || isSameFile(entry)) {
+		other = nameOf(entry)
+		if other != name && strings.EqualFold(other, name) && (!listed || isSameFile(entry)) {
 			return other, true
 		}
 	}

@@ -61,7 +61,8 @@ func startWatcher(wiki *Wiki, events bool) *watcher {
 	w := &watcher{wiki: wiki, quit: make(chan struct{}), folders: map[string]*folder{}}
 	if events {
 		var err error
-		if w.notify, err = fsnotify.NewWatcher(); err != nil {
+		w.notify, err = fsnotify.NewWatcher()
+		if err != nil {
 			wiki.log.Warn("cannot watch the wiki; polling instead", "error", err)
 		} else {
 			w.done.Go(w.collect)
@@ -105,7 +106,8 @@ func (w *watcher) attach(f *folder) bool {
 	if !lost && (info == nil && f.info == nil || info != nil && f.info != nil && os.SameFile(info, f.info)) {
 		return false
 	}
-	if f.info = info; w.notify != nil {
+	f.info = info
+	if w.notify != nil {
 		_ = w.notify.Remove(path)
 		f.watched = info != nil && w.notify.Add(path) == nil
 	}
