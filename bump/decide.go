@@ -29,7 +29,8 @@ func (e *Engine) judgeLocked(now instant, r *Request) Decision {
 	}
 	d := e.climbLocked(now, v, r)
 	// Judging a pass holder may have moved v out of the table.
-	if v = e.visitors.get(keyOf(r.Addr)); v != nil && (d.Verdict == Block || d.Verdict == Deny) {
+	v = e.visitors.get(keyOf(r.Addr))
+	if v != nil && (d.Verdict == Block || d.Verdict == Deny) {
 		v.refusals.add(1, e.rules.Window, now)
 	}
 	return d

@@ -26,7 +26,8 @@ func (e *Engine) Drop(t time.Time, addr netip.Addr) bool {
 	}
 	// A flood that keeps up its pace stays one, without paying for the next
 	// window's count in handshakes.
-	if v.refusals.used++; int(v.refusals.used) > 2*r.Flood+1 {
+	v.refusals.used++
+	if int(v.refusals.used) > 2*r.Flood+1 {
 		v.refusals = quota{start: now.stamp(), used: uint32(r.Flood + 1)}
 	}
 	e.stats.byRule[RuleFlood]++

@@ -23,7 +23,8 @@ func (f *freeURLs) add(url uint64, now instant) {
 		f.served = map[uint64]stamp{}
 	}
 	if _, known := f.served[url]; !known {
-		if f.order = append(f.order, url); len(f.order) > maxFreeURLs {
+		f.order = append(f.order, url)
+		if len(f.order) > maxFreeURLs {
 			delete(f.served, f.order[0])
 			f.order = f.order[1:]
 		}

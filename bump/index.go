@@ -27,7 +27,8 @@ func (t *table) get(k key) *visitor {
 }
 
 func (t *table) index(s slot) {
-	if t.size++; t.size > len(t.buckets) {
+	t.size++
+	if t.size > len(t.buckets) {
 		old := t.buckets
 		t.buckets = make([]slot, 2*len(old))
 		for _, s := range old {

@@ -38,7 +38,8 @@ func (e *Engine) BlockByAdmin(t time.Time, p netip.Prefix, d time.Duration) erro
 	defer e.mu.Unlock()
 	now := e.advanceLocked(t)
 	e.revision++
-	if p = Widen(p); p == VisitorOf(p.Addr()) {
+	p = Widen(p)
+	if p == VisitorOf(p.Addr()) {
 		v := e.visitLocked(keyOf(p.Addr()), now)
 		v.blockedAt, v.blockFor, v.cause = now, d, RuleManual
 		e.visitors.touch(v, now)

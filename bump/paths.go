@@ -74,7 +74,8 @@ func matches(pattern, s string, query bool) bool {
 		return ok && s == "" && !query
 	}
 	for ok && more {
-		if part, pattern, more = strings.Cut(pattern, "*"); anchored && !more {
+		part, pattern, more = strings.Cut(pattern, "*")
+		if anchored && !more {
 			return strings.HasSuffix(s, part) && (part == "" || !query)
 		}
 		_, s, ok = strings.Cut(s, part)

@@ -58,7 +58,8 @@ func TestClientInsideTheLimitsIsNeverBlocked(t *testing.T) {
 		var all, costly []time.Time
 		for _, step := range steps("/page/A", "/raw/A").Draw(r, "steps") {
 			c.wait(step.pause)
-			if stayInside(all, s.Requests); step.path == "/raw/A" {
+			stayInside(all, s.Requests)
+			if step.path == "/raw/A" {
 				stayInside(costly, s.Suspicious-1)
 				costly = append(costly, c.now)
 			}

@@ -166,7 +166,8 @@ func (e *Engine) grantLocked(now instant, addr netip.Addr, p Pass, event *Event)
 		v.passes.start = now.stamp() // the count lasts as long as the latest pass
 		e.spared.Add(p.ID, now.stamp())
 		e.crawl.revision++
-		if v = e.visitLocked(p.key(), now); wasBlocked {
+		v = e.visitLocked(p.key(), now)
+		if wasBlocked {
 			v.lifted = now.stamp()
 		}
 		outcome.Wait, outcome.Own = e.liftLocked(now, v, event), until.instant().time()

@@ -64,7 +64,8 @@ func TestKnownVisitorOnAPlainPageAllocatesNothing(t *testing.T) {
 	c.from("192.0.2.2").getBlocked()
 	expect.NoError(t, c.BlockByAdmin(c.now, netip.MustParsePrefix("10.0.0.0/8"), time.Hour))
 	expect.Equal(t, "allocations", testing.AllocsPerRun(100, func() {
-		if c.wait(20 * time.Second); c.get("/page/A").Verdict != bump.Serve {
+		c.wait(20 * time.Second)
+		if c.get("/page/A").Verdict != bump.Serve {
 			t.Error("not served")
 		}
 	}), 0)

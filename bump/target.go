@@ -160,7 +160,8 @@ func (p *Paths) classify(m route.Match, input string) Target {
 	}
 	switch {
 	case p.disallowed(full, local, input != ""):
-		if t.Class, t.url = Costly, hash(strings.TrimSuffix(full, "/"), "?", input); m.About == route.APage {
+		t.Class, t.url = Costly, hash(strings.TrimSuffix(full, "/"), "?", input)
+		if m.About == route.APage {
 			t.Class = View
 		}
 		return t

@@ -59,7 +59,8 @@ func open(path string) (bump.Locator, error) {
 		if ownerIn(result) != "" {
 			return db, nil
 		}
-		if looked++; looked == maxSample {
+		looked++
+		if looked == maxSample {
 			break
 		}
 	}
@@ -111,7 +112,8 @@ type Chain []bump.Locator
 // Locate implements bump.Locator.
 func (c Chain) Locate(addr netip.Addr) (n bump.Network, pending bool) {
 	for _, locator := range c {
-		if n, pending = locator.Locate(addr); pending || n.Prefix.IsValid() {
+		n, pending = locator.Locate(addr)
+		if pending || n.Prefix.IsValid() {
 			break
 		}
 	}

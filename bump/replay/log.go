@@ -96,14 +96,16 @@ func (l *Log) readLine() (line timedLine, ok bool) {
 		kind = unreadable
 		_, err = l.reader.ReadSlice('\n')
 	}
-	switch l.err = err; {
+	l.err = err
+	switch {
 	case bytes.HasPrefix(line.text, []byte("\x1f\x8b")):
 		l.err = errors.New("gzipped data follows plain text; name the files one by one, or join them with zcat -f")
 	case len(line.text) == 0 || line.text[0] == '#' || kind == filler:
 	case kind == noRequest:
 		l.Skipped++
 	case kind == unreadable:
-		if l.Unreadable++; len(l.BadLines) < maxBadLines {
+		l.Unreadable++
+		if len(l.BadLines) < maxBadLines {
 			l.BadLines = append(l.BadLines, l.line)
 		}
 	default:

@@ -33,11 +33,13 @@ type Entry struct {
 func (e *Entry) asked() (path, input string, how bump.Method) {
 	target, how := e.URL, bump.WebGet
 	if scheme, rest, found := strings.Cut(target, "://"); found && !strings.HasPrefix(target, "/") {
-		if _, target, _ = strings.Cut(rest, "/"); scheme == "gemini" {
+		_, target, _ = strings.Cut(rest, "/")
+		if scheme == "gemini" {
 			how = bump.GeminiGet
 		} else if scheme == "titan" {
 			var parameters string
-			if target, parameters, _ = strings.Cut(target, ";"); parameters == "edit" {
+			target, parameters, _ = strings.Cut(target, ";")
+			if parameters == "edit" {
 				how = bump.TitanEdit
 			} else {
 				how = bump.TitanUpload

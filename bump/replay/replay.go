@@ -147,7 +147,8 @@ func (p *Replay) request(e *Entry) bump.Request {
 		traffic.AddReferrer(&r, p.Paths, referrer)
 	}
 	holds := func(network netip.Prefix) bool { return network.Contains(e.Addr) }
-	if r.Trusted = slices.ContainsFunc(p.Settings.Allow, holds); slices.ContainsFunc(p.Settings.Deny, holds) {
+	r.Trusted = slices.ContainsFunc(p.Settings.Allow, holds)
+	if slices.ContainsFunc(p.Settings.Deny, holds) {
 		r.Refusal = bump.RuleDenyList
 	}
 	return r

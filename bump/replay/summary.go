@@ -42,7 +42,8 @@ func newSummary() *Summary {
 }
 
 func (s *Summary) add(e *Entry, target bump.Target, d bump.Decision) {
-	if s.To = e.Time; s.From.IsZero() {
+	s.To = e.Time
+	if s.From.IsZero() {
 		s.From = e.Time
 	}
 	s.All.Add(d.Verdict)
@@ -55,12 +56,14 @@ func (s *Summary) add(e *Entry, target bump.Target, d bump.Decision) {
 	if d.Verdict == bump.Serve {
 		return
 	}
-	if s.ByRule[d.Rule]++; d.Verdict == bump.Decline { // nothing that the visitor chose
+	s.ByRule[d.Rule]++
+	if d.Verdict == bump.Decline { // nothing that the visitor chose
 		return
 	}
 	visitor := bump.VisitorOf(e.Addr)
 	if s.Hit[visitor] == nil {
-		if s.Overflow = s.Overflow || len(s.Hit) == maxHit; s.Overflow {
+		s.Overflow = s.Overflow || len(s.Hit) == maxHit
+		if s.Overflow {
 			return
 		}
 		s.Hit[visitor] = new(Hit)

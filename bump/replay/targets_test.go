@@ -32,7 +32,8 @@ func run(t *testing.T, source io.Reader, answers bool) *outcome {
 	paths, o := bump.DefaultPaths(), &outcome{blocked: map[netip.Addr]string{}}
 	p := replay.Replay{Settings: bump.Defaults(), Paths: &paths, Agents: agent.New(agent.Defaults(), nil), Answers: answers}
 	p.Each = func(e replay.Entry, d bump.Decision) error {
-		if o.last, o.lines = d, append(o.lines, replay.Line(e, d)); d.Verdict == bump.Block && e.Headers != nil {
+		o.last, o.lines = d, append(o.lines, replay.Line(e, d))
+		if d.Verdict == bump.Block && e.Headers != nil {
 			o.blocked[e.Addr] = e.Headers.Agent
 		}
 		return nil
@@ -48,14 +49,16 @@ func run(t *testing.T, source io.Reader, answers bool) *outcome {
 func (o *outcome) servesAtMost(t *testing.T, percent float64) {
 	t.Helper()
 	share := 100 * float64(o.Costly.Served) / float64(o.Costly.All())
-	if t.Logf("%.1f%% of %d costly requests served", share, o.Costly.All()); o.Costly.All() == 0 || share > percent {
+	t.Logf("%.1f%% of %d costly requests served", share, o.Costly.All())
+	if o.Costly.All() == 0 || share > percent {
 		t.Errorf("the target is %v%%", percent)
 	}
 }
 
 func (o *outcome) welcomes(t *testing.T, mayAsk bool) {
 	t.Helper()
-	if t.Logf("%+v; %d visitors asked", o.All, len(o.Hit)); o.All.Served == 0 || o.All.Refused > 0 || o.All.Asked > 0 && !mayAsk {
+	t.Logf("%+v; %d visitors asked", o.All, len(o.Hit))
+	if o.All.Served == 0 || o.All.Refused > 0 || o.All.Asked > 0 && !mayAsk {
 		t.Error(o.Summary)
 	}
 }
@@ -174,12 +177,14 @@ func (o *outcome) sparesBrowsers(t *testing.T) {
 	browsers := 0
 	for addr, agent := range o.blocked {
 		if browser.MatchString(agent) && !other.MatchString(agent) {
-			if browsers++; o.Hit[bump.VisitorOf(addr)].Longest > 16*time.Minute {
+			browsers++
+			if o.Hit[bump.VisitorOf(addr)].Longest > 16*time.Minute {
 				t.Error("over 16 minutes for", agent)
 			}
 		}
 	}
-	if t.Logf("%d browsers among %d blocked addresses", browsers, len(o.blocked)); browsers > 3 || o.All.Served == 0 {
+	t.Logf("%d browsers among %d blocked addresses", browsers, len(o.blocked))
+	if browsers > 3 || o.All.Served == 0 {
 		t.Error("the target is 3")
 	}
 }

@@ -62,7 +62,8 @@ func (d disguise) text(s string) string {
 // the question, and Titan's parameters where they were sent to the wrong door.
 func (d disguise) url(path, input string, m route.Match) string {
 	if _, ours := urlpath.Under(path, route.BumpPath); ours {
-		if path = route.BumpPath; m.View != route.NoView {
+		path = route.BumpPath
+		if m.View != route.NoView {
 			path = m.Path
 		}
 	}
@@ -72,7 +73,8 @@ func (d disguise) url(path, input string, m route.Match) string {
 	if before, parameters, found := strings.Cut(path, ";"); found {
 		path = before + ";" + d.text(parameters)
 	}
-	if path = urlpath.EscapePath("/" + strings.TrimPrefix(path, "/")); strings.TrimSpace(input) != "" {
+	path = urlpath.EscapePath("/" + strings.TrimPrefix(path, "/"))
+	if strings.TrimSpace(input) != "" {
 		path += "?" + d.text(input)
 	}
 	return path

@@ -113,7 +113,8 @@ func Parse(text string) (l Line, ours bool, err error) {
 		return l, true, bump.ErrNewerState
 	}
 	l.Event, l.URL = Event(words[3]), words[4]
-	if l.Time, err = time.Parse(time.RFC3339, words[0]); err == nil {
+	l.Time, err = time.Parse(time.RFC3339, words[0])
+	if err == nil {
 		l.Addr, err = netip.ParseAddr(words[1])
 	}
 	for _, word := range words[5:] {

@@ -67,7 +67,8 @@ func (l *Log) Use(f *os.File, limit int64) {
 func (l *Log) record(t time.Time, do func(time.Time) Line) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if t = t.Truncate(time.Millisecond); t.After(l.now) {
+	t = t.Truncate(time.Millisecond)
+	if t.After(l.now) {
 		l.now = t
 	}
 	line := do(l.now)
@@ -166,7 +167,8 @@ func (l *Log) Note(t time.Time, event Event, network netip.Prefix, length time.D
 	if !network.IsValid() {
 		network = netip.PrefixFrom(netip.IPv4Unspecified(), 0)
 	}
-	if network = bump.Widen(network); !l.off() {
+	network = bump.Widen(network)
+	if !l.off() {
 		l.record(t, func(time.Time) Line {
 			return Line{Event: event, Request: bump.Request{Addr: network.Addr()}, Bits: network.Bits(), Length: length}
 		})

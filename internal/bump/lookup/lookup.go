@@ -70,7 +70,8 @@ func (c *Cache[K, V]) Get(key K) (value V, pending bool) {
 	if !c.running[key] && len(c.running) < atOnce {
 		c.running[key] = true
 		go func() {
-			if c.load(key); c.done != nil {
+			c.load(key)
+			if c.done != nil {
 				c.done(key)
 			}
 		}()

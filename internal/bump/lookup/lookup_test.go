@@ -15,7 +15,8 @@ func TestCacheNeverWaitsAndForgets(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var fetches atomic.Int32
 		cache := lookup.New(func(ctx context.Context, key int) (bool, error) {
-			if fetches.Add(1); key > 0 {
+			fetches.Add(1)
+			if key > 0 {
 				<-ctx.Done()
 			}
 			return true, ctx.Err()
