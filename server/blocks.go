@@ -78,7 +78,8 @@ func (s *Server) LoadBlocks() (results []string, err error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot use %q: %w", path, err)
 	}
-	if restore(path, state); skipped > 0 {
+	restore(path, state)
+	if skipped > 0 {
 		results = append(results, fmt.Sprintf("Entries that could not be read: %d.", skipped))
 	}
 	return results, nil

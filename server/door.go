@@ -42,7 +42,8 @@ func (s *Server) ServeGemini(w gemini.ResponseWriter, req *gemini.Request) {
 		return
 	}
 	if err := send(r.Paced(w), reply, memory); err != nil {
-		if w.Abort(); !errors.Is(err, gemini.ErrClientGone) {
+		w.Abort()
+		if !errors.Is(err, gemini.ErrClientGone) {
 			s.log.Error("a download broke off", "error", err)
 		}
 	}
@@ -56,7 +57,8 @@ func send(w io.Writer, reply visit.Reply, memory *scratch) (err error) {
 	case reply.Stream != nil:
 		err = reply.Stream(w)
 	default:
-		if _, err = w.Write(reply.Body); err == nil {
+		_, err = w.Write(reply.Body)
+		if err == nil {
 			_, err = w.Write(reply.Footer)
 		}
 	}

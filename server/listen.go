@@ -33,7 +33,8 @@ func geminiAddresses(c *config.Config) []string {
 func (s *Server) listen(addresses []string, key string) (all []net.Listener, err error) {
 	for _, address := range addresses {
 		listeners, err := conns.Listen(s.ctx, address, key)
-		if all = append(all, listeners...); err != nil {
+		all = append(all, listeners...)
+		if err != nil {
 			return all, err
 		}
 	}

@@ -117,7 +117,8 @@ func TestOnlyTLS12OrLater(t *testing.T) {
 	c := capsuletest.Start(t, "", nil)
 	for version, want := range map[uint16]bool{tls.VersionTLS11: false, tls.VersionTLS12: true, tls.VersionTLS13: true} {
 		conn, err := tls.Dial("tcp", c.Gemini.String(), &tls.Config{InsecureSkipVerify: true, MinVersion: version, MaxVersion: version})
-		if expect.Equal(t, tls.VersionName(version), err == nil, want); err == nil {
+		expect.Equal(t, tls.VersionName(version), err == nil, want)
+		if err == nil {
 			_, _ = io.WriteString(conn, c.Request("/"))
 			reply, _ := io.ReadAll(conn)
 			expect.Text(t, string(reply), "20 text/gemini")

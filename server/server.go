@@ -82,7 +82,8 @@ func Start(dir string, logTo io.Writer) (*Server, error) {
 	if c.Wiki.Dir == filepath.Join(dir, "wiki") { // any other that is missing is a typing mistake
 		_ = os.Mkdir(c.Wiki.Dir, 0o777) // Open reports what is wrong
 	}
-	if s.wiki, err = store.Open(c.Wiki.Dir, s.log); err != nil {
+	s.wiki, err = store.Open(c.Wiki.Dir, s.log)
+	if err != nil {
 		return nil, err
 	}
 	if err := s.open(c); err != nil {
@@ -96,13 +97,16 @@ func Start(dir string, logTo io.Writer) (*Server, error) {
 }
 
 func (s *Server) open(c *config.Config) (err error) {
-	if s.geminiListeners, err = s.listen(geminiAddresses(c), "server.listen"); err != nil {
+	s.geminiListeners, err = s.listen(geminiAddresses(c), "server.listen")
+	if err != nil {
 		return err
 	}
-	if s.webListeners, err = s.listen(c.Web.Listen, "web.listen"); err != nil {
+	s.webListeners, err = s.listen(c.Web.Listen, "web.listen")
+	if err != nil {
 		return err
 	}
-	if s.adminListeners, err = s.listen(c.Admin.Listen, "admin.listen"); err != nil {
+	s.adminListeners, err = s.listen(c.Admin.Listen, "admin.listen")
+	if err != nil {
 		return err
 	}
 	if err := s.openACME(c); err != nil {
@@ -111,7 +115,8 @@ func (s *Server) open(c *config.Config) (err error) {
 	if err := os.MkdirAll(c.StateDir(), 0o700); err != nil {
 		return fmt.Errorf("cannot make the state folder: %w", err)
 	}
-	if s.secret, err = certs.OpenSecret(filepath.Join(c.StateDir(), secretFile)); err != nil {
+	s.secret, err = certs.OpenSecret(filepath.Join(c.StateDir(), secretFile))
+	if err != nil {
 		return err
 	}
 	if identity := AdminIdentity(c); identity.Absent() {

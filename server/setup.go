@@ -118,7 +118,8 @@ func (s *Server) apply(c *config.Config) error {
 		Guarded: next.guarded.sites(),
 	}
 	next.door = web.New(door)
-	if next.portDoor, door.Signpost = next.door, !isWebOn(c) || !c.Web.OnGeminiPort; door.Signpost {
+	next.portDoor, door.Signpost = next.door, !isWebOn(c) || !c.Web.OnGeminiPort
+	if door.Signpost {
 		next.portDoor = web.New(door)
 	}
 	for _, problem := range checkFolders(c) {
@@ -185,7 +186,8 @@ func (s *Server) openCertificates(next *setup) (err error) {
 
 func (s *Server) openLookups(next, old *setup) (err error) {
 	b, was := &next.config.Bump, &old.config.Bump
-	if next.cymru, next.bots = old.cymru, old.bots; next.bots == nil || b.DNSServer != was.DNSServer {
+	next.cymru, next.bots = old.cymru, old.bots
+	if next.bots == nil || b.DNSServer != was.DNSServer {
 		resolver := lookup.Resolver(b.DNSServer)
 		next.bots = agent.NewDNS(resolver)
 		next.cymru = asn.NewCymru(resolver, func(addr netip.Addr) { s.engine.Located(time.Now(), addr) })
@@ -197,7 +199,8 @@ func (s *Server) openLookups(next, old *setup) (err error) {
 	if err != nil {
 		return fmt.Errorf("cannot use bump.asn_database: %w", err)
 	}
-	if next.database, next.databaseTime = old.database, info.ModTime(); b.ASNDatabase != was.ASNDatabase || !old.databaseTime.Equal(info.ModTime()) {
+	next.database, next.databaseTime = old.database, info.ModTime()
+	if b.ASNDatabase != was.ASNDatabase || !old.databaseTime.Equal(info.ModTime()) {
 		next.database, err = asn.Open(b.ASNDatabase)
 	}
 	if errors.Is(err, asn.ErrNoNumbers) { // of no use, but no reason not to serve

@@ -31,7 +31,8 @@ func readState[State any](path string, parse func([]byte) (State, error)) (state
 	if err != nil {
 		return state, err
 	}
-	if state, err = parse(data); err != nil {
+	state, err = parse(data)
+	if err != nil {
 		// The cause may quote an address, and this goes to the log.
 		if !errors.Is(err, bump.ErrNewerState) {
 			err = errors.New("it is damaged")

@@ -54,7 +54,8 @@ func (s strays) relative(dir ...string) string {
 
 func some(names []string) string {
 	text := fmt.Sprintf("%q", names[:min(len(names), shownStrays)])
-	if text = strings.ReplaceAll(strings.Trim(text, "[]"), `" "`, `", "`); len(names) > shownStrays {
+	text = strings.ReplaceAll(strings.Trim(text, "[]"), `" "`, `", "`)
+	if len(names) > shownStrays {
 		text += " and " + units.Count(len(names)-shownStrays, "other")
 	}
 	return text
@@ -72,14 +73,16 @@ func (s strays) inSpace(dir, host string, top bool) {
 		}
 	}
 	_, files := s.entries(filepath.Join(dir, "page"))
-	if files = slices.DeleteFunc(files, func(name string) bool {
+	files = slices.DeleteFunc(files, func(name string) bool {
 		return strings.EqualFold(filepath.Ext(name), ".gmi") || strings.HasSuffix(name, "~")
-	}); len(files) > 0 {
+	})
+	if len(files) > 0 {
 		s.warn(`%q holds %s, not served since a page's file ends in .gmi; rename them, move them to %q, or serve the folder with wiki.static = [{ path = "/", dir = %[1]q }]`,
 			s.relative(dir, "page"), some(files), s.relative(dir, "file"))
 	}
 	folders, files := s.entries(dir)
-	if files = slices.DeleteFunc(files, func(name string) bool { return wiki.MediaType(name) != "text/gemini" }); len(files) > 0 {
+	files = slices.DeleteFunc(files, func(name string) bool { return wiki.MediaType(name) != "text/gemini" })
+	if len(files) > 0 {
 		s.warn("%q holds %s, not served since pages belong in %q", s.relative(dir), some(files), s.relative(dir, "page"))
 	}
 	for _, name := range folders {

@@ -111,7 +111,8 @@ func namedTokens(v value) (tokens map[string]string, err error) {
 }
 
 func origin(s string) (string, error) {
-	if s = strings.TrimSuffix(s, "/"); s != "" && !regexp.MustCompile(`^https?://[^/\s?#@]+$`).MatchString(s) {
+	s = strings.TrimSuffix(s, "/")
+	if s != "" && !regexp.MustCompile(`^https?://[^/\s?#@]+$`).MatchString(s) {
 		return "", fmt.Errorf(`%q is not like "https://example.org", without a path`, s)
 	}
 	return s, nil
@@ -147,7 +148,8 @@ func languages(v value) (tags []string, err error) {
 	entries, err := list(text)(v)
 	wellFormed := regexp.MustCompile(`^[a-zA-Z]{1,8}(-[a-zA-Z0-9]{1,8})*$`)
 	for tag := range strings.FieldsFuncSeq(strings.Join(entries, ","), func(r rune) bool { return r == ',' || r == ' ' }) {
-		if tags = append(tags, tag); !wellFormed.MatchString(tag) {
+		tags = append(tags, tag)
+		if !wellFormed.MatchString(tag) {
 			err = errors.Join(err, fmt.Errorf(`%q is not a language tag such as "en" or "pt-BR"`, tag))
 		}
 	}

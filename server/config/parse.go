@@ -60,7 +60,8 @@ func Parse(path string, data []byte) (*Config, error) {
 	}
 	var top map[string]toml.Primitive
 	var err error
-	if p.meta, err = toml.Decode(string(source), &top); err != nil {
+	p.meta, err = toml.Decode(string(source), &top)
+	if err != nil {
 		return nil, Problems{syntaxProblem(path, source, err)}
 	}
 	p.read("", top)

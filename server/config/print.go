@@ -37,7 +37,8 @@ func (c *Config) TOML() string {
 	for _, k := range shown.table() {
 		name := k.name
 		if section, rest, found := strings.Cut(name, "."); found {
-			if name = rest; section != current {
+			name = rest
+			if section != current {
 				current = section
 				fmt.Fprintf(&b, "\n[%s]\n", section)
 			}

@@ -79,7 +79,8 @@ func (w *Watcher) settled(ctx context.Context) bool {
 		case <-time.After(settle):
 		}
 		before := sum
-		if sum = w.sum(); sum == before {
+		sum = w.sum()
+		if sum == before {
 			w.seen = sum
 			return true
 		}

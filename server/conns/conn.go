@@ -67,7 +67,8 @@ func (c *Conn) Read(p []byte) (int, error) {
 	if c.proxy == nil {
 		return c.Conn.Read(p)
 	}
-	if c.proxy.once.Do(c.readHeader); c.proxy.reader == nil {
+	c.proxy.once.Do(c.readHeader)
+	if c.proxy.reader == nil {
 		return 0, net.ErrClosed
 	}
 	return c.proxy.reader.Read(p)

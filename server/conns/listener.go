@@ -27,7 +27,8 @@ func Listen(ctx context.Context, address, key string) ([]net.Listener, error) {
 	if host == "localhost" { // whatever /etc/hosts says (RFC 6761, section 6.3)
 		hosts = []string{"127.0.0.1", "::1"}
 	} else if _, err := netip.ParseAddr(host); err != nil && host != "" {
-		if hosts, err = net.DefaultResolver.LookupHost(ctx, host); err != nil {
+		hosts, err = net.DefaultResolver.LookupHost(ctx, host)
+		if err != nil {
 			return nil, listenError(address, key, err)
 		}
 		hosts = slices.Compact(slices.Sorted(slices.Values(hosts)))
@@ -37,7 +38,8 @@ func Listen(ctx context.Context, address, key string) ([]net.Listener, error) {
 	var listeners []net.Listener
 	for _, host := range hosts {
 		var l net.Listener
-		if l, err = config.Listen(ctx, network(host), net.JoinHostPort(host, port)); err == nil {
+		l, err = config.Listen(ctx, network(host), net.JoinHostPort(host, port))
+		if err == nil {
 			listeners, port = append(listeners, l), strconv.Itoa(Port(l))
 		} else if !errors.Is(err, syscall.EADDRNOTAVAIL) && !errors.Is(err, syscall.EAFNOSUPPORT) {
 			CloseAll(listeners)

@@ -161,7 +161,8 @@ func (p *Pool) victimLocked() *Conn {
 	}
 	var victim *Conn
 	if oldest := p.stages[from].Front(); oldest != nil {
-		if victim = oldest.Value.(*Conn); idle >= p.openLocked()/newcomersShare || time.Since(victim.since) >= newFor {
+		victim = oldest.Value.(*Conn)
+		if idle >= p.openLocked()/newcomersShare || time.Since(victim.since) >= newFor {
 			return victim
 		}
 	}

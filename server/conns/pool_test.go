@@ -38,7 +38,8 @@ func (d *door) enter(from, sends string, busy bool) net.Conn {
 	c, err := d.Accept()
 	expect.NoError(d.t, err)
 	d.t.Cleanup(func() { _, _ = client.Close(), c.Close() })
-	if d.accepted = append(d.accepted, c); busy {
+	d.accepted = append(d.accepted, c)
+	if busy {
 		conns.SetBusy(c, true)
 	}
 	return c

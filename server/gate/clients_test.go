@@ -115,7 +115,8 @@ func (o offline) fetch(url string, depth int) {
 	if p.status == gemini.StatusRedirect {
 		p = o.get(o.address, 200*time.Millisecond, p.meta)
 	}
-	if o.got[url] = p.status; depth > 0 {
+	o.got[url] = p.status
+	if depth > 0 {
 		for _, link := range p.links {
 			o.fetch(link, depth-1)
 		}
@@ -264,7 +265,8 @@ func crawlers(t *testing.T, first *world) {
 			for i := 0; i < 2000 && len(queue) > 0; i++ {
 				k := next(len(queue))
 				p := w.get(c.address(i), c.pause, queue[k])
-				if queue = slices.Delete(queue, k, k+1); p.status == gemini.StatusSuccess && w.costly(p.url) {
+				queue = slices.Delete(queue, k, k+1)
+				if p.status == gemini.StatusSuccess && w.costly(p.url) {
 					served++
 				}
 				for _, link := range p.links {

@@ -160,7 +160,8 @@ func (p *passage) obey(d bump.Decision, prepare func() error) visit.Reply {
 	if inForm && reply.Form != nil {
 		reply.Form.Question = p.questionAt(p.r.Path)
 	}
-	if p.leaveOutLinks(&reply, d); p.r.Finish != nil {
+	p.leaveOutLinks(&reply, d)
+	if p.r.Finish != nil {
 		p.r.Finish(&reply)
 	}
 	return reply

@@ -113,7 +113,8 @@ func (p *passage) questionForm(action string) *visit.Form {
 }
 
 func (p *passage) addQuestion(form *visit.Form) {
-	if form.Question = p.questionAt(p.r.Path); p.wrong {
+	form.Question = p.questionAt(p.r.Path)
+	if p.wrong {
 		form.Problem = wrongAnswer
 	}
 }
@@ -157,7 +158,8 @@ func (p *passage) question() (visit.Reply, error) {
 	}
 	answer := r.Input
 	if r.Web != nil {
-		if answer = ""; r.Posted() != nil {
+		answer = ""
+		if r.Posted() != nil {
 			answer = cmp.Or(r.Posted().Text, r.Posted().Answer)
 		}
 	}
@@ -195,7 +197,8 @@ func (p *passage) prompt(q bump.Question, problem string) visit.Reply {
 	doc.Text(whyAsk + " Answer it, and you are taken back to where you were going.")
 	doc.Link(bump.HelpPath, "About the speed bump")
 	reply := visit.Page("A quick question", doc)
-	if reply.Form = (&visit.Form{Question: q.Text, Button: "Answer", Problem: problem}); problem != "" {
+	reply.Form = (&visit.Form{Question: q.Text, Button: "Answer", Problem: problem})
+	if problem != "" {
 		reply.Status, reply.Fault = gemini.StatusBadRequest, visit.Forbidden
 	}
 	return reply

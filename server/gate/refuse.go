@@ -89,7 +89,8 @@ func (p *passage) blocked(rule bump.Rule, wait time.Duration) visit.Reply {
 		doc.Text("If you run this wiki, “daphnis status --web capsule” on the server prints an address that lets you in now.")
 	}
 	doc.Link(bump.HelpPath, "About the speed bump")
-	if reply.Form = p.formAgain(); reply.Form != nil {
+	reply.Form = p.formAgain()
+	if reply.Form != nil {
 		doc.Heading(2, "Your text was not saved")
 		doc.Text("It is below, to send again.")
 		if lifts {

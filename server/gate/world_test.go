@@ -43,7 +43,8 @@ func library(t *testing.T) *store.Wiki {
 			files["page/"+name+".gmi"] = "News.\n"
 		}
 		for n := 1; n <= revisions; n++ {
-			if log = append(log, fmt.Sprint(1_000_000_000+len(log), "|", name, "|", n, "|1234")); n < revisions {
+			log = append(log, fmt.Sprint(1_000_000_000+len(log), "|", name, "|", n, "|1234"))
+			if n < revisions {
 				files[fmt.Sprint("keep/", name, "/", n, ".gmi")] = fmt.Sprintln("Revision", n)
 			}
 		}

@@ -62,7 +62,8 @@ func (x *exchange) serve(s *Server, c net.Conn, config *tls.Config) {
 		return
 	}
 	s.setBusy(c, true)
-	if x.wire.allowance = math.MaxInt64; s.HTTP != nil && isHTTP(line) {
+	x.wire.allowance = math.MaxInt64
+	if s.HTTP != nil && isHTTP(line) {
 		if len(line) < len(x.line) {
 			line += "\r\n"
 		}
@@ -152,7 +153,8 @@ func (b *uploadBody) Read(p []byte) (int, error) {
 	}
 	_ = b.conn.SetDeadline(time.Now().Add(b.idle))
 	n, err := b.source.Read(p[:min(int64(len(p)), b.left)])
-	if b.left -= int64(n); err != nil && b.left > 0 {
+	b.left -= int64(n)
+	if err != nil && b.left > 0 {
 		return n, ErrShortBody // not err, whose text holds the visitor's address
 	}
 	return n, nil

@@ -62,7 +62,8 @@ func (r *Request) parse(line string) *Error {
 		return badRequest("The URL must not have a fragment")
 	}
 	path, query, _ := strings.Cut(rest[end:], "?")
-	if r.Query = urlpath.Unescape(query); !utf8.ValidString(r.Query) {
+	r.Query = urlpath.Unescape(query)
+	if !utf8.ValidString(r.Query) {
 		return badRequest("The query is not valid UTF-8")
 	}
 	return r.setPath(path)
@@ -80,7 +81,8 @@ func isScheme(s string) bool {
 
 func (r *Request) setPath(raw string) *Error {
 	var err error
-	if r.Path, err = urlpath.Clean(raw); err != nil {
+	r.Path, err = urlpath.Clean(raw)
+	if err != nil {
 		return badRequest("Bad URL: " + err.Error())
 	}
 	return nil
@@ -101,7 +103,8 @@ func (r *Request) parseAuthority(host string) *Error {
 		host = host[:i]
 	}
 	var err error
-	if r.Host, err = CanonicalHost(urlpath.Unescape(host)); err != nil {
+	r.Host, err = CanonicalHost(urlpath.Unescape(host))
+	if err != nil {
 		return badRequest("The URL has an invalid host")
 	}
 	return nil
@@ -158,7 +161,8 @@ func CanonicalHost(host string) (string, error) {
 	name := strings.TrimSuffix(host, ".")
 	if !isPlainHost(name) {
 		var err error
-		if name, err = idna.Lookup.ToASCII(name); err != nil || !isPlainHost(name) {
+		name, err = idna.Lookup.ToASCII(name)
+		if err != nil || !isPlainHost(name) {
 			return "", fmt.Errorf("%q is not a host name or address", host)
 		}
 	}

@@ -95,7 +95,8 @@ func FuzzTitanParameters(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, params string) {
 		r := gemini.ParseRequest("titan://h/page/A;" + params)
-		if checkParsed(t, r); r.Err == nil && (r.Path != "/page/A" || r.Edit == (r.Upload != nil) || r.Upload != nil && r.Upload.Size < 0) {
+		checkParsed(t, r)
+		if r.Err == nil && (r.Path != "/page/A" || r.Edit == (r.Upload != nil) || r.Upload != nil && r.Upload.Size < 0) {
 			t.Fatalf("%+v", r)
 		}
 	})

@@ -53,7 +53,8 @@ func (w *response) Write(p []byte) (int, error) {
 	for written := 0; !w.broken; w.send(false) {
 		n := min(len(p)-written, recordSize-len(w.buf))
 		w.buf = append(w.buf, p[written:written+n]...)
-		if written += n; written == len(p) {
+		written += n
+		if written == len(p) {
 			return written, nil
 		}
 	}

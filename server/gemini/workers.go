@@ -34,7 +34,8 @@ func (w *workers) work(c net.Conn) {
 	var x exchange
 	next := make(chan net.Conn, 1)
 	for c != nil {
-		if w.serve(&x, c); !w.park(next) {
+		w.serve(&x, c)
+		if !w.park(next) {
 			return
 		}
 		c = <-next

@@ -92,7 +92,8 @@ func (x *exchange) ready(mediaType string, body []byte, least int) *content {
 	sum := sha256.Sum256(body)
 	c := &content{mediaType: mediaType, tag: `"` + hex.EncodeToString(sum[:12]), packed: x.gzip && len(body) >= least && len(body) <= maxPacked}
 	if !c.packed {
-		if c.body, c.tag = body, c.tag+`"`; len(body) <= len(scratch{}) { // it may lie in memory that is only lent
+		c.body, c.tag = body, c.tag+`"`
+		if len(body) <= len(scratch{}) { // it may lie in memory that is only lent
 			c.body = bytes.Clone(body)
 		}
 		return c
@@ -106,7 +107,8 @@ func (x *exchange) ready(mediaType string, body []byte, least int) *content {
 	p.writer.Reset(&p.out)
 	_, _ = p.writer.Write(body) // into memory
 	_ = p.writer.Close()
-	if c.body, c.tag = bytes.Clone(p.out.Bytes()), c.tag+`-gzip"`; p.out.Cap() > maxCached {
+	c.body, c.tag = bytes.Clone(p.out.Bytes()), c.tag+`-gzip"`
+	if p.out.Cap() > maxCached {
 		p.out = bytes.Buffer{}
 	}
 	return c

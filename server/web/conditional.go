@@ -44,7 +44,8 @@ func (x *exchange) precondition(tag string, modified time.Time) int {
 func anyTag(lists []string, tag string, weak bool) bool {
 	for _, list := range lists {
 		for theirs := range strings.SplitSeq(list, ",") {
-			if theirs = strings.TrimSpace(theirs); theirs == "*" || tag != "" && (theirs == tag || weak && theirs == "W/"+tag) {
+			theirs = strings.TrimSpace(theirs)
+			if theirs == "*" || tag != "" && (theirs == tag || weak && theirs == "W/"+tag) {
 				return true
 			}
 		}

@@ -55,7 +55,8 @@ func (c *countedConn) Read(p []byte) (int, error) {
 		}
 		c.midLine = b != '\n' && (c.midLine || b != '\r')
 	}
-	if c.lines.Store(lines); lines > maxHeaderLines {
+	c.lines.Store(lines)
+	if lines > maxHeaderLines {
 		return 0, errors.New("too many header lines")
 	}
 	return n, err

@@ -58,7 +58,8 @@ func (x *exchange) sendFile(reply *visit.Reply) bool {
 		x.send(http.StatusOK, x.made, info.ModTime())
 		return true
 	}
-	if x.set("Etag", tag); isText(reply.Meta) {
+	x.set("Etag", tag)
+	if isText(reply.Meta) {
 		x.set("Vary", "Accept-Encoding")
 	}
 	modified, h := x.dated(tag, info.ModTime()), x.http.Header
@@ -70,7 +71,8 @@ func (x *exchange) sendFile(reply *visit.Reply) bool {
 	version := h.Get("If-Range")
 	date, err := http.ParseTime(version)
 	ranged := x.http.Clone(x.r.Context)
-	if ranged.Header = (http.Header{}); x.http.Method == http.MethodGet && strings.HasPrefix(h.Get("Range"), "bytes=") &&
+	ranged.Header = (http.Header{})
+	if x.http.Method == http.MethodGet && strings.HasPrefix(h.Get("Range"), "bytes=") &&
 		(version == "" || version == tag || err == nil && date.Unix() == modified.Unix()) {
 		ranged.Header.Set("Range", h.Get("Range"))
 	}

@@ -120,12 +120,14 @@ func (x *exchange) readEncoded(posted *visit.Posted) (err error) {
 	in := bufio.NewReaderSize(body, 1<<10)
 	for fields := int64(maxFields); err == nil; {
 		var name, value []byte
-		if name, err = x.readUntil(in, '=', fields); err != nil {
+		name, err = x.readUntil(in, '=', fields)
+		if err != nil {
 			break
 		}
 		fields -= int64(len(name) + 1)
 		// A field without a value has no equals sign.
-		if name = name[bytes.LastIndexByte(name, '&')+1:]; string(name) == "text" || string(name) == "comment" {
+		name = name[bytes.LastIndexByte(name, '&')+1:]
+		if string(name) == "text" || string(name) == "comment" {
 			value, err = x.readUntil(in, '&', limit)
 		} else {
 			value, err = x.readUntil(in, '&', fields)
@@ -165,7 +167,8 @@ func (x *exchange) readUntil(in *bufio.Reader, delimiter byte, most int64) (valu
 		if c == '\n' && bytes.HasSuffix(value, []byte("\r")) { // counts as one
 			crlf++
 		}
-		if value = append(value, c); int64(len(value))-crlf > most {
+		value = append(value, c)
+		if int64(len(value))-crlf > most {
 			return nil, errTooLong
 		}
 		if len(value)%(8<<10) == 0 {

@@ -19,7 +19,8 @@ func (m *markup) put(f format, texts ...string) {
 	rest := string(f)
 	for _, text := range texts {
 		i := strings.IndexByte(rest, '%')
-		if *m = append(*m, rest[:i]...); rest[i+1] == 't' {
+		*m = append(*m, rest[:i]...)
+		if rest[i+1] == 't' {
 			*m = append(*m, html.EscapeString(text)...)
 		} else {
 			*m = gemtext.AppendEscaped(*m, text)

@@ -89,7 +89,8 @@ func (p *parts) readFile(buf []byte) (int, error) {
 	}
 	n, err := p.file.Read(buf)
 	if errors.Is(err, io.EOF) {
-		if p.file = nil; p.readFields() == nil {
+		p.file = nil
+		if p.readFields() == nil {
 			return n, io.EOF
 		}
 	}

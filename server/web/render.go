@@ -86,7 +86,8 @@ func (x *exchange) render(out *markup, f frame, reply *visit.Reply, links *links
 	if body == nil && f.status != gemini.StatusSuccess {
 		var doc gemtext.Doc
 		f.title = cmp.Or(f.title, http.StatusText(x.statusOf(reply)))
-		if doc.Heading(1, f.title); f.status.Class() != gemini.StatusInput && f.meta != "" {
+		doc.Heading(1, f.title)
+		if f.status.Class() != gemini.StatusInput && f.meta != "" {
 			doc.Text(strings.TrimSuffix(f.meta, ".") + ".")
 		}
 		body, footer = slices.Concat(doc, footer), nil
@@ -113,7 +114,8 @@ func (x *exchange) render(out *markup, f frame, reply *visit.Reply, links *links
 </form>
 `, urlpath.EscapePath(f.path), reply.AskAgain, f.input)
 	if form := reply.Form; form != nil {
-		if x.form(out, form); len(form.After) > 0 {
+		x.form(out, form)
+		if len(form.After) > 0 {
 			out.put("<section id=\"after\" class=\"after\">\n")
 			if form.Preview {
 				out.offers(form)

@@ -44,7 +44,8 @@ func (x *exchange) parse() error {
 	}
 	r.Path = path
 	x.Gate.ToWiki(r)
-	if r.Input = urlpath.WebInput(req.URL.RawQuery); !utf8.ValidString(r.Input) {
+	r.Input = urlpath.WebInput(req.URL.RawQuery)
+	if !utf8.ValidString(r.Input) {
 		return x.refuse(http.StatusBadRequest, "The query is not valid UTF-8")
 	}
 	// A single wiki answers to any name, since proxies often send their own.
@@ -71,7 +72,8 @@ func (x *exchange) clientAddr() (addr netip.Addr, proxied bool) {
 	peer, _ := netip.ParseAddrPort(x.http.RemoteAddr)
 	addr = peer.Addr().Unmap().WithZone("")
 	forwarded := x.http.Header["X-Forwarded-For"]
-	if proxied = x.IsProxy(addr); !proxied && len(forwarded) > 0 && addr.IsLoopback() {
+	proxied = x.IsProxy(addr)
+	if !proxied && len(forwarded) > 0 && addr.IsLoopback() {
 		x.proxyHint.Do(func() {
 			x.Log.Warn("a local proxy sends X-Forwarded-For but is not in web.trusted_proxies, so all its visitors count as one")
 		})

@@ -188,7 +188,8 @@ func (x *exchange) send(status int, c *content, modified time.Time) {
 			return
 		}
 	}
-	if x.set("Content-Type", c.mediaType, "Content-Length", strconv.Itoa(len(c.body))); c.packed {
+	x.set("Content-Type", c.mediaType, "Content-Length", strconv.Itoa(len(c.body)))
+	if c.packed {
 		x.set("Content-Encoding", "gzip", "Vary", "Accept-Encoding")
 	}
 	x.w.WriteHeader(status)

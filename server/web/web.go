@@ -153,7 +153,8 @@ func (x *exchange) checkMethod() error {
 	case method == http.MethodGet || method == http.MethodHead:
 		return nil
 	case method != http.MethodPost || !takesForm:
-		if x.w.Header().Set("Allow", "GET, HEAD"); takesForm {
+		x.w.Header().Set("Allow", "GET, HEAD")
+		if takesForm {
 			x.w.Header().Set("Allow", "GET, HEAD, POST")
 		}
 		return x.refuse(http.StatusMethodNotAllowed, "This address does not take that method")
