@@ -79,7 +79,8 @@ func (l *loaded) read(n int) {
 // the Gemini door or at both. Readers come in between, and after meanwhile.
 func (l *loaded) hold(count int, webToo bool, meanwhile func()) {
 	var limit unix.Rlimit
-	if expect.NoError(l.T, unix.Getrlimit(unix.RLIMIT_NOFILE, &limit)); limit.Max < 20_000 {
+	expect.NoError(l.T, unix.Getrlimit(unix.RLIMIT_NOFILE, &limit))
+	if limit.Max < 20_000 {
 		capsuletest.Skip(l.T, "this system allows fewer than 20,000 open files")
 	}
 	var trickling []net.Conn

@@ -96,7 +96,8 @@ func TestKillsDuringSavesLoseNothing(t *testing.T) {
 		expect.Text(t, line, fmt.Sprintf("\x1fB\x1f%d\x1f", revision))
 		text := p.Get(fmt.Sprint("/raw/B/", revision)).Is(20).Body
 		var id int
-		if _, _ = fmt.Sscan(text, &id); text != textOf(id) || seen[id] {
+		_, _ = fmt.Sscan(text, &id)
+		if text != textOf(id) || seen[id] {
 			t.Fatalf("revision %d is torn, or there twice", revision)
 		}
 		seen[id] = true

@@ -19,7 +19,8 @@ const (
 
 // author leads from a code or a name in the changes to the visitors who wrote under it.
 func (p *Pages) author(r *visit.Request, name string) (visit.Reply, error) {
-	if name = cmp.Or(name, strings.TrimSpace(r.Input)); name == "" {
+	name = cmp.Or(name, strings.TrimSpace(r.Input))
+	if name == "" {
 		return visit.Prompt("The author's code or name, as the changes show it"), nil
 	}
 	title := "Who wrote as " + name

@@ -93,7 +93,8 @@ func resolve(from, to string) (string, error) {
 
 func (c *client) ask(input *bufio.Reader, secret bool) (string, error) {
 	if file, ok := c.env.Stdin.(*os.File); ok && isTerminal(file) {
-		if fmt.Fprint(c.env.Stderr, "> "); secret {
+		fmt.Fprint(c.env.Stderr, "> ")
+		if secret {
 			answer, err := term.ReadPassword(int(file.Fd()))
 			fmt.Fprintln(c.env.Stderr)
 			return string(answer), err

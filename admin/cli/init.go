@@ -54,8 +54,10 @@ func isVacant(dir string) bool {
 
 // makeCapsule copies the template, and takes back what it made if it fails.
 func makeCapsule(template fs.FS, dir, host string, notes io.Writer) (err error) {
-	if host = cmp.Or(host, os.Getenv("DAPHNIS_HOST")); host != "" {
-		if host, err = gemini.CanonicalHost(host); err != nil {
+	host = cmp.Or(host, os.Getenv("DAPHNIS_HOST"))
+	if host != "" {
+		host, err = gemini.CanonicalHost(host)
+		if err != nil {
 			return hint.With(err, "give the bare name, without a scheme or a port")
 		}
 	}

@@ -44,7 +44,8 @@ func (p *progress) Write(read []byte) (int, error) {
 	p.read += int64(len(read))
 	if p.terminal != nil && time.Since(p.shown) > time.Second/2 {
 		p.shown = time.Now()
-		if fmt.Fprintf(p.terminal, "\rread %d MB", p.read/1e6); p.read <= p.total {
+		fmt.Fprintf(p.terminal, "\rread %d MB", p.read/1e6)
+		if p.read <= p.total {
 			fmt.Fprintf(p.terminal, " of %d (%d%%)", p.total/1e6, 100*p.read/max(1, p.total))
 		}
 	}

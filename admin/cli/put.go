@@ -139,7 +139,8 @@ func (u *uploader) upload(url, file string) error {
 	if u.summary != "" {
 		url += ";summary=" + urlpath.Escape(u.summary)
 	}
-	if err = u.send(url, body); err == nil && body.Size() == 0 {
+	err = u.send(url, body)
+	if err == nil && body.Size() == 0 {
 		fmt.Fprintf(u.env.Stderr, "Deleted %s, since %s is empty. The wiki keeps it, so this can be undone.\n", textfile.OneLine(target), file)
 	}
 	return err
@@ -175,7 +176,8 @@ func (u *uploader) content(file string, source io.Reader, mediaType string, toFi
 		if encoding != textfile.UTF8 {
 			fmt.Fprintf(u.env.Stderr, "note: %s is not UTF-8, and was read as %s\n", file, encoding)
 		}
-		if data = text; unknown {
+		data = text
+		if unknown {
 			mediaType = visit.Gemtext
 		}
 	}

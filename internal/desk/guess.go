@@ -26,7 +26,8 @@ func (d *Desk) Guess(now time.Time, visitor netip.Prefix, limit int, check func(
 	if g.wrong >= limit {
 		return false, time.Duration(g.ends - now.UnixNano())
 	}
-	if right = check(); !right {
+	right = check()
+	if !right {
 		g.wrong++
 		d.guesses.Add(key, g)
 	}

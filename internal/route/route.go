@@ -169,7 +169,8 @@ func Find(local string, inSpace bool) Match {
 		}
 		m := Match{Route: *r}
 		if r.About != Nothing {
-			if m.Name, _, _ = strings.Cut(strings.TrimPrefix(rest, "/"), "/"); m.Name == "" {
+			m.Name, _, _ = strings.Cut(strings.TrimPrefix(rest, "/"), "/")
+			if m.Name == "" {
 				continue
 			}
 			rest = rest[1+len(m.Name):]

@@ -113,7 +113,8 @@ func (c *Claim) Shrink(size int64) {
 	p := c.Pool
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.resizeLocked(c, size); p.freed != nil {
+	p.resizeLocked(c, size)
+	if p.freed != nil {
 		close(p.freed)
 		p.freed = nil
 	}
@@ -124,10 +125,12 @@ func (c *Claim) Release() { c.Shrink(0) }
 
 func (p *Pool) resizeLocked(c *Claim, size int64) {
 	p.used += size - c.size
-	if p.held[c.Visitor] += size - c.size; p.held[c.Visitor] == 0 {
+	p.held[c.Visitor] += size - c.size
+	if p.held[c.Visitor] == 0 {
 		delete(p.held, c.Visitor)
 	}
-	if c.size = size; size == 0 {
+	c.size = size
+	if size == 0 {
 		delete(p.claims, c)
 	} else {
 		p.claims[c] = struct{}{}

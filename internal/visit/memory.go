@@ -55,7 +55,8 @@ func (r *Request) ReserveToShow(size int64) error {
 // Keep holds just the n bytes of a reply that is ready to be sent. It cannot wait
 // for them, since they are in use already.
 func (r *Request) Keep(n int) error {
-	if r.Memory.Shrink(int64(n)); n <= Small || r.Memory.Grow(r.Context, int64(n), 0) || r.Editor != nil {
+	r.Memory.Shrink(int64(n))
+	if n <= Small || r.Memory.Grow(r.Context, int64(n), 0) || r.Editor != nil {
 		return nil
 	}
 	return ErrBusy

@@ -66,7 +66,8 @@ func (c *corpus) gather(source string) {
 
 // name makes every tenth page a blog post.
 func (c *corpus) name(i int) string {
-	if i %= c.pages; i%10 == 0 {
+	i %= c.pages
+	if i%10 == 0 {
 		return time.Date(1990, 1, 1+i/10, 0, 0, 0, 0, time.UTC).Format("2006-01-02_post")
 	}
 	return fmt.Sprint("Page", i)

@@ -53,7 +53,8 @@ func browse(from net.IP, port, status int, paths []string, keep func(path string
 			return err
 		}
 		body, err := io.ReadAll(response.Body)
-		switch err = errors.Join(err, response.Body.Close()); {
+		err = errors.Join(err, response.Body.Close())
+		switch {
 		case err != nil:
 		case response.StatusCode != status:
 			err = fmt.Errorf("%s gave %s", path, response.Status)

@@ -66,11 +66,13 @@ func (s *servers) start(dir string, c *corpus) (indexing time.Duration, err erro
 	if err := firstStart(dir, capsule); err != nil {
 		return 0, err
 	}
-	if s.daphnis, err = serve(dir, capsule); err != nil {
+	s.daphnis, err = serve(dir, capsule)
+	if err != nil {
 		return 0, err
 	}
 	indexing = s.daphnis.rest()
-	if s.bare, err = start(barePort, "/", "/proc/self/exe", "-bare", "-inside", dir); err != nil {
+	s.bare, err = start(barePort, "/", "/proc/self/exe", "-bare", "-inside", dir)
+	if err != nil {
 		return 0, err
 	}
 	if err := saveHTML(dir, c, s.daphnis); err != nil {
@@ -78,7 +80,8 @@ func (s *servers) start(dir string, c *corpus) (indexing time.Duration, err erro
 	}
 	syscall.Sync()
 	for to, p := range map[**process]peer{&s.molly: molly(dir), &s.nginx: nginx(dir), &s.caddy: caddy(dir)} {
-		if *to, err = p.start(dir); errors.Is(err, exec.ErrNotFound) {
+		*to, err = p.start(dir)
+		if errors.Is(err, exec.ErrNotFound) {
 			fmt.Println(p.command[0], "is not installed, so it is left out.")
 		} else if err != nil {
 			return 0, err

@@ -34,7 +34,8 @@ func Create(path string, data []byte, mode fs.FileMode) error {
 		return err
 	}
 	_, err = f.Write(data)
-	if err = Finish(f, err); err != nil {
+	err = Finish(f, err)
+	if err != nil {
 		return errors.Join(err, os.Remove(path))
 	}
 	return nil

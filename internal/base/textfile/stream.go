@@ -38,7 +38,8 @@ func (l *lineEnds) Read(p []byte) (n int, err error) {
 	read, err := l.Reader.Read(p)
 	for _, c := range p[:read] {
 		secondHalf := l.afterCR && c == '\n'
-		if l.afterCR = c == '\r'; l.afterCR {
+		l.afterCR = c == '\r'
+		if l.afterCR {
 			c = '\n'
 		}
 		if !secondHalf {

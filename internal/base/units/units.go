@@ -26,7 +26,8 @@ func ParseDuration(s string) (time.Duration, error) {
 		if err != nil || math.IsNaN(n) || n < 0 || n > 36500 {
 			return 0, bad
 		}
-		if total, s = time.Duration(n*float64(Day)), rest; s == "" {
+		total, s = time.Duration(n*float64(Day)), rest
+		if s == "" {
 			return total, nil
 		}
 	}

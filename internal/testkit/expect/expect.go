@@ -42,7 +42,8 @@ func Text(t testing.TB, text string, parts ...string) {
 	rest := text
 	for _, part := range parts {
 		var found bool
-		if _, rest, found = strings.Cut(rest, part); !found {
+		_, rest, found = strings.Cut(rest, part)
+		if !found {
 			t.Errorf("%q is missing, or out of order, in:\n%.5000s", part, text)
 			return
 		}
