@@ -63,9 +63,13 @@ func (c *call) carryOut(plan func(*call) (action, error)) (visit.Reply, error) {
 func (c *call) formPage(a action) visit.Reply {
 	doc := c.titled(a.title)
 	page := c.show(a.title, append(doc, a.about...))
-	page.Layout, page.Form = visit.List, c.r.Refill(c.m.Form)
+	page.Layout = visit.List
+	page.Form = c.r.Refill(c.m.Form)
 	form := page.Form
-	form.Label, form.Button, form.Cancel, form.AskSummary = a.label, a.button, a.back, a.summary
+	form.Label = a.label
+	form.Button = a.button
+	form.Cancel = a.back
+	form.AskSummary = a.summary
 	form.AskToken = c.needsEditor() && c.r.NeedsToken()
 	if c.r.Posted() == nil {
 		form.Text = a.text
@@ -76,8 +80,10 @@ func (c *call) formPage(a action) visit.Reply {
 // byForm shows the form, or acts on it. On any failure the form comes back with
 // what the visitor typed, and the reason.
 func (c *call) byForm(a action) (visit.Reply, error) {
-	page, posted := c.formPage(a), c.r.Posted()
-	shown, err := posted == nil, error(nil)
+	page := c.formPage(a)
+	posted := c.r.Posted()
+	shown := posted == nil
+	var err error
 	if a.form != nil {
 		shown, err = a.form(page.Form)
 	}
@@ -102,7 +108,11 @@ func (c *call) withProblem(page visit.Reply, err error) (visit.Reply, error) {
 	if !ok || c.r.Posted() == nil {
 		return visit.Reply{}, err
 	}
-	page.Status, page.Meta, page.Fault, page.Wait, page.Form.Problem = refusal.Status, refusal.Meta, refusal.Fault, refusal.Wait, refusal.Meta
+	page.Status = refusal.Status
+	page.Meta = refusal.Meta
+	page.Fault = refusal.Fault
+	page.Wait = refusal.Wait
+	page.Form.Problem = refusal.Meta
 	return page, nil
 }
 
@@ -117,15 +127,19 @@ func (c *call) dialog() *desk.Dialog {
 // byPrompt asks for the token if need be, and then for the text or a yes. With
 // nothing else to ask, the token is the yes.
 func (c *call) byPrompt(a action) (visit.Reply, error) {
-	g, editor := c.dialog(), c.r.Editor
+	g := c.dialog()
+	editor := c.r.Editor
 	if c.needsEditor() {
 		a.do = c.remembering(a.do)
 	}
-	g.Title, g.Act, g.Declined = a.title, a.do, visit.Redirect(a.back)
+	g.Title = a.title
+	g.Act = a.do
+	g.Declined = visit.Redirect(a.back)
 	if g.WantsText && a.label != "" {
 		g.Title += ". " + a.label
 	}
-	ticket, stage := desk.ParseTicket(g.Ticket), desk.ForAnswer
+	ticket := desk.ParseTicket(g.Ticket)
+	stage := desk.ForAnswer
 	if editor == nil && c.needsEditor() {
 		stage = desk.ForToken
 	}

@@ -55,7 +55,9 @@ func (c *call) changes() (visit.Reply, error) {
 	if !ok {
 		return noRoute()
 	}
-	title, spaces, latest := "Changes", c.spacesInSight(), c.m.View == route.LatestChanges
+	title := "Changes"
+	spaces := c.spacesInSight()
+	latest := c.m.View == route.LatestChanges
 	var links gemtext.Doc
 	switch c.m.View {
 	case route.LatestChanges:
@@ -162,8 +164,12 @@ func (l *changeLog) add(b burst, revisions *store.Revisions) {
 	l.doc.Raw(clockOf(when), " by ", b.describe(l.style))
 	l.codes = l.codes || slices.ContainsFunc(b, func(c spaceChange) bool { return !isNamed(c.Change) })
 
-	sp, name, n := change.space, change.Name, int(change.Revision)
-	label, origin, styled := name, l.originOf(sp), l.style.suffix()
+	sp := change.space
+	name := change.Name
+	n := int(change.Revision)
+	label := name
+	origin := l.originOf(sp)
+	styled := l.style.suffix()
 	if sp != l.space {
 		label = "[" + l.labelOf(sp) + "] " + name
 	}

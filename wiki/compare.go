@@ -15,9 +15,14 @@ import (
 // diff serves /diff/NAME[/N[/M]][/colour]. Revision 0 stands for no text:
 // before the page was made, or after it was deleted.
 func (c *call) diff() (visit.Reply, error) {
-	name, args, painted, styled := c.m.Name, c.m.Segments(), c.r.Web != nil, plain
+	name := c.m.Name
+	args := c.m.Segments()
+	painted := c.r.Web != nil
+	styled := plain
 	if n := len(args) - 1; n >= 0 && (style(args[n]) == colour || style(args[n]) == fancy) {
-		args, painted, styled = args[:n], true, style(args[n])
+		painted = true
+		styled = style(args[n])
+		args = args[:n]
 	}
 	revisions, err := c.space.Revisions(name)
 	if err != nil {
@@ -61,9 +66,11 @@ func (c *call) diff() (visit.Reply, error) {
 	}
 	c.helpLink(&links)
 	if c.r.Web != nil {
-		reply.Tools, steps = steps, nil
+		reply.Tools = steps
+		steps = nil
 	}
-	reply.Footer, reply.Layout = c.footer(append(steps, links...)), visit.Diff
+	reply.Footer = c.footer(append(steps, links...))
+	reply.Layout = visit.Diff
 	return reply, nil
 }
 

@@ -35,7 +35,8 @@ func (c *call) reconcile(form *visit.Form, name string, text, current []byte) ([
 		return current, nil
 	}
 
-	base, shown := form.Base, merge.ParseDisputes(form.Unresolved)
+	base := form.Base
+	shown := merge.ParseDisputes(form.Unresolved)
 	earlier, again := c.Desk.Saved(c.formKey())
 	if again { // the visitor has gone Back, and carried on from there
 		base = earlier.Base
@@ -43,7 +44,8 @@ func (c *call) reconcile(form *visit.Form, name string, text, current []byte) ([
 	}
 
 	if form.HasBase && base != baseOf(current) {
-		start, found := earlier.Text, true
+		start := earlier.Text
+		found := true
 		if start == nil {
 			start, found = c.baseText(name, base)
 		}

@@ -37,7 +37,8 @@ func (c *call) showConflict(form *visit.Form, name string, k *conflict) error {
 		form.Text = withMarkers(k.mine, places)
 	}
 	form.ID = ""
-	form.Base, form.HasBase = baseOf(k.current), true
+	form.Base = baseOf(k.current)
+	form.HasBase = true
 	form.Replace = false
 
 	problem := string(k.cause) + " Your text is not saved yet. Work the other lines into it, or tick the box, and save again."

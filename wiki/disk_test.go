@@ -75,12 +75,14 @@ func TestLongListsArePaged(t *testing.T) {
 	c := capsuletest.Start(t, "wiki.spaces = ['empty']", files)
 	expect.Equal(t, "posts on the front page", strings.Count(c.Get("/").Body, "=> /page/2026"), 10)
 	for _, list := range []string{"/do/index", "/do/more", "/do/changes/99999999999999999999999", "/do/all/changes/400", "/do/all/latest/changes/400", "/do/match?0", "/do/search/400?word"} {
-		seen, total := map[string]bool{}, 0
+		seen := map[string]bool{}
+		total := 0
 		for next, left := []string{list}, pages; len(next) > 0 && left > 0; left-- {
 			r := c.Get(next[0]).Is(20)
 			for _, link := range r.Links("") {
 				if strings.HasPrefix(link, "/page/") {
-					seen[link], total = true, total+1
+					seen[link] = true
+					total++
 				}
 			}
 			next = r.Links("More…")

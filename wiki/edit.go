@@ -31,7 +31,8 @@ func (c *call) newPage() (visit.Reply, error) {
 		return c.howToEdit(name)
 	}
 	if refusal, refused := visit.Refusal(c.checkNewName(name)); refused {
-		refusal.Title, refusal.AskAgain = "New page", question
+		refusal.Title = "New page"
+		refusal.AskAgain = question
 		return refusal, nil
 	}
 	return visit.Redirect(c.space.url("do/edit", name)), nil
@@ -46,7 +47,8 @@ func (c *call) edit() (action, error) {
 	name := c.m.Name
 	a := action{title: "Edit " + name, label: "Text", button: "Save", back: c.space.url("page", name), summary: true}
 	if c.space.Page(name) == nil {
-		a.back, a.label = c.space.prefix+"/", "Text of the new page"
+		a.back = c.space.prefix + "/"
+		a.label = "Text of the new page"
 		a.about = c.aboutExisting(name)
 	}
 	var form *visit.Form
@@ -103,7 +105,9 @@ func (c *call) fillEditor(form *visit.Form, name string) error {
 		return err
 	}
 	text, _ := textfile.Decode(data)
-	form.Text, form.Base, form.HasBase = string(text), baseOf(data), true
+	form.Text = string(text)
+	form.Base = baseOf(data)
+	form.HasBase = true
 	return nil
 }
 
@@ -145,7 +149,8 @@ func (c *call) addLine() (action, error) {
 	name := c.present(c.m.Name)
 	a := action{title: "Add to “" + name + "”", label: "The line to put at its end", button: "Add", back: c.space.url("page", name)}
 	if c.space.Page(name) == nil {
-		a.title, a.label = "Start “"+name+"”", "Its first line"
+		a.title = "Start “" + name + "”"
+		a.label = "Its first line"
 	}
 	a.do = func(line string) (visit.Reply, error) {
 		if strings.TrimSpace(line) == "" || strings.Contains(line, "\x00") {

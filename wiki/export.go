@@ -32,7 +32,8 @@ func (s *Site) ExportChecking(dir string, dead func(page, link string)) (written
 		plan := export.New(source, dead)
 		planErr := source.plan(plan)
 		n, writeErr := plan.Write(filepath.Join(dir, SpaceDir(s.Hosts, name, "")))
-		written, err = written+n, errors.Join(err, planErr, writeErr)
+		written += n
+		err = errors.Join(err, planErr, writeErr)
 	}
 	return written, err
 }
@@ -117,7 +118,8 @@ func (x exported) Follow(from, link *url.URL) (path string, m route.Match, inter
 		if !moved || !ok || reply.Status/10 != 3 {
 			break
 		}
-		from, link = &url.URL{Path: path}, next
+		from = &url.URL{Path: path}
+		link = next
 	}
 	return path, m, internal
 }

@@ -42,14 +42,16 @@ type entry struct {
 func (h *host) id(path string) string { return gemini.Origin(h.name, 0) + path }
 
 func (c *call) changeFeed() (visit.Reply, error) {
-	spaces, room := []*space{c.space}, maxFeedHTML
+	spaces := []*space{c.space}
+	room := maxFeedHTML
 	if c.m.View == route.AllFeed {
 		spaces = c.spacesInSight()
 	}
 	var entries []entry
 	list := recent(spaces, window{count: feedLength}, true)
 	for _, change := range list[:min(len(list), feedLength)] {
-		sp, name := change.space, change.Name
+		sp := change.space
+		name := change.Name
 		e := entry{title: name, published: change.Time(), updated: change.Time(), author: authorOf(change.Change)}
 		e.summary = "By " + e.author + detailsOf(change.Change)
 		link := sp.url("page", name)
@@ -62,11 +64,14 @@ func (c *call) changeFeed() (visit.Reply, error) {
 		case store.SavedPage:
 			e.html = c.entryHTML(sp, name, &room)
 		case store.DeletedPage:
-			e.title, link = name+" (deleted)", sp.url("history", name)
+			e.title = name + " (deleted)"
+			link = sp.url("history", name)
 		case store.SavedFile:
-			e.title, link = name+" (file)", sp.url("file", name)
+			e.title = name + " (file)"
+			link = sp.url("file", name)
 		case store.DeletedFile:
-			e.title, link = name+" (deleted file)", sp.prefix+"/do/files"
+			e.title = name + " (deleted file)"
+			link = sp.prefix + "/do/files"
 		}
 		e.link = cmp.Or(c.originOf(sp), c.r.Origin()) + link
 		if sp != c.space {
@@ -86,7 +91,8 @@ func (c *call) blogFeed() (visit.Reply, error) {
 		e := entry{id: c.postID(p.Name), title: c.postLabel(p), link: c.r.Origin() + link, updated: p.Modified(), html: c.entryHTML(c.space, p.Name, &room)}
 		e.published, _ = store.BlogDate(p.Name)
 		if last := c.space.History(p.Name, 0, 1); len(last) > 0 { // survives a copy, unlike the file's time
-			e.updated, e.author = last[0].Time(), authorOf(last[0])
+			e.updated = last[0].Time()
+			e.author = authorOf(last[0])
 		}
 		entries = append(entries, e)
 	}
@@ -130,9 +136,11 @@ func (c *call) feed(title string, entries []entry) (visit.Reply, error) {
 			f.updated = e.updated
 		}
 	}
-	mediaType, encode := atomType, f.atom
+	mediaType := atomType
+	encode := f.atom
 	if strings.HasSuffix(self, "rss") {
-		mediaType, encode = rssType, f.rss
+		mediaType = rssType
+		encode = f.rss
 	}
 	body, err := encode(c.TitleOf(c.host.name))
 	return visit.Reply{Status: gemini.StatusSuccess, Meta: mediaType, Body: body}, err

@@ -32,9 +32,13 @@ type searching struct {
 }
 
 func (c *call) search() (visit.Reply, error) {
-	heading, prompt, usual := "Search", "Search names and text (words, or a regular expression)", usualHits
+	heading := "Search"
+	prompt := "Search names and text (words, or a regular expression)"
+	usual := usualHits
 	if c.m.View == route.Names {
-		heading, prompt, usual = "Names", "Search page names (words, or a regular expression)", mostHits
+		heading = "Names"
+		prompt = "Search page names (words, or a regular expression)"
+		usual = mostHits
 	}
 	term := strings.TrimSpace(c.r.Input)
 	w, ok := parseWindow(c.m.Segments(), usual, mostHits)
@@ -59,7 +63,8 @@ func (c *call) search() (visit.Reply, error) {
 		return visit.Reply{}, err
 	}
 	reply := c.show(title, s.doc)
-	reply.Layout, reply.Modified = visit.Hits, c.r.Time // static folders are not watched
+	reply.Layout = visit.Hits
+	reply.Modified = c.r.Time // static folders are not watched
 	return reply, nil
 }
 
@@ -134,7 +139,9 @@ func (s *searching) triesOfReading() iter.Seq[func() bool] {
 // run counts the window's start in candidates, not in hits, so that going on
 // costs nothing for those already shown. It reports whether the whole search found nothing.
 func (s *searching) run(q *find.Query, term string, w window) (nothing bool, err error) {
-	next, hits, more := 0, 0, false
+	next := 0
+	hits := 0
+	more := false
 	for try := range s.tries(q) {
 		more = hits == w.count || next > w.from && time.Now().After(s.deadline)
 		if more {
@@ -200,9 +207,11 @@ func (s *searching) tryText(url, name string, text []byte) bool {
 		name = textfile.Truncate(title, store.MaxName) + " (" + name + ")"
 	}
 	s.doc.Link(url, name)
-	open, shut := "｢", "｣"
+	open := "｢"
+	shut := "｣"
 	if s.r.Web != nil {
-		open, shut = gemtext.Bold, gemtext.Unbold
+		open = gemtext.Bold
+		shut = gemtext.Unbold
 	}
 	whole := textfile.OneLine(string(line))
 	snippet, marked := s.q.Snippet(gemtext.Plain(whole), open, shut, s.deadline)

@@ -27,10 +27,13 @@ func (c *call) howToEdit(name string) (visit.Reply, error) {
 	if err := c.checkNewName(name); err != nil {
 		return visit.Reply{}, err
 	}
-	doc, sp := c.titled(name), c.space
-	verb, add := "Write it", "Start it with one line, in any client"
+	doc := c.titled(name)
+	sp := c.space
+	verb := "Write it"
+	add := "Start it with one line, in any client"
 	if sp.Page(name) != nil {
-		verb, add = "Edit it", "Add a line, in any client"
+		verb = "Edit it"
+		add = "Add a line, in any client"
 		doc.Link(sp.url("page", name), "This page exists: read it")
 	} else {
 		doc.Text("This page does not exist yet.")

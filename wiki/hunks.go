@@ -23,7 +23,8 @@ func (c *call) writeDiff(doc *gemtext.Doc, before, after []byte, painted bool) {
 	if len(hunks) == 0 {
 		doc.Text("The lines are the same.")
 	}
-	unread, at := string(after), 1
+	unread := string(after)
+	at := 1
 	context := func(from, end int) { // in lines of the new text, of which none is shown twice
 		for ; at < end && unread != ""; at++ {
 			var line string
@@ -80,9 +81,15 @@ func lineRange(start, n int) string {
 }
 
 func quoteLines(doc *gemtext.Doc, lines []diff.Line, painted bool, hue string) {
-	start, open, shut, end := "", "｢", "｣", ""
+	start := ""
+	open := "｢"
+	shut := "｣"
+	end := ""
 	if painted {
-		start, open, shut, end = hue, gemtext.Bold, gemtext.Unbold, gemtext.Reset
+		start = hue
+		open = gemtext.Bold
+		shut = gemtext.Unbold
+		end = gemtext.Reset
 	}
 	for _, line := range lines {
 		var b strings.Builder

@@ -12,7 +12,8 @@ import (
 )
 
 func TestListsOfALargeWikiAreLimited(t *testing.T) {
-	files, lines := capsuletest.Files{}, []string{}
+	files := capsuletest.Files{}
+	lines := []string{}
 	for i := range 5100 {
 		files[fmt.Sprint("wiki/page/", i, ".gmi")] = "a"
 	}

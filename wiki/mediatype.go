@@ -70,7 +70,8 @@ func readingsOf(name, sent string) []string {
 	extension := strings.ToLower(path.Ext(name))
 	readings := []string{sent}
 	for _, format := range fileFormats {
-		types, named := strings.Fields(format.types), listed(extension, format.extensions)
+		types := strings.Fields(format.types)
+		named := listed(extension, format.extensions)
 		switch {
 		case named && listed(sent, format.mistaken):
 			return append(types, sent)

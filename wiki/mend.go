@@ -22,7 +22,8 @@ const (
 func (c *call) mendLinks(page, text string) (mended string, changed []string) {
 	from := &url.URL{Path: urlpath.Unescape(c.space.url("page", page))}
 	lines := slices.Collect(strings.Lines(text))
-	i, links := 0, 0
+	i := 0
+	links := 0
 	for line := range gemtext.Lines(text) {
 		if line.Kind == gemtext.Link && links < maxMendedLinks {
 			links++

@@ -18,13 +18,19 @@ const (
 // missing explains why there is no such page or revision, and what to do.
 func (c *call) missing(name string, numbered bool, revision int) error {
 	r, _ := c.space.Revisions(name) // only to word the message
-	message, url, label := "does not exist yet; you can write it at", c.space.url("do/edit", name), "Write it"
+	message := "does not exist yet; you can write it at"
+	url := c.space.url("do/edit", name)
+	label := "Write it"
 	var links gemtext.Doc
 	switch {
 	case numbered && (r.Current > 0 || len(r.Kept) > 0):
-		message, url, label = fmt.Sprintf("has no revision %d; see", revision), c.space.url("history", name), "History"
+		message = fmt.Sprintf("has no revision %d; see", revision)
+		url = c.space.url("history", name)
+		label = "History"
 	case len(r.Kept) > 0:
-		message, url, label = "was deleted; editors can bring it back at", c.space.url("do/undelete", name), "Undelete it"
+		message = "was deleted; editors can bring it back at"
+		url = c.space.url("do/undelete", name)
+		label = "Undelete it"
 	default:
 		others := c.namesakes(name)
 		for _, other := range others {

@@ -90,13 +90,16 @@ func (c *call) page() (visit.Reply, error) {
 	}
 	name := c.m.Name
 	reply := c.show(c.headed(name, data))
-	reply.Body, reply.Contents = c.signed(name, reply.Body), true
+	reply.Body = c.signed(name, reply.Body)
+	reply.Contents = true
 	if revision == 0 {
-		reply.Tools, reply.Footer = c.tools(name), c.footer(c.pageLinks(name))
+		reply.Tools = c.tools(name)
+		reply.Footer = c.footer(c.pageLinks(name))
 		return reply, nil
 	}
 	reply.Title += fmt.Sprintf(" (revision %d)", revision)
-	reply.Body, reply.Footer = append(c.revisionNotice(name, revision), reply.Body...), c.footer(c.revisionLinks(name, revision))
+	reply.Body = append(c.revisionNotice(name, revision), reply.Body...)
+	reply.Footer = c.footer(c.revisionLinks(name, revision))
 	return reply, nil
 }
 
@@ -114,7 +117,9 @@ func (c *call) tools(name string) gemtext.Doc {
 }
 
 func (c *call) pageLinks(name string) gemtext.Doc {
-	doc, sp, onWeb := gemtext.Doc(c.r.Buffer(768)), c.space, c.r.Web != nil
+	doc := gemtext.Doc(c.r.Buffer(768))
+	sp := c.space
+	onWeb := c.r.Web != nil
 	if !onWeb {
 		doc.Link(sp.url("history", name), "History")
 	}
@@ -154,7 +159,8 @@ func (c *call) revisionNotice(name string, revision int) (doc gemtext.Doc) {
 }
 
 func (c *call) revisionLinks(name string, revision int) (doc gemtext.Doc) {
-	sp, n := c.space, "/"+strconv.Itoa(revision)
+	sp := c.space
+	n := "/" + strconv.Itoa(revision)
 	doc.Textf("This is revision %d.", revision)
 	doc.Link(sp.url("history", name), "History")
 	doc.Link(sp.url("raw", name)+n, "Raw text")

@@ -28,7 +28,8 @@ func parseWindow(args []string, usual, most int) (w window, ok bool) {
 	w.count = usual
 	first, rest := shift(args)
 	if n, ok := number(first); ok && n > 0 {
-		w.count, w.counted = min(n, most), true
+		w.count = min(n, most)
+		w.counted = true
 		first, rest = shift(rest)
 	}
 	if s := style(first); s == colour || s == fancy {

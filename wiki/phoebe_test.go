@@ -118,7 +118,8 @@ func crawl(t *testing.T, c *capsuletest.Capsule) (seen map[string]bool) {
 		}
 		for _, link := range r.Links("") {
 			if strings.HasPrefix(link, "/") && !strings.HasPrefix(link, "/do/speed-bump") && !seen[link] {
-				seen[link], queue = true, append(queue, link)
+				seen[link] = true
+				queue = append(queue, link)
 			}
 		}
 	}
@@ -206,11 +207,13 @@ func feedIDs(t *testing.T, r capsuletest.Reply) (ids []string) {
 	valid := feed.XMLName.Local == "rss" && feed.Link != "" && feed.Description != "" ||
 		feed.XMLName.Space == "http://www.w3.org/2005/Atom" && feed.ID != "" && feed.Title != "" && feed.Author != "" && !feed.Updated.IsZero()
 	for _, e := range feed.Entries {
-		ids, valid = append(ids, e.ID), valid && e.Title != "" && e.Content != "" && !e.Updated.IsZero()
+		ids = append(ids, e.ID)
+		valid = valid && e.Title != "" && e.Content != "" && !e.Updated.IsZero()
 	}
 	for _, item := range feed.Items {
 		_, err := time.Parse(time.RFC1123Z, item.Date)
-		ids, valid = append(ids, item.GUID), valid && err == nil && strings.HasPrefix(item.Link, "gemini://")
+		ids = append(ids, item.GUID)
+		valid = valid && err == nil && strings.HasPrefix(item.Link, "gemini://")
 	}
 	if !valid || len(ids) == 0 || len(slices.Compact(slices.Sorted(slices.Values(ids)))) != len(ids) {
 		t.Errorf("invalid: %s", r.Body)

@@ -176,7 +176,8 @@ func TestAPrivateWikiDoesNotNameItsSpaces(t *testing.T) {
 	c := emptyClub(t, strings.Replace(clubSettings, `wiki.private = ["club", "board"]`, "wiki.private = true", 1))
 	ways := regexp.MustCompile(`sign-in/[\w-]+|name="form" value="[^"]*"`)
 	for _, path := range []string{"/", "/page/A", "/do/sign-in", "/do/sign-out"} {
-		there, not := c.Browse("/board"+path), c.Browse("/bored"+path)
+		there := c.Browse("/board" + path)
+		not := c.Browse("/bored" + path)
 		expect.Equal(t, path, ways.ReplaceAllString(there.String(), ""), ways.ReplaceAllString(not.String(), ""))
 	}
 	action := regexp.MustCompile(`action="(/do/sign-in[^"]+)"`).FindStringSubmatch(c.Browse("/board/do/index").Body)[1]

@@ -7,7 +7,8 @@ import (
 )
 
 func (c *call) rename() (action, error) {
-	name, sp := c.m.Name, c.space
+	name := c.m.Name
+	sp := c.space
 	if sp.Page(name) == nil {
 		return action{}, c.missing(name, false, 0)
 	}
@@ -26,7 +27,8 @@ func (c *call) rename() (action, error) {
 	return action{
 		title: "Rename “" + name + "”", about: about, label: "The new name", text: name, button: "Rename", back: sp.url("page", name), summary: true,
 		do: func(text string) (visit.Reply, error) {
-			to, then := typedName(text), "page"
+			to := typedName(text)
+			then := "page"
 			if len(linking) > 0 {
 				then = "do/backlinks"
 			}

@@ -76,7 +76,8 @@ func TestEveryRouteHasAViewAtItsDoors(t *testing.T) {
 
 func TestEveryCostlyRouteIsDisallowedAndCounted(t *testing.T) {
 	for _, settings := range []string{"", firstPaths} {
-		c, n := walked(t, settings+"bump.suspicious = 2\nbump.requests = 3\nbump.crawl = 0\nbump.network_doubt = 0"), 0
+		c := walked(t, settings+"bump.suspicious = 2\nbump.requests = 3\nbump.crawl = 0\nbump.network_doubt = 0")
+		n := 0
 		robots := c.Get("/robots.txt").Body
 		for r := range route.All() {
 			line := "Disallow: " + strings.TrimSuffix(r.Pattern, "*") + "\n"
@@ -85,7 +86,8 @@ func TestEveryCostlyRouteIsDisallowedAndCounted(t *testing.T) {
 				continue
 			}
 			n++
-			v, path := c.From(capsuletest.Address(n)), sample(r)
+			v := c.From(capsuletest.Address(n))
+			path := sample(r)
 			v.Browse(path + "?q=x")
 			counts := r.Cost == route.Costly && !r.Changes && r.Asks != route.Always
 			expect.Equal(t, path+" counts as a costly view", v.Browse(path+"?q=x").Status == 429, counts)

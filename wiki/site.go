@@ -87,7 +87,9 @@ func New(w *store.Wiki, o Options) (*Site, error) {
 		archives: share.NewPool(maxArchives, 1), unvouched: share.NewPool(maxUnvouched, 1), anyPrivate: o.hasPrivateParts(),
 	}
 	if o.Before != nil {
-		s.archives, s.unvouched, s.Before = o.Before.archives, o.Before.unvouched, nil
+		s.archives = o.Before.archives
+		s.unvouched = o.Before.unvouched
+		s.Before = nil
 	}
 	zone, err := time.LoadLocation(o.Timezone)
 	if err != nil {

@@ -47,7 +47,8 @@ func TestStaticFolders(t *testing.T) {
 
 // export returns the static copy, after checking that each of its links leads to a file in it.
 func export(t *testing.T, c *capsuletest.Capsule) capsuletest.Files {
-	config, out := c.Server.Config(), t.TempDir()
+	config := c.Server.Config()
+	out := t.TempDir()
 	w, err := store.Inspect(config.Wiki.Dir)
 	expect.NoError(t, err)
 	defer w.Close()

@@ -57,12 +57,14 @@ func (c *call) findFooter(name string, text []byte) (start int, rest []byte) {
 		}
 		start = before
 	}
-	rest, links := text[start:], 0
+	rest = text[start:]
+	links := 0
 	for line := range bytes.Lines(rest) {
 		if !isOurs(line) {
 			break
 		}
-		rest, links = rest[len(line):], links+1
+		rest = rest[len(line):]
+		links++
 	}
 	if links < 2 {
 		return -1, nil

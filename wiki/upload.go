@@ -111,7 +111,8 @@ func (c *call) receive(posted *visit.PostedFile) (file received, err error) {
 
 // saveUpload replaces a file unless the form says otherwise, as the wiki's own does.
 func (c *call) saveUpload(file received) (visit.Reply, error) {
-	posted, saved := c.r.Posted(), file.name
+	posted := c.r.Posted()
+	saved := file.name
 	var notice string
 	_, err := c.change(file.name, "/", store.Note{}, func(by store.Edit) (err error) {
 		if !posted.KeepLocation {
@@ -166,7 +167,8 @@ func (l *limited) Read(p []byte) (int, error) {
 }
 
 func (c *call) uploaded(asked, name, notice string) visit.Reply {
-	title, address := "Uploaded "+name, c.space.url("file", name)
+	title := "Uploaded " + name
+	address := c.space.url("file", name)
 	doc := c.titled(title)
 	if name != asked {
 		doc.Textf("Another file is called “%s”, and stays as it is.", asked)

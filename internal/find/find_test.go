@@ -82,7 +82,8 @@ func FuzzIndexNeverHidesAMatch(f *testing.F) {
 		if err != nil {
 			return
 		}
-		x, page := find.NewIndex[string](), []byte(strings.ToValidUTF8(text, ""))
+		x := find.NewIndex[string]()
+		page := []byte(strings.ToValidUTF8(text, ""))
 		id := x.Add(&text, "", page, nil)
 		line, found := q.Find("", page, soon())
 		q.Snippet(string(line), "", "", soon())
@@ -93,7 +94,8 @@ func FuzzIndexNeverHidesAMatch(f *testing.F) {
 }
 
 func TestIndexFindsWhatAScanFinds(t *testing.T) {
-	random, x := rand.New(rand.NewPCG(1, 2)), find.NewIndex[string]()
+	random := rand.New(rand.NewPCG(1, 2))
+	x := find.NewIndex[string]()
 	word := func(most int) string {
 		return strconv.FormatInt(random.Int64N(1<<(5*(1+random.IntN(most)))), 36)
 	}
@@ -135,7 +137,8 @@ func TestRemovedDocumentsGiveTheirRoomBack(t *testing.T) {
 		"a large page among many": {others: 1000, size: 100_000, versions: 12},
 		"a small page, often":     {others: 2, size: 100, versions: 300},
 	} {
-		x, doc := find.NewIndex[string](), "doc"
+		x := find.NewIndex[string]()
+		doc := "doc"
 		for range each.others {
 			x.Add(&doc, "", []byte("plain words"), nil)
 		}
@@ -156,7 +159,8 @@ func TestTextOfEndlessNewWordsIsFoundWithoutBeingIndexed(t *testing.T) {
 	data := make([]byte, 750_000)
 	_, _ = rand.NewChaCha8([32]byte{}).Read(data)
 	for _, noise := range []string{base64.StdEncoding.EncodeToString(data), hex.EncodeToString(data)} {
-		x, doc := find.NewIndex[string](), "doc"
+		x := find.NewIndex[string]()
+		doc := "doc"
 		other := x.Add(&doc, "", []byte("plain words"), nil)
 		id := x.Add(&doc, "", []byte(noise+" walnutshell"), nil)
 		set := x.Candidates(compile(t, "walnutshell"), false)

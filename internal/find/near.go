@@ -111,7 +111,8 @@ func lettersOf(word []byte) (set uint64) {
 
 // mistakes is the edit distance, but two neighbours that are swapped count as one.
 func mistakes(typed, word string) int {
-	a, b := []rune(typed), []rune(word)
+	a := []rune(typed)
+	b := []rune(word)
 	for i := 0; i+1 < min(len(a), len(b)); i++ {
 		if a[i] != b[i] {
 			a[i], a[i+1] = a[i+1], a[i]

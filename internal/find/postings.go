@@ -35,7 +35,8 @@ func (a *arena) at(address uint32) []byte { return a.pages[address/arenaPage][ad
 
 func (a *arena) allocate(size uint32) (address uint32) {
 	if end := uint32(len(a.pages)) * arenaPage; a.free+size > end {
-		a.pages, a.free = append(a.pages, new([arenaPage]byte)), end
+		a.pages = append(a.pages, new([arenaPage]byte))
+		a.free = end
 	}
 	a.free += size
 	return a.free - size
@@ -57,7 +58,9 @@ func (a *arena) add(p *postings, id ID) {
 			}
 			p.tail = next
 		}
-		a.at(p.tail)[0], p.tail, p.length = b, p.tail+1, p.length+1
+		a.at(p.tail)[0] = b
+		p.tail++
+		p.length++
 	}
 	p.last = id
 }
@@ -71,9 +74,11 @@ type list struct {
 func (l list) all(yield func(ID) bool) {
 	var id ID
 	for address, read, shift := l.head, uint32(0), 0; read < l.length; {
-		size, chunk := chunkAt(read), l.at(address)
+		size := chunkAt(read)
+		chunk := l.at(address)
 		for _, b := range chunk[:min(size, l.length-read)] {
-			id, shift = id+ID(b&0x7f)<<shift, shift+7
+			id += ID(b&0x7f) << shift
+			shift += 7
 			if b < 0x80 {
 				shift = 0
 				if !yield(id) {
@@ -81,6 +86,7 @@ func (l list) all(yield func(ID) bool) {
 				}
 			}
 		}
-		address, read = binary.LittleEndian.Uint32(chunk[size:]), read+size
+		address = binary.LittleEndian.Uint32(chunk[size:])
+		read += size
 	}
 }

@@ -79,11 +79,13 @@ func unfold(line []byte, folded span) (s span) {
 			s.start = s.end
 		}
 		if line[s.end] < utf8.RuneSelf {
-			s.end, length = s.end+1, length+1
+			s.end++
+			length++
 			continue
 		}
 		r, n := utf8.DecodeRune(line[s.end:])
-		s.end, length = s.end+n, length+len(foldRune(char[:0], r))
+		s.end += n
+		length += len(foldRune(char[:0], r))
 	}
 	return s
 }

@@ -48,8 +48,10 @@ func (t *terms) add(term []byte, id ID) {
 	n, known := t.number[hash]
 	if !known {
 		n = int32(len(t.lists))
-		t.number[hash], t.text = n, append(append(t.text, term...), '\n')
-		t.ends, t.lists = append(t.ends, int32(len(t.text))), append(t.lists, postings{})
+		t.number[hash] = n
+		t.text = append(append(t.text, term...), '\n')
+		t.ends = append(t.ends, int32(len(t.text)))
+		t.lists = append(t.lists, postings{})
 		for ; t.grams != nil && len(term) >= 3; term = term[1:] {
 			blocks := t.grams[gramOf(term)]
 			t.arena.add(&blocks, ID(1+n/block))

@@ -66,7 +66,8 @@ func (s *Folders) DeadEnds(n Neighbours) (notes []string) {
 // bareFolders maps the address of each folder that shows nothing to its place on
 // the disk. Listed maps the folders that a listing links to, to that listing.
 func (s *Folders) bareFolders() (bare, listed map[string]string) {
-	bare, listed = map[string]string{}, map[string]string{}
+	bare = map[string]string{}
+	listed = map[string]string{}
 	for _, m := range s.mounts {
 		t, err := m.open(s.verdicts)
 		if err != nil {

@@ -141,7 +141,8 @@ func openPGPTag(data []byte) byte {
 	if len(data) < 12 || data[0] < 0x80 {
 		return 0
 	}
-	tag, header := data[0]&0x3f, 2
+	tag := data[0] & 0x3f
+	header := 2
 	switch {
 	case data[0] < 0xc0: // the legacy format
 		tag >>= 2
@@ -151,7 +152,8 @@ func openPGPTag(data []byte) byte {
 	case data[1] >= 192:
 		header = 3
 	}
-	version, algorithm := data[header], data[header+5]
+	version := data[header]
+	algorithm := data[header+5]
 	if version < 4 || version > 6 || algorithm == 0 || algorithm > 36 {
 		return 0
 	}

@@ -51,7 +51,8 @@ func (l *library) updateLocked(entries []Entry) {
 		l.index = find.NewIndex[Entry]()
 	}
 	old := l.ids
-	l.ids, l.order = make(map[Entry]find.ID, len(entries)), entries
+	l.ids = make(map[Entry]find.ID, len(entries))
+	l.order = entries
 	for _, e := range entries {
 		l.ids[e] = old[e]
 		if old[e] == 0 {

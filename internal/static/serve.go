@@ -179,8 +179,10 @@ func page(r *visit.Request, f *os.File, info fs.FileInfo, mediaType string) (vis
 func (s *Folders) listing(r *visit.Request, t *tree, dir string) (visit.Reply, error) {
 	names, _, err := list(t.root, dir)
 	from, _ := strconv.ParseUint(r.Input, 10, 30)
-	start, end := min(int(from), len(names)), min(int(from)+listingSize, len(names))
-	title, here := "Index of "+r.Path, urlpath.EscapePath(r.Path)
+	start := min(int(from), len(names))
+	end := min(int(from)+listingSize, len(names))
+	title := "Index of " + r.Path
+	here := urlpath.EscapePath(r.Path)
 
 	var doc gemtext.Doc
 	preamble := t.preamble(dir)

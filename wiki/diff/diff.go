@@ -28,13 +28,15 @@ type Span struct {
 // each side of each hunk and about that many in all. It reports whether that
 // was all. A missing final newline makes no difference.
 func Compare(before, after string, maxLines int) (hunks []Hunk, whole bool) {
-	a, b := align.Lines(before), align.Lines(after)
+	a := align.Lines(before)
+	b := align.Lines(after)
 	c := comparison{align.Usual}
 	for _, d := range c.left.Edits(a, b) {
 		if maxLines <= 0 {
 			return hunks, false
 		}
-		gone, come := a[d.Start:d.End], b[d.ReplStart:d.ReplEnd]
+		gone := a[d.Start:d.End]
+		come := b[d.ReplStart:d.ReplEnd]
 		cut := len(gone) > maxLines || len(come) > maxLines
 		h := Hunk{OldStart: d.Start + 1, NewStart: d.ReplStart + 1}
 		h.Old, h.New = c.markWords(gone[:min(len(gone), maxLines)], come[:min(len(come), maxLines)])
@@ -50,13 +52,16 @@ func Compare(before, after string, maxLines int) (hunks []Hunk, whole bool) {
 type comparison struct{ left align.Budget }
 
 func (c *comparison) markWords(gone, come []string) (before, after []Line) {
-	x, y := strings.Join(gone, "\n"), strings.Join(come, "\n")
+	x := strings.Join(gone, "\n")
+	y := strings.Join(come, "\n")
 	if len(gone) == 0 || len(come) == 0 || align.Budget(len(x)+len(y)) > c.left {
 		return unmarked(gone), unmarked(come)
 	}
-	a, b := words(x), words(y)
+	a := words(x)
+	b := words(y)
 	c.left -= align.Budget(len(a) + len(b))
-	inA, inB := make([]bool, len(a)), make([]bool, len(b))
+	inA := make([]bool, len(a))
+	inB := make([]bool, len(b))
 	for _, d := range c.left.Edits(a, b) {
 		for i := d.Start; i < d.End; i++ {
 			inA[i] = true
@@ -81,7 +86,8 @@ func unmarked(texts []string) []Line {
 // words splits text into words and single other characters. Scripts that are
 // written without spaces go by character too.
 func words(text string) (tokens []string) {
-	start, inWord := 0, false
+	start := 0
+	inWord := false
 	for i, r := range text {
 		letter := (unicode.IsLetter(r) || unicode.IsDigit(r)) &&
 			(r < 0xe00 || !unicode.In(r, unicode.Han, unicode.Hiragana, unicode.Katakana, unicode.Thai))
@@ -89,7 +95,8 @@ func words(text string) (tokens []string) {
 			continue
 		}
 		if i > 0 && (!letter || !inWord) {
-			tokens, start = append(tokens, text[start:i]), i
+			tokens = append(tokens, text[start:i])
+			start = i
 		}
 		inWord = letter
 	}
@@ -114,7 +121,8 @@ func assemble(tokens []string, changed []bool) []Line {
 	out := []Line{nil}
 	for i := 0; i < len(tokens); {
 		if tokens[i] == "\n" {
-			out, i = append(out, nil), i+1
+			out = append(out, nil)
+			i++
 			continue
 		}
 		end := i + 1

@@ -48,10 +48,12 @@ func TestHunksTurnTheOldTextIntoTheNew(t *testing.T) {
 		return lines
 	}
 	for range 200 {
-		before, after := random(), random()
+		before := random()
+		after := random()
 		hunks, whole := diff.Compare(strings.Join(before, "\n")+"\n", strings.Join(after, "\n")+"\n", 10_000)
 		for _, h := range slices.Backward(hunks) {
-			start, end := h.OldStart-1, h.OldStart-1+len(h.Old)
+			start := h.OldStart - 1
+			end := h.OldStart - 1 + len(h.Old)
 			expect.Equal(t, "the quoted lines", strings.Join(texts(h.Old, "", ""), "\n"), strings.Join(before[start:end], "\n"))
 			before = slices.Replace(before, start, end, texts(h.New, "", "")...)
 		}
@@ -75,7 +77,8 @@ func TestScatteredEditsStayApart(t *testing.T) {
 func BenchmarkNothingInCommon(b *testing.B) {
 	for name, separator := range map[string]string{"lines": "\n", "words": " "} {
 		b.Run(name, func(b *testing.B) {
-			before, after := strings.Repeat("a"+separator, 500_000), strings.Repeat("b"+separator, 500_000)
+			before := strings.Repeat("a"+separator, 500_000)
+			after := strings.Repeat("b"+separator, 500_000)
 			for b.Loop() {
 				diff.Compare(before, after, 2000)
 			}

@@ -36,7 +36,8 @@ func (r *renderer) anchor(line Line) string {
 	for n := 2; r.used[anchor]; n++ {
 		anchor = base + "-" + strconv.Itoa(n)
 	}
-	r.used[anchor], r.headings = true, append(r.headings, heading{line, anchor})
+	r.used[anchor] = true
+	r.headings = append(r.headings, heading{line, anchor})
 	return anchor
 }
 

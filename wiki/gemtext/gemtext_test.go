@@ -49,7 +49,8 @@ func TestAnchorsAndContents(t *testing.T) {
 }
 
 func TestHTMLDoesNotGrowWithoutEnd(t *testing.T) {
-	bomb, list := strings.Repeat(">\n=>a\n", 100_000), strings.Repeat("=> /page/Name Name\n", 30_000)
+	bomb := strings.Repeat(">\n=>a\n", 100_000)
+	list := strings.Repeat("=> /page/Name Name\n", 30_000)
 	html := gemtext.HTML{}.Render([]byte(bomb))
 	expect.Text(t, string(html[len(html)-200:]), "too long to show")
 	expect.Equal(t, "within its bound", len(html) < 4*len(bomb)+300_000, true)
@@ -114,7 +115,8 @@ func TestEscapeTreatsEveryByteAlikeInEveryPlace(t *testing.T) {
 	for c := range 256 {
 		char := string([]byte{byte(c)})
 		for at := range 17 {
-			before, after := strings.Repeat("a", at), strings.Repeat("z", 17-at)
+			before := strings.Repeat("a", at)
+			after := strings.Repeat("z", 17-at)
 			expect.Equal(t, "the text", gemtext.Escape(before+char+after), before+gemtext.Escape(char)+after)
 		}
 	}

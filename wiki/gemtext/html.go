@@ -169,7 +169,8 @@ func (r *renderer) line(line Line) {
 
 func (r *renderer) heading(line Line) {
 	name := [...]string{"", "h1", "h2", "h3"}[line.Level]
-	isTitle, tag := line.Level == 1 && len(r.out) == r.start, name
+	isTitle := line.Level == 1 && len(r.out) == r.start
+	tag := name
 	if r.Anchors && !isTitle && len(r.headings) < maxAnchors {
 		tag += ` id="` + r.anchor(line) + `"`
 	}
@@ -182,15 +183,18 @@ func (r *renderer) heading(line Line) {
 }
 
 func (r *renderer) quote(text string) {
-	within, name := "blockquote", "mark"
+	within := "blockquote"
+	name := "mark"
 	switch {
 	case !r.Colour || !strings.Contains(text, "\x1b"):
 		r.element(within, "p", text)
 		return
 	case strings.HasPrefix(text, Red):
-		within, name = `blockquote class="del"`, "del"
+		within = `blockquote class="del"`
+		name = "del"
 	case strings.HasPrefix(text, Green):
-		within, name = `blockquote class="ins"`, "ins"
+		within = `blockquote class="ins"`
+		name = "ins"
 	}
 	r.begin(within, "p", strings.NewReplacer(Red, "", Green, "", Bold, "").Replace(text))
 	for more := true; more; {
@@ -261,7 +265,8 @@ func (r *renderer) anchorTo(href, attributes, label string) {
 func (r *renderer) image(u *url.URL, href, label string, captioned bool) {
 	r.images++
 	r.begin("", "figure", label)
-	href, label = Escape(href), Escape(label)
+	href = Escape(href)
+	label = Escape(label)
 	r.write(`<a href="`, href, `"><img src="`, href, `" alt="`, label, `" loading="lazy"`)
 	if r.Version != nil {
 		if version := r.Version(u); version != "" {

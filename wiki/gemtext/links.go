@@ -29,7 +29,8 @@ func Links(text []byte) iter.Seq[*url.URL] {
 
 // WithoutLinks returns text without the link lines for which omit holds.
 func WithoutLinks(text []byte, omit func(*url.URL) bool) []byte {
-	rest, inside := make([]byte, 0, len(text)), false
+	rest := make([]byte, 0, len(text))
+	inside := false
 	for s := range strings.Lines(string(text)) {
 		line := parseLine(strings.TrimRight(s, "\r\n"), inside)
 		inside = line.Kind == Open || line.Kind == Preformatted

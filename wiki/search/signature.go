@@ -76,7 +76,8 @@ func grams(folded []byte, each func(uint64)) {
 			run = 0
 			continue
 		}
-		window, run = window<<8|uint32(c), run+1
+		window = window<<8 | uint32(c)
+		run++
 		if run >= 3 {
 			each(mix(uint64(window & 0xffffff)))
 		}

@@ -60,7 +60,8 @@ func (p *Page) holds(text []byte) bool {
 
 // sameText reports whether both pages are known to hold the same bytes.
 func (p *Page) sameText(q *Page) bool {
-	a, b := p.sum.Load(), q.sum.Load()
+	a := p.sum.Load()
+	b := q.sum.Load()
 	if a == 0 || b == 0 {
 		return p.sameStat(q)
 	}
@@ -109,7 +110,9 @@ func (c *catalog) apply(updates map[string]*Page) {
 			undated = append(undated, name)
 		}
 	}
-	c.sorted, c.blog, c.undated = merge(c.sorted, names, updates), merge(c.blog, dated, updates), merge(c.undated, undated, updates)
+	c.sorted = merge(c.sorted, names, updates)
+	c.blog = merge(c.blog, dated, updates)
+	c.undated = merge(c.undated, undated, updates)
 }
 
 func comparePage(p *Page, name string) int { return compareNames(p.Name, name) }
@@ -121,7 +124,8 @@ func merge(old []*Page, names []string, updates map[string]*Page) []*Page {
 	merged := make([]*Page, 0, len(old)+len(names))
 	for _, name := range names {
 		i, found := slices.BinarySearchFunc(old, name, comparePage)
-		merged, old = append(merged, old[:i]...), old[i:]
+		merged = append(merged, old[:i]...)
+		old = old[i:]
 		if found {
 			old = old[1:]
 		}

@@ -68,7 +68,8 @@ func TestEveryStepOfASave(t *testing.T) {
 				crash := s.failAt(n + 1)
 				err := save.do(s)
 				s.SetFault(nil)
-				killed, want := crash.files, save.after
+				killed := crash.files
+				want := save.after
 				more = killed != nil
 				switch {
 				case !more:
@@ -103,9 +104,11 @@ func TestEveryStepOfARenaming(t *testing.T) {
 		}
 		expect.Equal(t, fmt.Sprint("step ", n, " gave ", err), s.Page("B") != nil, err == nil)
 		for _, s := range []opened{s, open(t, crash.files)} {
-			name, history := "A", 2
+			name := "A"
+			history := 2
 			if s.Page("B") != nil {
-				name, history = "B", 3
+				name = "B"
+				history = 3
 			}
 			texts := map[string]string{}
 			for _, page := range []string{name, "On " + name, "B (former)", "B"} {

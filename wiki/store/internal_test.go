@@ -18,7 +18,8 @@ func TestWithoutEvents(t *testing.T) {
 	for _, way := range []string{"overflow", "polling"} {
 		t.Run(way, func(t *testing.T) {
 			dir := t.TempDir()
-			page, twin := filepath.Join(dir, "page", "A.gmi"), filepath.Join(dir, "twin")
+			page := filepath.Join(dir, "page", "A.gmi")
+			twin := filepath.Join(dir, "twin")
 			expect.NoError(t, os.Mkdir(filepath.Dir(page), 0o777))
 			expect.NoError(t, os.WriteFile(page, []byte("old"), 0o666))
 			expect.NoError(t, os.Link(page, twin))

@@ -44,7 +44,8 @@ func TestFileThatArrivesDuringASaveIsKept(t *testing.T) {
 		"file/g":     func(s opened) error { return s.SaveFile("g", "a/b", strings.NewReader("ours"), 1) },
 	} {
 		for _, when := range []string{"stage", "journal", "keep", "log", "move"} {
-			s, arrived := open(t, beforeSave()), false
+			s := open(t, beforeSave())
+			arrived := false
 			s.SetFault(func(step string) error {
 				if step != when || arrived {
 					return nil
@@ -75,7 +76,8 @@ func TestCaughtFileIsPutBackAfterAKill(t *testing.T) {
 	expect.NoError(t, s.save("A", "ours"))
 	for name := range killed {
 		if strings.Contains(name, "stage-") {
-			killed[name], killed["page/A.gmi"] = "theirs", "ours"
+			killed[name] = "theirs"
+			killed["page/A.gmi"] = "ours"
 		}
 	}
 	expect.Text(t, open(t, killed).content(), "1=one 2=two 3=theirs exists=true")
@@ -130,7 +132,8 @@ func (s opened) appendToA(line string) error {
 }
 
 func TestAddedLinesKeepEveryRevisionInTwoCopies(t *testing.T) {
-	s, want := open(t, nil), []string{""}
+	s := open(t, nil)
+	want := []string{""}
 	for i := range 12 {
 		if i == 6 {
 			want = append(want, "tidied\n")

@@ -127,7 +127,8 @@ func compareNames(a, b string) int {
 				return order
 			}
 		}
-		x, y = x[n:], y[m:]
+		x = x[n:]
+		y = y[m:]
 	}
 	return strings.Compare(a, b)
 }

@@ -70,7 +70,8 @@ func Open(dir string, log *slog.Logger) (*Wiki, error) {
 		return nil, err
 	}
 	// Locking the folder itself leaves no trace, and works when it is read-only.
-	w.log, w.lock = log, flock.New(w.dir, flock.SetFlag(os.O_RDONLY))
+	w.log = log
+	w.lock = flock.New(w.dir, flock.SetFlag(os.O_RDONLY))
 	if runtime.GOOS == "windows" {
 		w.lock = flock.New(filepath.Join(w.dir, ".daphnis.lock"))
 	}

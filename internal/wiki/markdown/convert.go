@@ -103,7 +103,9 @@ func checkLimits(source string) error {
 		}
 		if strings.TrimSpace(line) == "" {
 			work += marks * marks
-			marks, rows, columns = 0, 0, 0
+			marks = 0
+			rows = 0
+			columns = 0
 		}
 		rows++
 		columns = max(columns, strings.Count(line, "|"))

@@ -55,12 +55,15 @@ func (c *converter) addTitled(address, label, title string, isImage bool) string
 
 // addNamed takes Obsidian's forms too: [[folder/Page#Heading|label]] and ![[photo.jpg|300]].
 func (c *converter) addNamed(n *otherLink) string {
-	target, label := strings.TrimSpace(n.target), strings.TrimSpace(n.label)
-	name, heading := target, ""
+	target := strings.TrimSpace(n.target)
+	label := strings.TrimSpace(n.label)
+	name := target
+	heading := ""
 	if headingMark.MatchString(target) && !c.space.has(target) {
 		mark := headingMark.FindStringIndex(target)
 		at := strings.LastIndexByte(target[:mark[1]], '#')
-		name, heading = target[:at], target[at+1:]
+		name = target[:at]
+		heading = target[at+1:]
 	}
 	if n.embedded && strings.Trim(label, "0123456789x") == "" { // a size
 		label = ""

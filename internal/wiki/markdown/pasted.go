@@ -106,7 +106,9 @@ func newRuns(old, lines []string) (runs []run) {
 func keptLines(old, lines []string) []bool {
 	bare := func(line string) string { return strings.TrimSuffix(line, "\n") }
 	kept := make([]bool, len(lines))
-	start, end, oldEnd := 0, len(lines), len(old)
+	start := 0
+	end := len(lines)
+	oldEnd := len(old)
 	for start < min(oldEnd, end) && bare(old[start]) == bare(lines[start]) {
 		kept[start] = true
 		start++

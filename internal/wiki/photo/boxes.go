@@ -22,9 +22,11 @@ func (s *scan) boxesIn(e extent, lenient bool) (boxes []box) {
 		if header == nil {
 			break
 		}
-		size, skip := bigEndian(header[:4]), int64(8)
+		size := bigEndian(header[:4])
+		skip := int64(8)
 		if size == 1 && len(header) == 16 {
-			size, skip = bigEndian(header[8:]), 16
+			size = bigEndian(header[8:])
+			skip = 16
 		} else if size == 0 {
 			size = e.size
 		}

@@ -40,7 +40,8 @@ func (s *scan) png() (end int64) {
 		if header == nil {
 			return at
 		}
-		kind, chunk := string(header[4:]), extent{at, 12 + bigEndian(header[:4])}
+		kind := string(header[4:])
+		chunk := extent{at, 12 + bigEndian(header[:4])}
 		if !s.holds(chunk) {
 			s.doubt(damaged)
 			return at

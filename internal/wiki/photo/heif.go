@@ -47,7 +47,10 @@ func (s *scan) items(meta []box, start int64) {
 	// ISO/IEC 14496-12, 8.11.3
 	c, version := s.open(locations)
 	sizes := c.number(2)
-	offsetSize, lengthSize, baseSize, indexSize := sizes>>12, sizes>>8&15, sizes>>4&15, sizes&15
+	offsetSize := sizes >> 12
+	lengthSize := sizes >> 8 & 15
+	baseSize := sizes >> 4 & 15
+	indexSize := sizes & 15
 	if version == 0 {
 		indexSize = 0
 	}

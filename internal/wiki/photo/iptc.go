@@ -42,7 +42,8 @@ func (s *scan) resources(data []byte) {
 func (s *scan) iptc(data []byte) {
 	places := []byte{26, 27, 90, 92, 95, 100, 101} // in record 2
 	for len(data) >= 5 && data[0] == 0x1c {
-		start, size := int64(5), bigEndian(data[3:5])
+		start := int64(5)
+		size := bigEndian(data[3:5])
 		if digits := size - 0x8000; digits > 0 && digits <= 4 && start+digits <= int64(len(data)) { // a long one
 			size = bigEndian(data[start : start+digits])
 			start += digits

@@ -37,7 +37,8 @@ drone-dji:GpsLongtitude="`+place+`">
 
 // extended cuts XMP in two within a location, and puts the second half first.
 func extended(text string) string {
-	guid, cut := fmt.Sprintf("%X", md5.Sum([]byte(text))), len(text)/2
+	guid := fmt.Sprintf("%X", md5.Sum([]byte(text)))
+	cut := len(text) / 2
 	if i := strings.Index(text, place); i >= 0 {
 		cut = i + 3
 	}
@@ -91,9 +92,12 @@ func video(parts ...string) string {
 // heif has one item, in two pieces, which lie in mdat or else in idat.
 func heif(kind, item string, inline bool) string {
 	build := func(base int) string {
-		method, data := 0, ""
+		method := 0
+		data := ""
 		if inline {
-			method, base, data = 1, 0, box("idat", item)
+			method = 1
+			base = 0
+			data = box("idat", item)
 		}
 		half := len(item) / 2
 		return box("ftyp", "heic\x00\x00\x00\x00mif1") + box("meta", be(4, 0),
@@ -118,7 +122,8 @@ func bigTIFF() string {
 
 // located returns files that all hold the place.
 func located() map[string]string {
-	exif, photo := phototest.Exif(binary.BigEndian), phototest.Located()
+	exif := phototest.Exif(binary.BigEndian)
+	photo := phototest.Located()
 	iptc := "\x1c\x02\x05" + be(2, 4) + "Kept" + "\x1c\x02\x5a" + be(2, len(place)) + place
 	resource := "8BIM\x04\x04\x00\x00" + be(4, len(iptc)) + iptc
 	original := `<rdf:Description GImage:Data="` + base64.StdEncoding.EncodeToString([]byte(photo)) + `"/>`

@@ -114,7 +114,8 @@ func (w *sweeper) segmentAt(mark string, at int64) (extent, bool) {
 	if at < 4 || mark == movieMark || mark == bareXMPMark {
 		return extent{}, false
 	}
-	header, skip := w.read(at-4, 4), int64(len(mark))
+	header := w.read(at-4, 4)
+	skip := int64(len(mark))
 	if mark == exifMark {
 		skip++ // a byte of padding
 	}
@@ -176,7 +177,8 @@ func (w *sweeper) addExtension(segment extent) {
 		return
 	}
 	w.handled = append(w.handled, segment)
-	guid, part := string(header[:guidSize]), extensionPart{segment, bigEndian(header[guidSize+4:])}
+	guid := string(header[:guidSize])
+	part := extensionPart{segment, bigEndian(header[guidSize+4:])}
 	for _, e := range w.extensions {
 		repeats := slices.ContainsFunc(e.parts, func(p extensionPart) bool { return p.offset == part.offset })
 		if e.guid == guid && !repeats {

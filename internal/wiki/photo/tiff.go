@@ -65,7 +65,8 @@ func (s *scan) tiff() {
 	}
 	t := tiffFile{scan: s, little: header[0] == 'I', word: 4, count: 2, seen: map[int64]bool{}}
 	if t.number(header[2:4]) == 43 {
-		t.word, t.count = 8, 8
+		t.word = 8
+		t.count = 8
 	}
 	t.needed = []extent{{0, 2 * t.word}}
 	t.walk(t.number(s.read(t.word, t.word)), 0)
@@ -164,7 +165,8 @@ func (d directory) field(tag int64) field {
 
 func (t *tiffFile) notePixels(d directory) {
 	for _, tags := range [...][2]int64{{tagStrips, tagStripSizes}, {tagTiles, tagTileSizes}, {tagThumbnail, tagThumbnailSize}} {
-		starts, sizes := t.numbers(d.field(tags[0])), t.numbers(d.field(tags[1]))
+		starts := t.numbers(d.field(tags[0]))
+		sizes := t.numbers(d.field(tags[1]))
 		for i := range min(len(starts), len(sizes)) {
 			t.need(extent{starts[i], sizes[i]})
 		}
@@ -213,7 +215,8 @@ func (t *tiffFile) removeGPS(parent directory) {
 		return
 	}
 	gps.size = t.count + int64(len(gps.fields))*t.fieldSize()
-	parts, located := []extent{gps.extent}, false
+	parts := []extent{gps.extent}
+	located := false
 	for _, f := range gps.fields {
 		if f.tag == tagPadding {
 			continue
@@ -257,7 +260,8 @@ func (t *tiffFile) dropField(d directory, tag int64) {
 	raw := slices.Concat(d.raw[:start], d.raw[start+t.fieldSize():], make([]byte, t.fieldSize()))
 	left := len(d.fields) - 1
 	clear(raw[:t.count])
-	raw[0], raw[1] = byte(left), byte(left>>8)
+	raw[0] = byte(left)
+	raw[1] = byte(left >> 8)
 	if !t.little {
 		slices.Reverse(raw[:t.count])
 	}

@@ -36,7 +36,8 @@ func (s *scan) xmp(text []byte) {
 		if m == nil {
 			break
 		}
-		tag, name := rest[m[0]:m[1]], rest[m[2]:m[3]]
+		tag := rest[m[0]:m[1]]
+		name := rest[m[2]:m[3]]
 		if namesPlace(name) {
 			end := elementEnd(rest, m[1], string(name))
 			if end < 0 {

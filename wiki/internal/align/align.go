@@ -26,7 +26,8 @@ func Lines(text string) []string {
 // reports the middle as one; that middle is compared again while the budget lasts.
 func (left *Budget) Edits(a, b []string) (all []lcs.Diff) {
 	for _, d := range lcs.DiffLines(a, b) {
-		x, y := a[d.Start:d.End], b[d.ReplStart:d.ReplEnd]
+		x := a[d.Start:d.End]
+		y := b[d.ReplStart:d.ReplEnd]
 		size := len(x) + len(y)
 		simple := len(x) == 0 || len(y) == 0 || size <= 2
 		if simple || size == len(a)+len(b) || Budget(size) > *left {

@@ -57,7 +57,8 @@ func (x *Copy) Add(address, file string, aliases ...string) {
 			sum := sha256.Sum256([]byte(address))
 			base = fmt.Sprintf("%s-%x%s", textfile.Truncate(strings.TrimSuffix(base, path.Ext(base)), 200), sum[:4], textfile.Truncate(path.Ext(base), 16))
 		}
-		x.files[address], x.taken[strings.ToLower(dir+base)] = dir+base, true
+		x.files[address] = dir + base
+		x.taken[strings.ToLower(dir+base)] = true
 	}
 	for _, alias := range aliases {
 		x.aliases[alias] = x.files[address]

@@ -17,7 +17,8 @@ func editsOf(base, edited []string) (edits []lcs.Diff) {
 	budget := align.Usual
 	var from anchor
 	for _, to := range append(longestInOrder(uniqueLines(base, edited)), anchor{len(base), len(edited)}) {
-		before, after := base[from.base:to.base], edited[from.edited:to.edited]
+		before := base[from.base:to.base]
+		after := edited[from.edited:to.edited]
 		if !slices.Equal(before, after) {
 			for _, e := range budget.Edits(before, after) {
 				edits = append(edits, lcs.Diff{
@@ -33,7 +34,8 @@ func editsOf(base, edited []string) (edits []lcs.Diff) {
 
 // uniqueLines returns the lines that each text has once, in the order of the base.
 func uniqueLines(base, edited []string) (anchors []anchor) {
-	inBase, inEdited := placesOf(base), placesOf(edited)
+	inBase := placesOf(base)
+	inEdited := placesOf(edited)
 	for i, line := range base {
 		j, found := inEdited[line]
 		if found && j != repeated && inBase[line] != repeated && line != "" {
@@ -73,7 +75,8 @@ func longestInOrder(anchors []anchor) []anchor {
 	if len(ends) == 0 {
 		return nil
 	}
-	run, at := make([]anchor, len(ends)), ends[len(ends)-1]
+	run := make([]anchor, len(ends))
+	at := ends[len(ends)-1]
 	for n := range slices.Backward(run) {
 		run[n] = anchors[at]
 		at = previous[at]

@@ -78,7 +78,8 @@ func (d Disputes) Locate(page, text string) (places []Span, theirWay string) {
 	if d.whole {
 		return nil, page
 	}
-	theirs, mine := map[string]bool{}, map[string]bool{}
+	theirs := map[string]bool{}
+	mine := map[string]bool{}
 	for _, one := range d.each {
 		addAll(theirs, one.theirs)
 		addAll(mine, one.mine)
@@ -101,7 +102,8 @@ func (d Disputes) Locate(page, text string) (places []Span, theirWay string) {
 
 // String writes the version, and then ".THEIRS-MINE" for each conflict. With none, it stands for the whole text.
 func (d Disputes) String() string {
-	fields, lines := []string{disputesVersion}, 0
+	fields := []string{disputesVersion}
+	lines := 0
 	for _, one := range d.each {
 		fields = append(fields, strings.Join(one.theirs, "_")+"-"+strings.Join(one.mine, "_"))
 		lines += len(one.theirs) + len(one.mine)

@@ -21,8 +21,11 @@ func (r Result) Clean() bool { return r.Mine == r.Theirs }
 // in different ways, or add different lines at the same place. A line that one
 // moves conflicts too if the other removes it, or moves it elsewhere.
 func Texts(base, mine, theirs string) Result {
-	lines, myLines, theirLines := align.Lines(base), align.Lines(mine), align.Lines(theirs)
-	my, their := changesOf(mySide, lines, myLines), changesOf(theirSide, lines, theirLines)
+	lines := align.Lines(base)
+	myLines := align.Lines(mine)
+	theirLines := align.Lines(theirs)
+	my := changesOf(mySide, lines, myLines)
+	their := changesOf(theirSide, lines, theirLines)
 	merged := combine(lines, my, their)
 	if strays := strayLines(lines, [2][]string{myLines, theirLines}, merged); len(strays) > 0 {
 		merged = combine(lines, contesting(my, strays), contesting(their, strays))
@@ -139,7 +142,8 @@ func (c change) echoes(others []change) (echo bool) {
 
 // overlapping returns how many changes hang together with the first, which is one of them.
 func overlapping(sorted []change) int {
-	first, end := sorted[0], sorted[0].end
+	first := sorted[0]
+	end := sorted[0].end
 	for i, c := range sorted[1:] {
 		if c.start >= end && !c.addsAt(first.start) {
 			return i + 1

@@ -53,7 +53,8 @@ func TestEditsToDifferentLinesMerge(t *testing.T) {
 			size = 1000
 		}
 		for i := range size {
-			line, editor := fmt.Sprintln("line", i), random.IntN(2)
+			line := fmt.Sprintln("line", i)
+			editor := random.IntN(2)
 			result := [...]string{line, line, "", fmt.Sprintln("changed", i), line + fmt.Sprintln("added", i)}[random.IntN(5)]
 			if strings.Contains(result, "added") { // or the next line could add at the same place
 				line += fmt.Sprintln("kept", i)
@@ -84,9 +85,11 @@ func scribble(random *rand.Rand, text, author string) (edited string) {
 
 func TestNoEditIsLostOrMadeUp(t *testing.T) {
 	for seed := range uint64(5000) {
-		random, what := rand.New(rand.NewPCG(seed, 2)), fmt.Sprint("seed ", seed)
+		random := rand.New(rand.NewPCG(seed, 2))
+		what := fmt.Sprint("seed ", seed)
 		base := scribble(random, strings.Repeat("x\n\n", random.IntN(5)), "base") + "end\n"
-		mine, theirs := scribble(random, base, "mine"), scribble(random, base, "theirs")
+		mine := scribble(random, base, "mine")
+		theirs := scribble(random, base, "theirs")
 		got := merge.Texts(base, mine, theirs)
 
 		for _, own := range [][3]string{{"<mine", mine, got.Mine}, {"<theirs", theirs, got.Theirs}} {
@@ -125,7 +128,8 @@ func TestMovesDoubleAndLoseNoLine(t *testing.T) {
 			rest := slices.Delete(slices.Clone(base), from, from+1)
 			return strings.Join(slices.Insert(rest, random.IntN(len(base)), base[from]), "")
 		}
-		mine, theirs := moved(), moved()
+		mine := moved()
+		theirs := moved()
 		got := merge.Texts(strings.Join(base, ""), mine, theirs)
 		if lines := slices.Sorted(strings.Lines(got.Mine)); got.Clean() && !slices.Equal(lines, base) {
 			t.Fatalf("%q and %q merge into %q", mine, theirs, got.Mine)
@@ -172,7 +176,8 @@ func TestAnUntouchedConflictStaysOpen(t *testing.T) {
 
 func TestDisputesFitAField(t *testing.T) {
 	for lines, settled := range map[int]bool{500: true, 501: false} {
-		page, mine := strings.Repeat("t\n", lines), strings.Repeat("m\n", lines)
+		page := strings.Repeat("t\n", lines)
+		mine := strings.Repeat("m\n", lines)
 		field := merge.DisputesOf(page, merge.Result{Mine: mine, Theirs: page}).String()
 		expect.Equal(t, "under 16 kB", len(field) < 16_000, true)
 		expect.Equal(t, fmt.Sprint("settled with ", lines), !merge.ParseDisputes(field).Open(page, page+mine).Any(), settled)

@@ -10,7 +10,8 @@ import (
 
 // strayLines returns the lines that a merge has doubled, or brought back after a side removed them.
 func strayLines(base []string, edited, merged [2][]string) map[string]bool {
-	inMine, inTheirs := countsOf(edited[mySide]), countsOf(edited[theirSide])
+	inMine := countsOf(edited[mySide])
+	inTheirs := countsOf(edited[theirSide])
 	inMerged := [2]map[string]int{countsOf(merged[mySide]), countsOf(merged[theirSide])}
 	strays := map[string]bool{}
 	for line, n := range countsOf(base) {

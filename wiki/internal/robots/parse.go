@@ -144,7 +144,8 @@ func (f *file) combined(a *agent) *group {
 // forbids reports whether the longest rule that plainly covers a path is a Disallow.
 // Of two that are as long, Allow wins (section 2.2.2).
 func (g *group) forbids(path string) bool {
-	forbidden, longest := false, -1
+	forbidden := false
+	longest := -1
 	for _, r := range g.rules {
 		wins := len(r.path) > longest || len(r.path) == longest && r.allow
 		if wins && strings.HasPrefix(path, strings.TrimRight(r.path, "*")) {

@@ -44,7 +44,8 @@ func allows(text, crawler, path string) bool {
 	if !named {
 		own = rules["*"]
 	}
-	allowed, longest := true, 0
+	allowed := true
+	longest := 0
 	for _, r := range own {
 		wins := len(r[1]) > longest || len(r[1]) == longest && r[0] == "Allow"
 		if strings.HasPrefix(path, r[1]) && wins {
@@ -81,7 +82,8 @@ func TestACrawlerMayFetchWhatBothAllow(t *testing.T) {
 }
 
 func withFourSpaces() string {
-	paths, settings := bump.DefaultPaths(), bump.Defaults()
+	paths := bump.DefaultPaths()
+	settings := bump.Defaults()
 	return string(paths.RobotsTxt([]string{"notes", "recipes", "travel", "archive"}, &settings))
 }
 
