@@ -57,7 +57,8 @@ const (
 // isRestOfBurst holds while a browser goes on with the burst of different pages
 // that earned its first block. Nobody has seen the refusal yet, so these are no knocks.
 func (c *scene) isRestOfBurst() bool {
-	v, t := c.v, c.r.Target
+	v := c.v
+	t := c.r.Target
 	isBrowser := t.onWeb && !c.r.Robot && t.Class != Honeypot
 	isFirstBlock := (v.cause == RuleRate || v.cause == RuleSuspicious) && v.blockFor <= c.rules.Block
 	werePagesDifferent := v.hasOpenedMany() && t.subject != v.opened[0]
@@ -83,7 +84,9 @@ func (c *scene) sentence(rule Rule, length time.Duration) {
 	if v.cause != RuleManual && !v.obeys {
 		length = max(length, 2*v.blockFor)
 	}
-	v.blockedAt, v.blockFor, v.cause = c.now, min(length, c.rules.MaxBlock), rule
+	v.blockedAt = c.now
+	v.blockFor = min(length, c.rules.MaxBlock)
+	v.cause = rule
 	v.unanswered = 0
 	v.ignoredAsk = v.ignoredAsk || rule == RuleUnanswered
 	c.visitors.touch(v, c.now)

@@ -58,7 +58,8 @@ func TestKnockLimit(t *testing.T) {
 	c.wait(337 * time.Second)
 	c.sees("/do/atom", "serve")
 
-	crawler, start := c.from("192.0.2.2"), c.now
+	crawler := c.from("192.0.2.2")
+	start := c.now
 	crawler.hammerUntil(28 * units.Day)
 	expect.Equal(t, "doublings from 16 minutes, one a window", int(c.now.Sub(start)/time.Minute), 12)
 }
@@ -88,7 +89,8 @@ func TestWhoCountsAsOneVisitor(t *testing.T) {
 
 func TestListsAndCertificates(t *testing.T) {
 	s := newStory(t, func(s *bump.Settings) {
-		s.Allow, s.Deny = []netip.Prefix{netip.MustParsePrefix("192.0.2.8/30")}, []netip.Prefix{netip.MustParsePrefix("192.0.2.0/24")}
+		s.Allow = []netip.Prefix{netip.MustParsePrefix("192.0.2.8/30")}
+		s.Deny = []netip.Prefix{netip.MustParsePrefix("192.0.2.0/24")}
 	})
 	s.from("::ffff:192.0.2.9").served(100, "/raw/A", 0)
 	denied := s.from("192.0.2.1")
@@ -149,7 +151,8 @@ func TestNewLimitsKeepBlocks(t *testing.T) {
 	c := newStory(t).from("192.0.2.1")
 	c.getBlocked()
 	next := bump.Defaults()
-	next.Requests, next.Window = 2, time.Hour
+	next.Requests = 2
+	next.Window = time.Hour
 	c.Configure(next)
 	c.sees("/", "block 120 knock")
 	c.from("192.0.2.2").sees("/", "serve", "serve", "block 60 rate")

@@ -165,7 +165,10 @@ func (e *Engine) Tidy(t time.Time) {
 func (e *Engine) Reset() {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	e.visitors, e.networks, e.stats, e.crowd = newTable(), newNetworks(), stats{lifetime: e.stats.lifetime}, crowdTally{}
+	e.visitors = newTable()
+	e.networks = newNetworks()
+	e.stats = stats{lifetime: e.stats.lifetime}
+	e.crowd = crowdTally{}
 	e.crawl = crawl{revision: e.crawl.revision + 1}
 	e.spared = newSpared()
 	e.followers = newFollowers()

@@ -79,7 +79,8 @@ func (e *Engine) noteAnswerLocked(k key, now instant) {
 
 // arrival says how the visitor came to the costly view that it asks for.
 func (c *scene) arrival() arrival {
-	v, t := c.v, c.r.Target
+	v := c.v
+	t := c.r.Target
 	switch {
 	case v.credit <= leastCredit:
 		return cold
@@ -130,7 +131,8 @@ func (c *scene) findsPurseEmpty() bool {
 	if !b.due || b.earned {
 		return false
 	}
-	p, size := &c.crawl.purses[b.arrival], c.rules.purses[b.arrival]
+	p := &c.crawl.purses[b.arrival]
+	size := c.rules.purses[b.arrival]
 	if c.readsOffline() && p.left(size) < keptForPeople*float64(size.views) {
 		return true
 	}
@@ -161,7 +163,8 @@ func (c *scene) noteAsked() {
 
 // pay settles a request that is served. It runs before the page is remembered.
 func (c *scene) pay() {
-	v, t := c.v, c.r.Target
+	v := c.v
+	t := c.r.Target
 	if t.earns && !c.r.Missing && !v.hasOpened(t.subject) {
 		v.credit = min(v.credit+1, mostCredit)
 	}
@@ -195,7 +198,8 @@ func (v *visitor) keepOpened(s subject) {
 
 // noteServed remembers what the visitor has been shown the links of.
 func (c *scene) noteServed() {
-	v, t := c.v, c.r.Target
+	v := c.v
+	t := c.r.Target
 	c.noteList()
 	if t.foreign {
 		v.keepOpened(c.r.Referrer.subject) // a list from which one link after another is followed

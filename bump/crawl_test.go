@@ -183,7 +183,10 @@ func TestAnswersEndACrawlAndCannotBeSavedUp(t *testing.T) {
 }
 
 func TestOneVisitorIsNoCrawl(t *testing.T) {
-	s := newStory(t, func(s *bump.Settings) { s.Unanswered, s.Orphans = 0, 0 })
+	s := newStory(t, func(s *bump.Settings) {
+		s.Unanswered = 0
+		s.Orphans = 0
+	})
 	for i := range 40 {
 		s.from("192.0.2.1").get(fmt.Sprint("/raw/P", i))
 		s.wait(10 * time.Second)
@@ -206,7 +209,9 @@ func TestPursesCanBeTurnedOff(t *testing.T) {
 
 func TestAnswerSparesACertificateOrCookieFor30Days(t *testing.T) {
 	s := newStory(t, func(s *bump.Settings) { s.Restrict = bump.RestrictAlways })
-	certificate, bare, cookie := s.from("192.0.2.1").holding(7), s.from("192.0.2.2"), s.from("192.0.2.3").holding(8)
+	certificate := s.from("192.0.2.1").holding(7)
+	bare := s.from("192.0.2.2")
+	cookie := s.from("192.0.2.3").holding(8)
 	certificate.answer(true)
 	bare.answer(true)
 	cookie.pass.Until = s.now.Add(time.Hour) // as its signature says
@@ -223,7 +228,8 @@ func TestAnswerSparesACertificateOrCookieFor30Days(t *testing.T) {
 }
 
 func TestMemoSurvivesARestartWithoutAddresses(t *testing.T) {
-	before, after := newStory(t), newStory(t)
+	before := newStory(t)
+	after := newStory(t)
 	before.from("192.0.2.1").holding(1<<63 + 7).answer(true)
 	before.crawling(0, 30)
 	before.visits(1)

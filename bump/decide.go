@@ -86,7 +86,8 @@ func (e *Engine) climbLocked(now instant, v *visitor, r *Request) Decision {
 
 // action counts what the visitor chose to do, and judges it.
 func (c *scene) action() Decision {
-	v, costly := c.v, c.r.Target.Class.costly()
+	v := c.v
+	costly := c.r.Target.Class.costly()
 	c.noteLinks()
 	if wait, held := c.hold(); held {
 		d := c.serve()

@@ -70,7 +70,8 @@ func (c *scene) readRobots() bool { return c.v.readRobots.within(c.rules.RobotMe
 
 // noteOrphan reports whether the request is an orphan, and counts it if so.
 func (c *scene) noteOrphan() bool {
-	v, target := c.v, c.r.Target
+	v := c.v
+	target := c.r.Target
 	if target.Class != View || v.hasPass(c.now) || v.hasOpened(target.subject) ||
 		v.readChanges.within(c.rules.OrphanWindow, c.now) {
 		return false
@@ -96,6 +97,7 @@ func (c *scene) ask(rule Rule) Decision {
 	if reached(int(v.unanswered), c.rules.Unanswered) {
 		return c.block(RuleUnanswered, c.rules.UnansweredBlock)
 	}
-	v.asked, v.unanswered = c.now.stamp(), min(v.unanswered+1, MaxUnanswered)
+	v.asked = c.now.stamp()
+	v.unanswered = min(v.unanswered+1, MaxUnanswered)
 	return Decision{Verdict: Ask, Rule: rule}
 }

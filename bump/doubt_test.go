@@ -18,7 +18,10 @@ func TestSustained(t *testing.T) {
 }
 
 func TestShare(t *testing.T) {
-	c := newStory(t, func(s *bump.Settings) { s.Share, s.RobotShare = 16, 5 }).from("192.0.2.1")
+	c := newStory(t, func(s *bump.Settings) {
+		s.Share = 16
+		s.RobotShare = 5
+	}).from("192.0.2.1")
 	c.served(15, "/do/search?x", time.Hour)
 	c.sees("/do/search?x", "ask share")
 	c.sees("/page/A", "serve")
@@ -35,7 +38,10 @@ func TestShare(t *testing.T) {
 
 func TestOrphans(t *testing.T) {
 	s := newStory(t)
-	crawler, reader, watcher, newcomer := s.from("192.0.2.1"), s.from("192.0.2.2"), s.from("192.0.2.3"), s.from("192.0.2.4")
+	crawler := s.from("192.0.2.1")
+	reader := s.from("192.0.2.2")
+	watcher := s.from("192.0.2.3")
+	newcomer := s.from("192.0.2.4")
 	watcher.sees("/do/changes", "serve")
 	for i := range 8 {
 		want := "serve"

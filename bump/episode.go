@@ -174,7 +174,8 @@ func (e *Engine) Purses(t time.Time) []Purse {
 
 func (e *Engine) pursesLocked() (all []Purse) {
 	for a := range numArrivals {
-		p, size := &e.crawl.purses[a], e.rules.purses[a]
+		p := &e.crawl.purses[a]
+		size := e.rules.purses[a]
 		described := Purse{Arrival: a.String(), Size: size.views, Left: int(p.left(size)), Asked: len(p.asked), Answered: p.answers()}
 		if p.crawlIsOn() {
 			described.Crawl = p.episode.since.time()

@@ -12,7 +12,8 @@ func (e *Engine) Drop(t time.Time, addr netip.Addr) bool {
 	addr = plain(addr)
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	now, r := e.advanceLocked(t), e.rules
+	now := e.advanceLocked(t)
+	r := e.rules
 	v := e.visitors.get(keyOf(addr))
 	if v == nil || r.Flood == 0 || v.refusals.spent(r.Window, now) <= r.Flood || !r.Enabled || r.DryRun || r.allow.Contains(addr) {
 		return false

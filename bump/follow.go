@@ -92,7 +92,8 @@ func (c *scene) noteFollowing(shown bool) {
 // hold returns how long to keep the reply back, and reports whether that takes
 // the place of counting the request.
 func (c *scene) hold() (time.Duration, bool) {
-	f, r := c.follower, c.rules
+	f := c.follower
+	r := c.rules
 	if f == nil || f.held >= maxHeld || r.Requests == 0 || c.r.Target.Class != Plain || c.v.blocked(c.now) {
 		return 0, false
 	}

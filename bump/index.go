@@ -44,7 +44,9 @@ func (t *table) index(s slot) {
 func (t *table) rechain(s slot) (followed slot) {
 	v := t.at(s)
 	bucket := t.bucket(v.key)
-	followed, v.chain, *bucket = v.chain, *bucket, s
+	followed = v.chain
+	v.chain = *bucket
+	*bucket = s
 	return followed
 }
 

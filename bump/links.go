@@ -14,7 +14,8 @@ const burstTime = 10 * time.Second
 
 // noteLinks runs before the request is counted.
 func (c *scene) noteLinks() {
-	v, t := c.v, c.r.Target
+	v := c.v
+	t := c.r.Target
 	if v.suspicious.groups == 0 {
 		v.tabs = 0
 	}
@@ -30,7 +31,8 @@ func (c *scene) noteLinks() {
 
 // noteList remembers a served list, whose links may now be opened as tabs.
 func (c *scene) noteList() {
-	v, t := c.v, c.r.Target
+	v := c.v
+	t := c.r.Target
 	switch {
 	case t.links&route.ToAnyPage != 0:
 		v.readChanges = c.now.stamp()
@@ -50,14 +52,16 @@ func (c *scene) mostlyTabs() bool { return 2*int(c.v.tabs) >= min(c.rules.Suspic
 // shows as a follower. That must not lead it into the trap. Whoever has read
 // robots.txt has been warned.
 func (c *scene) mayFollow() bool {
-	v, t := c.v, c.r.Target
+	v := c.v
+	t := c.r.Target
 	return t.links&route.ToRevisions != 0 && v.hasOpened(t.subject) && !c.readRobots() &&
 		(v.run >= viewPoints || v.suspicious.count(c.rules.limits.suspicious) == 1)
 }
 
 // personsPace reports whether the costly views in the window came as a person's do.
 func (c *scene) personsPace() bool {
-	v, l := c.v, &c.rules.limits
+	v := c.v
+	l := &c.rules.limits
 	slow := func(count int, oldest instant) bool {
 		return c.now.since(oldest) >= time.Duration(count-1)*c.rules.Pace
 	}

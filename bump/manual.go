@@ -41,7 +41,9 @@ func (e *Engine) BlockByAdmin(t time.Time, p netip.Prefix, d time.Duration) erro
 	p = Widen(p)
 	if p == VisitorOf(p.Addr()) {
 		v := e.visitLocked(keyOf(p.Addr()), now)
-		v.blockedAt, v.blockFor, v.cause = now, d, RuleManual
+		v.blockedAt = now
+		v.blockFor = d
+		v.cause = RuleManual
 		e.visitors.touch(v, now)
 	} else {
 		network, _ := e.locateLocked(p.Addr())

@@ -58,9 +58,11 @@ func (e *Engine) locateLocked(addr netip.Addr) (n Network, pending bool) {
 // /29. The network is at least the /24 or /48: some databases split theirs
 // down to single addresses.
 func boundNetwork(addr netip.Addr, claim netip.Prefix) netip.Prefix {
-	bits, widest := 24, 12
+	bits := 24
+	widest := 12
 	if addr.Is6() {
-		bits, widest = 48, 29
+		bits = 48
+		widest = 29
 	}
 	if claim.Contains(addr) {
 		bits = min(bits, max(claim.Bits(), widest))
@@ -166,7 +168,8 @@ func (n *networks) blockedNear(addr netip.Addr, now instant, window time.Duratio
 func (n *networks) acquit(k key) {
 	theirs := func(m mark) bool { return m.key == k }
 	n.around(k.prefix().Addr(), func(w *watch) {
-		w.blocked, w.maxed = slices.DeleteFunc(w.blocked, theirs), slices.DeleteFunc(w.maxed, theirs)
+		w.blocked = slices.DeleteFunc(w.blocked, theirs)
+		w.maxed = slices.DeleteFunc(w.maxed, theirs)
 	})
 }
 
@@ -191,7 +194,8 @@ func (n *networks) banOf(addr netip.Addr, now instant) ban {
 	var merged ban
 	for _, b := range n.bans.Supernets(netip.PrefixFrom(addr, addr.BitLen())) {
 		if b.until > now {
-			merged.until, merged.byAdmin = max(merged.until, b.until), merged.byAdmin || b.byAdmin
+			merged.until = max(merged.until, b.until)
+			merged.byAdmin = merged.byAdmin || b.byAdmin
 		}
 	}
 	return merged

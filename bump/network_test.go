@@ -68,7 +68,8 @@ func TestWhichNetwork(t *testing.T) {
 }
 
 func TestLateLookUp(t *testing.T) {
-	s, l := newStory(t, shortLadder), &locator{"10.0.0.0/16", true}
+	s := newStory(t, shortLadder)
+	l := &locator{"10.0.0.0/16", true}
 	s.SetLocator(l)
 	for i := range 3 {
 		s.from("10.0.%d.1", i).getBlocked()

@@ -11,7 +11,8 @@ import "time"
 func (c *scene) keepsToRobotsTxt() bool {
 	v := c.v
 	if v.told && v.pause() < c.rules.sustainedGap() {
-		v.obeys, v.impatient = false, true
+		v.obeys = false
+		v.impatient = true
 	}
 	return v.obeys || v.recent == 0 && !v.impatient && reached(int(v.unanswered), c.rules.Unanswered)
 }

@@ -50,7 +50,8 @@ func (p *Paths) splitSpace(full string) (space, local string) {
 }
 
 func (p *Paths) disallowed(full, local string, query bool) bool {
-	full, local = strings.TrimSuffix(full, "/"), strings.TrimSuffix(local, "/")
+	full = strings.TrimSuffix(full, "/")
+	local = strings.TrimSuffix(local, "/")
 	return p.listed(full, local, query) &&
 		!slices.ContainsFunc(p.Exceptions, func(re *regexp.Regexp) bool { return re.MatchString(full) || re.MatchString(local) })
 }

@@ -101,7 +101,8 @@ func TestAtAPersonsPaceTheQuestionComesFirst(t *testing.T) {
 }
 
 func TestScriptThatCyclesThroughAPagesViewsIsBlocked(t *testing.T) {
-	c, views := newStory(t).from("192.0.2.1"), []string{"/raw/A", "/html/A", "/history/A", "/diff/A/1", "/page/A/1"}
+	c := newStory(t).from("192.0.2.1")
+	views := []string{"/raw/A", "/html/A", "/history/A", "/diff/A/1", "/page/A/1"}
 	c.sees("/page/A", "serve")
 	for i := range 9 {
 		c.sees(views[i%5], "serve")
@@ -172,7 +173,8 @@ func TestRobotThatIgnoresTheWaitLosesItsStanding(t *testing.T) {
 }
 
 func TestQuestionDependsOnItsAddressAlone(t *testing.T) {
-	s, seen := bump.Defaults(), map[string]bool{}
+	s := bump.Defaults()
+	seen := map[string]bool{}
 	more := s
 	more.Questions = append([]bump.Question{{Text: "New?"}}, s.Questions...)
 	for i := range 50 {
@@ -209,7 +211,8 @@ func (s *story) following(n int) client {
 
 func TestFollowerIsHeldToTheLimitInsteadOfBlocked(t *testing.T) {
 	s := newStory(t)
-	c, began := s.following(1), s.now
+	c := s.following(1)
+	began := s.now
 	for i := range 1000 {
 		s.wait(200 * time.Millisecond)
 		d := c.get(fmt.Sprint("/page/P", i))

@@ -36,10 +36,15 @@ func steps(paths ...string) *rapid.Generator[[]step] {
 
 // limits draws the plain rules, on both sides of what a tally holds exactly.
 func limits(t *rapid.T) func(*bump.Settings) {
-	requests, suspicious := rapid.IntRange(1, 80).Draw(t, "requests"), rapid.IntRange(2, 30).Draw(t, "suspicious")
-	window, block := rapid.IntRange(1, 600).Draw(t, "window"), rapid.IntRange(1, 600).Draw(t, "block")
+	requests := rapid.IntRange(1, 80).Draw(t, "requests")
+	suspicious := rapid.IntRange(2, 30).Draw(t, "suspicious")
+	window := rapid.IntRange(1, 600).Draw(t, "window")
+	block := rapid.IntRange(1, 600).Draw(t, "block")
 	return func(s *bump.Settings) {
-		s.Requests, s.Suspicious, s.Window, s.Block = requests, suspicious, time.Duration(window)*time.Second, time.Duration(block)*time.Second
+		s.Requests = requests
+		s.Suspicious = suspicious
+		s.Window = time.Duration(window) * time.Second
+		s.Block = time.Duration(block) * time.Second
 	}
 }
 
@@ -98,7 +103,8 @@ func TestOneVisitorNeverChangesAnothersStanding(t *testing.T) {
 	rapid.Check(t, func(r *rapid.T) {
 		rules := limits(r)
 		noNetworks := func(s *bump.Settings) { s.NetworkBlock = 0 }
-		alone, among := newStory(t, rules, noQuestions, noNetworks), newStory(t, rules, noQuestions, noNetworks)
+		alone := newStory(t, rules, noQuestions, noNetworks)
+		among := newStory(t, rules, noQuestions, noNetworks)
 		for i, step := range steps("/page/A", "/raw/A").Draw(r, "steps") {
 			alone.wait(step.pause)
 			among.wait(step.pause)
@@ -108,7 +114,9 @@ func TestOneVisitorNeverChangesAnothersStanding(t *testing.T) {
 			if i%50 == 0 { // nor does tidying
 				among.Tidy(among.now)
 			}
-			if a, b := alone.from("192.0.2.1").get(step.path), among.from("192.0.2.1").get(step.path); a != b {
+			a := alone.from("192.0.2.1").get(step.path)
+			b := among.from("192.0.2.1").get(step.path)
+			if a != b {
 				r.Fatalf("alone: %s; among others: %s", describe(a), describe(b))
 			}
 		}

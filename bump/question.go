@@ -128,7 +128,8 @@ func (e *Engine) Answer(t time.Time, addr netip.Addr, p Pass, right bool) Outcom
 	addr = plain(addr)
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	now, r := e.advanceLocked(t), e.rules
+	now := e.advanceLocked(t)
+	r := e.rules
 	v := e.visitLocked(keyOf(addr), now)
 	if reached(v.guesses.spent(r.Pass, now), r.Guesses) {
 		e.stats.byRule[RuleGuesses]++
@@ -153,12 +154,15 @@ func (e *Engine) Answer(t time.Time, addr netip.Addr, p Pass, right bool) Outcom
 // grantLocked gives a pass for a right answer, which it describes in event, or
 // for a right token if that is nil.
 func (e *Engine) grantLocked(now instant, addr netip.Addr, p Pass, event *Event) Outcome {
-	r, outcome := e.rules, Outcome{Right: true}
+	r := e.rules
+	outcome := Outcome{Right: true}
 	if holder := e.holderLocked(now, p); holder != nil { // keeps its end, or renewed passes would pile up
-		outcome.Wait, outcome.Own = e.liftLocked(now, holder, event), holder.passUntil.instant().time()
+		outcome.Wait = e.liftLocked(now, holder, event)
+		outcome.Own = holder.passUntil.instant().time()
 		return outcome
 	}
-	v, until := e.visitLocked(keyOf(addr), now), now.add(r.Pass).stamp()
+	v := e.visitLocked(keyOf(addr), now)
+	until := now.add(r.Pass).stamp()
 	wasBlocked := v.blocked(now)
 	outcome.Wait = e.liftLocked(now, v, event)
 	if p.ID != 0 && !reached(v.passes.spent(r.Pass, now), r.Passes) {
@@ -170,7 +174,8 @@ func (e *Engine) grantLocked(now instant, addr netip.Addr, p Pass, event *Event)
 		if wasBlocked {
 			v.lifted = now.stamp()
 		}
-		outcome.Wait, outcome.Own = e.liftLocked(now, v, event), until.instant().time()
+		outcome.Wait = e.liftLocked(now, v, event)
+		outcome.Own = until.instant().time()
 	}
 	v.passUntil = until
 	return outcome
@@ -181,7 +186,8 @@ func (e *Engine) grantLocked(now instant, addr netip.Addr, p Pass, event *Event)
 func (e *Engine) liftLocked(now instant, v *visitor, answer *Event) time.Duration {
 	if v.blocked(now) {
 		if answer != nil {
-			answer.Rule, answer.Block = v.cause, v.blockFor
+			answer.Rule = v.cause
+			answer.Block = v.blockFor
 			if v.lifted.within(e.rules.LiftEvery, now) {
 				return v.blockEnd().since(now)
 			}
@@ -190,7 +196,8 @@ func (e *Engine) liftLocked(now instant, v *visitor, answer *Event) time.Duratio
 		e.pardonLocked(now, v)
 	}
 	// The rate counts stay, or answering would buy a new burst each time.
-	v.unanswered, v.ignoredAsk = 0, false
+	v.unanswered = 0
+	v.ignoredAsk = false
 	v.credit = max(v.credit, 0)
 	return 0
 }

@@ -19,7 +19,9 @@ func TestAccepts(t *testing.T) {
 
 func TestPassLeavesOnlyRateAndHoneypot(t *testing.T) {
 	s := newStory(t, func(s *bump.Settings) { s.Restrict = bump.RestrictAlways })
-	c, fast, trapped := s.from("192.0.2.1"), s.from("192.0.2.2"), s.from("192.0.2.3")
+	c := s.from("192.0.2.1")
+	fast := s.from("192.0.2.2")
+	trapped := s.from("192.0.2.3")
 	for _, c := range []client{c, fast, trapped} {
 		expect.Equal(t, "the outcome", c.answer(true), bump.Outcome{Right: true})
 	}

@@ -56,7 +56,8 @@ type Standing struct {
 func (e *Engine) Report(t time.Time, rows int, inside netip.Prefix) Report {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	now, s := e.advanceLocked(t), &e.stats
+	now := e.advanceLocked(t)
+	s := &e.stats
 	cutoff := now.add(-e.rules.Memory).time()
 	r := Report{
 		Since: s.since.time(), Totals: s.totals, ByRule: map[Rule]uint64{},
@@ -127,12 +128,15 @@ func (e *Engine) standingLocked(now instant, v *visitor) Standing {
 	if !v.onProbation(now) {
 		return s
 	}
-	s.Rule, s.Seconds, s.Probation = v.cause, units.Seconds(v.blockFor), v.probationEnd().time()
+	s.Rule = v.cause
+	s.Seconds = units.Seconds(v.blockFor)
+	s.Probation = v.probationEnd().time()
 	if v.blocked(now) {
 		s.Until = v.blockEnd().time()
 	}
 	if w, ok := e.networks.watches.Lookup(s.Visitor.Addr()); ok {
-		s.Network, s.Owner = w.Prefix, w.Owner
+		s.Network = w.Prefix
+		s.Owner = w.Owner
 	}
 	return s
 }

@@ -78,7 +78,10 @@ func (e *Engine) Restore(t time.Time, s State) (visitors, networks int) {
 		}
 		visitors++
 		if v := e.visitLocked(keyOf(b.Visitor.Addr()), now); saved.blockEnd() > v.blockEnd() {
-			v.blockedAt, v.blockFor, v.cause, v.ignoredAsk = saved.blockedAt, saved.blockFor, b.Rule, b.Unanswered
+			v.blockedAt = saved.blockedAt
+			v.blockFor = saved.blockFor
+			v.cause = b.Rule
+			v.ignoredAsk = b.Unanswered
 			e.visitors.touch(v, now)
 			e.implicateLocked(now, v)
 		}

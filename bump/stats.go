@@ -69,7 +69,8 @@ type stats struct {
 func (s *stats) count(now instant, d Decision) {
 	h := &s.hours[now/hour%24]
 	if h.number != now/hour {
-		h.number, h.Totals = now/hour, Totals{}
+		h.number = now / hour
+		h.Totals = Totals{}
 	}
 	h.Add(d.Verdict)
 	s.totals.Add(d.Verdict)

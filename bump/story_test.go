@@ -51,7 +51,9 @@ func (c client) with(facts bump.Request) client { c.as = facts; return c }
 func (c client) get(path string) bump.Decision {
 	r := c.as
 	path, input, _ := strings.Cut(path, "?")
-	r.Addr, r.Target, r.Pass = c.addr, c.paths.Describe(path, input, c.how), c.pass
+	r.Addr = c.addr
+	r.Target = c.paths.Describe(path, input, c.how)
+	r.Pass = c.pass
 	return c.Decide(c.now, r)
 }
 

@@ -105,10 +105,12 @@ func (t *table) touch(v *visitor, now instant) {
 func (t *table) unlink(v *visitor) (s slot) {
 	q := &t.queues[v.queue]
 	if v.prev == 0 {
-		s, q.oldest = q.oldest, v.next
+		s = q.oldest
+		q.oldest = v.next
 	} else {
 		before := t.at(v.prev)
-		s, before.next = before.next, v.next
+		s = before.next
+		before.next = v.next
 	}
 	if v.next == 0 {
 		q.newest = v.prev
@@ -119,8 +121,11 @@ func (t *table) unlink(v *visitor) (s slot) {
 }
 
 func (t *table) push(s slot, queue queueID) {
-	v, q := t.at(s), &t.queues[queue]
-	v.queue, v.prev, v.next = queue, q.newest, 0
+	v := t.at(s)
+	q := &t.queues[queue]
+	v.queue = queue
+	v.prev = q.newest
+	v.next = 0
 	if q.newest == 0 {
 		q.oldest = s
 	} else {

@@ -38,7 +38,8 @@ func TestFloodOfAddressesPushesOutTheIdleFirst(t *testing.T) {
 }
 
 func TestTablesStayUnder32MBAndAreGivenBack(t *testing.T) {
-	before, s := heap(), newStory(t)
+	before := heap()
+	s := newStory(t)
 	trap := s.paths.Classify(bump.HoneypotPath)
 	survivor := s.from("192.0.2.1")
 	expect.NoError(t, s.BlockByAdmin(s.now, bump.VisitorOf(survivor.addr), 100*time.Hour))

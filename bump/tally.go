@@ -56,7 +56,8 @@ func (t *tally[Slots]) add(s scale, now instant) {
 	for i := int(t.groups) - 1; i > 0; i-- {
 		t.slots[i] = t.slots[i-1]
 	}
-	t.slots[0], t.newest = s.tick(now), 1
+	t.slots[0] = s.tick(now)
+	t.newest = 1
 }
 
 func (t *tally[Slots]) count(s scale) int {

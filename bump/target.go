@@ -133,7 +133,8 @@ func (p *Paths) Classify(full string) Target {
 }
 
 func (p *Paths) classify(m route.Match, input string) Target {
-	full, space := m.Whole, m.Space
+	full := m.Whole
+	space := m.Space
 	local := full
 	if space != "" {
 		local = full[1+len(space):]
@@ -160,7 +161,8 @@ func (p *Paths) classify(m route.Match, input string) Target {
 	}
 	switch {
 	case p.disallowed(full, local, input != ""):
-		t.Class, t.url = Costly, hash(strings.TrimSuffix(full, "/"), "?", input)
+		t.Class = Costly
+		t.url = hash(strings.TrimSuffix(full, "/"), "?", input)
 		if m.About == route.APage {
 			t.Class = View
 		}

@@ -12,7 +12,8 @@ import (
 
 func TestClassify(t *testing.T) {
 	paths := bump.DefaultPaths()
-	paths.Spaces, paths.Static = []string{"notes"}, []string{"/gemlog"}
+	paths.Spaces = []string{"notes"}
+	paths.Static = []string{"/gemlog"}
 	paths.Exceptions = append(paths.Exceptions, regexp.MustCompile(`^/raw/Open$`))
 	for class, list := range map[bump.Class]string{
 		bump.Plain:  "/ /page/A /page/A/ /page/raw /page/a.png /notes/page/history /do/index /do/a.png /do/all/atom /notes/do/rss /file/a.pdf /gemlog/raw/x /raw/Open /notes/raw/Open",
@@ -31,7 +32,8 @@ func TestClassify(t *testing.T) {
 }
 
 func TestRobotsTxt(t *testing.T) {
-	settings, paths := bump.Defaults(), bump.Paths{Suspicious: []string{"/raw/*", "/page/*/*"}}
+	settings := bump.Defaults()
+	paths := bump.Paths{Suspicious: []string{"/raw/*", "/page/*/*"}}
 	expect.Equal(t, "robots.txt", string(paths.RobotsTxt([]string{"my notes"}, &settings)), `User-agent: *
 Disallow: /raw/
 Disallow: /page/*/
@@ -44,7 +46,8 @@ Crawl-delay: 20
 }
 
 func TestRobotsTxtPublishesWhatIsEnforced(t *testing.T) {
-	settings, paths := bump.Defaults(), bump.DefaultPaths()
+	settings := bump.Defaults()
+	paths := bump.DefaultPaths()
 	paths.Suspicious = []string{"/do/all/*", "/raw/*", "/*.pdf$", "/do/index$", "/price$list"}
 	paths.Exceptions = append(paths.Exceptions, regexp.MustCompile(`^/raw/Open$`))
 	expect.Text(t, string(paths.RobotsTxt(nil, &settings)),

@@ -9,7 +9,8 @@ const sourceWeight = 10
 
 // noAction reports whether it has dealt with the request.
 func (c *scene) noAction() (Decision, bool) {
-	v, t := c.v, c.r.Target
+	v := c.v
+	t := c.r.Target
 	part := c.r.Ranged && t.file && t.Class == Plain
 	switch {
 	case t.Class != Asset && t.Class != Prompt && !part && c.r.Origin == Chosen:
@@ -41,7 +42,8 @@ func (c *scene) within(q *quota, weight, multiple int, rule Rule) Decision {
 
 // prompt puts a question that is due before the typing, where it loses nothing.
 func (c *scene) prompt() Decision {
-	weight, q := 1, &c.v.prompts
+	weight := 1
+	q := &c.v.prompts
 	if c.r.Origin != Chosen {
 		q = &c.v.assets
 	}
@@ -66,7 +68,8 @@ func (c *scene) prompt() Decision {
 // halfSpent keeps half of each limit for what the visitor does here. A frame on
 // another site looks just like a link that was followed there.
 func (c *scene) halfSpent() bool {
-	r, v := c.rules, c.v
+	r := c.rules
+	v := c.v
 	return r.Requests > 0 && 2*v.requests.count(r.limits.requests) >= r.Requests ||
 		r.Suspicious > 0 && c.r.Target.Class.costly() && !v.hasPass(c.now) && 2*v.suspicious.count(r.limits.suspicious)+2 > r.Suspicious
 }

@@ -99,9 +99,16 @@ func (v *visitor) hasPass(now instant) bool     { return now < v.passUntil.insta
 
 // pardon ends block and probation, and wipes what led to them.
 func (v *visitor) pardon() {
-	v.blockedAt, v.blockFor, v.cause, v.ignoredAsk = 0, 0, NoRule, false
-	v.counts, v.refusals, v.unanswered = counts{}, quota{}, 0
-	v.told, v.impatient, v.following = false, false, false
+	v.blockedAt = 0
+	v.blockFor = 0
+	v.cause = NoRule
+	v.ignoredAsk = false
+	v.counts = counts{}
+	v.refusals = quota{}
+	v.unanswered = 0
+	v.told = false
+	v.impatient = false
+	v.following = false
 }
 
 // visitLocked returns k's record, brought up to now.
@@ -120,7 +127,8 @@ func (e *Engine) visitLocked(k key, now instant) *visitor {
 		v.suspicious.groups = 0 // what the pass allowed is no cause for a block now
 	}
 	v.expire(&e.rules.limits, v.last, now)
-	v.last, v.paused = now, uint32(min(now-v.last, math.MaxUint32))
+	v.paused = uint32(min(now-v.last, math.MaxUint32))
+	v.last = now
 	e.visitors.touch(v, now)
 	return v
 }

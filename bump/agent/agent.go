@@ -52,7 +52,8 @@ type Rules struct {
 
 // New returns the rules. Without a verifier, search engines are taken at their word.
 func New(s Settings, isFake Verifier) *Rules {
-	s.DenyAgents, s.DenyReferrers = lowered(s.DenyAgents), lowered(s.DenyReferrers)
+	s.DenyAgents = lowered(s.DenyAgents)
+	s.DenyReferrers = lowered(s.DenyReferrers)
 	return &Rules{
 		Settings: s, isFake: isFake,
 		library: regexp.MustCompile(`^(curl|wget|python-requests|python-urllib|python-httpx|python|aiohttp|go-http-client|java|` +

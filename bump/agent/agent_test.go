@@ -25,7 +25,8 @@ func apply(rules *agent.Rules, address string, h agent.Headers) bump.Request {
 
 func TestRules(t *testing.T) {
 	strict := agent.Defaults()
-	strict.DenyLibraries, strict.RequireCompression = true, true
+	strict.DenyLibraries = true
+	strict.RequireCompression = true
 	for h, want := range map[agent.Headers][2]bump.Rule{ // by default, and when strict
 		{Agent: firefox, NoGzip: true}:                          {},
 		{Agent: " "}:                                            {bump.RuleNoAgent, bump.RuleNoAgent},

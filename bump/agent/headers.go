@@ -45,7 +45,8 @@ func Client(peer netip.Addr, forwarded string, isProxy func(netip.Addr) bool) ne
 		if err != nil {
 			break
 		}
-		peer, forwarded = next.Unmap().WithZone(""), forwarded[:max(comma, 0)]
+		peer = next.Unmap().WithZone("")
+		forwarded = forwarded[:max(comma, 0)]
 	}
 	return peer
 }

@@ -19,7 +19,9 @@ func OriginOf(h http.Header, hosts ...string) bump.Origin {
 		}
 		return ""
 	}
-	site, dest, accept := first("Sec-Fetch-Site"), first("Sec-Fetch-Dest"), first("Accept")
+	site := first("Sec-Fetch-Site")
+	dest := first("Sec-Fetch-Dest")
+	accept := first("Accept")
 	elsewhere := site == "cross-site" || site == "same-site" || site == "" && (isForeign(first("Referer"), hosts) || isForeign(first("Origin"), hosts))
 	switch {
 	case first("Sec-Purpose")+first("Purpose")+first("X-Moz")+first("X-Purpose") != "":

@@ -54,7 +54,8 @@ func open(path string) (bump.Locator, error) {
 	if err != nil {
 		return nil, err
 	}
-	db, looked := mmdb{reader}, 0
+	db := mmdb{reader}
+	looked := 0
 	for result := range reader.Networks() {
 		if ownerIn(result) != "" {
 			return db, nil
@@ -80,7 +81,8 @@ func (db mmdb) Locate(addr netip.Addr) (bump.Network, bool) {
 // ownerIn returns "" for a record without an AS number.
 func ownerIn(result maxminddb.Result) string {
 	// GeoLite2 and DB-IP have the first of each; IPinfo and others the rest.
-	number, name := field(result, "autonomous_system_number", "asn"), field(result, "autonomous_system_organization", "as_name", "name")
+	number := field(result, "autonomous_system_number", "asn")
+	name := field(result, "autonomous_system_organization", "as_name", "name")
 	if number == "" {
 		return ""
 	}

@@ -40,7 +40,8 @@ func (c *Cymru) fetch(ctx context.Context, addr netip.Addr) (best bump.Network, 
 		fields := append(strings.Split(record, "|"), "")
 		p, err := netip.ParsePrefix(strings.TrimSpace(fields[1]))
 		if numbers := strings.Fields(fields[0]); err == nil && len(numbers) > 0 && p.Contains(addr) && p.Bits() > best.Prefix.Bits() {
-			best.Prefix, number = p.Masked(), numbers[0]
+			best.Prefix = p.Masked()
+			number = numbers[0]
 		}
 	}
 	if number != "" {

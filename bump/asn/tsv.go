@@ -32,7 +32,8 @@ func parseTSV(data []byte) (*ranges, error) {
 	if err != nil {
 		return nil, err
 	}
-	db, known := new(ranges), map[string]int32{}
+	db := new(ranges)
+	known := map[string]int32{}
 	lines := bufio.NewScanner(io.LimitReader(text, maxDatabase))
 	for n := 1; lines.Scan(); n++ {
 		line := strings.TrimSpace(lines.Text())
@@ -50,7 +51,8 @@ func parseTSV(data []byte) (*ranges, error) {
 		}
 		name := owner(fields[2], fields[4])
 		if _, ok := known[name]; !ok {
-			known[name], db.owners = int32(len(db.owners)), append(db.owners, name)
+			known[name] = int32(len(db.owners))
+			db.owners = append(db.owners, name)
 		}
 		db.rows = append(db.rows, span{first.As16(), last.As16(), known[name]})
 	}

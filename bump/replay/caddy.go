@@ -36,7 +36,9 @@ func parseCaddy(line string) (Entry, kind) {
 	}
 	stamp := strings.Trim(string(c.Time), `"`)
 	if fields := strings.Split(line[:start], "\t"); len(fields) > 3 {
-		stamp, c.Level, c.Logger = fields[0], fields[1], fields[2]
+		stamp = fields[0]
+		c.Level = fields[1]
+		c.Logger = fields[2]
 	}
 	r := c.Request
 	// The error log repeats a request that the access log has too.
@@ -54,7 +56,8 @@ func parseCaddy(line string) (Entry, kind) {
 	e := Entry{Time: t, Addr: addr, URL: r.URI, Post: r.Method == http.MethodPost, Ranged: r.Headers.Get("Range") != ""}
 	e.missing = c.Status == http.StatusNotFound
 	if r.Headers != nil { // a filter may have taken them out
-		e.Origin, e.forwarded = agent.OriginOf(r.Headers, r.Host), strings.Join(r.Headers.Values("X-Forwarded-For"), ",")
+		e.Origin = agent.OriginOf(r.Headers, r.Host)
+		e.forwarded = strings.Join(r.Headers.Values("X-Forwarded-For"), ",")
 		e.Headers = &agent.Headers{Agent: r.Headers.Get("User-Agent"), Referrer: r.Headers.Get("Referer"), NoGzip: !agent.AcceptsGzip(r.Headers)}
 	}
 	return e, request

@@ -69,7 +69,8 @@ func (l *Log) sort() {
 		var lines []timedLine
 		for size := 0; l.err == nil && size < l.limit; {
 			if line, ok := l.readLine(); ok {
-				lines, size = append(lines, line), size+len(line.text)
+				lines = append(lines, line)
+				size += len(line.text)
 			}
 		}
 		slices.SortStableFunc(lines, func(a, b timedLine) int { return a.time.Compare(b.time) })
@@ -109,7 +110,8 @@ func (l *Log) readLine() (line timedLine, ok bool) {
 			l.BadLines = append(l.BadLines, l.line)
 		}
 	default:
-		line.time, ok = e.Time, true
+		line.time = e.Time
+		ok = true
 	}
 	return line, ok
 }

@@ -36,7 +36,8 @@ func mixed(t *testing.T, log string, mostServed, mostAsked float64) {
 	for who, answering := range map[string]func(netip.Addr) bool{"all": isPerson, "half": everyOtherPerson} {
 		paths := bump.DefaultPaths()
 		var views bump.Totals
-		wanted, asked := map[netip.Addr]bool{}, map[netip.Addr]bool{}
+		wanted := map[netip.Addr]bool{}
+		asked := map[netip.Addr]bool{}
 		p := replay.Replay{Settings: bump.Defaults(), Paths: &paths, Agents: agent.New(agent.Defaults(), nil), Answering: answering}
 		p.Each = func(e replay.Entry, d bump.Decision) error {
 			_, target, _ := strings.Cut(strings.TrimPrefix(e.URL, "gemini://"), "/")
@@ -72,7 +73,8 @@ func mixed(t *testing.T, log string, mostServed, mostAsked float64) {
 
 // visitBriefly reads a page or three. One in twelve also searches, or opens a history.
 func (t *traffic) visitBriefly(n int) {
-	w, address := t.starting(24*time.Hour), fmt.Sprintf("198.18.%d.%d", n/250, 1+n%250)
+	w := t.starting(24 * time.Hour)
+	address := fmt.Sprintf("198.18.%d.%d", n/250, 1+n%250)
 	page := "/"
 	for range 1 + t.IntN(3) {
 		page = t.page()

@@ -31,7 +31,8 @@ type Entry struct {
 
 // asked returns the cleaned path ("" for a malformed request), the input and the method.
 func (e *Entry) asked() (path, input string, how bump.Method) {
-	target, how := e.URL, bump.WebGet
+	target := e.URL
+	how = bump.WebGet
 	if scheme, rest, found := strings.Cut(target, "://"); found && !strings.HasPrefix(target, "/") {
 		_, target, _ = strings.Cut(rest, "/")
 		if scheme == "gemini" {

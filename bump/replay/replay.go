@@ -47,8 +47,10 @@ func (p *Replay) Run(ctx context.Context, logs ...*Log) (*Summary, error) {
 		defer l.spool.close()
 	}
 	settings := p.Settings
-	settings.Enabled, settings.DryRun = true, false // the point is to see what the rules do
-	settings.Allow, settings.Deny = nil, nil        // request applies these, since a pseudonym is on neither
+	settings.Enabled = true
+	settings.DryRun = false // the point is to see what the rules do
+	settings.Allow = nil
+	settings.Deny = nil // request applies these, since a pseudonym is on neither
 	engine := p.newEngine(settings)
 	summary := newSummary()
 	var tidied time.Time

@@ -97,7 +97,9 @@ func (h *Hit) why() string {
 // Visitors returns how many were asked, blocked and denied.
 func (s *Summary) Visitors() (asked, blocked, denied int) {
 	for _, h := range s.Hit {
-		asked, blocked, denied = asked+min(h.Asked, 1), blocked+min(h.Blocked, 1), denied+min(h.Denied, 1)
+		asked += min(h.Asked, 1)
+		blocked += min(h.Blocked, 1)
+		denied += min(h.Denied, 1)
 	}
 	return asked, blocked, denied
 }
@@ -125,7 +127,8 @@ func (s *Summary) String() string {
 	}
 	fmt.Fprint(w, "\nVISITOR\tASKED\tBLOCKED\tDENIED\tLONGEST\tWHY\n")
 	worstFirst := slices.SortedFunc(maps.Keys(s.Hit), func(p, q netip.Prefix) int {
-		a, b := s.Hit[p], s.Hit[q]
+		a := s.Hit[p]
+		b := s.Hit[q]
 		return cmp.Or(cmp.Compare(b.Longest, a.Longest), b.Asked+b.Denied-a.Asked-a.Denied, p.Compare(q))
 	})
 	for _, visitor := range worstFirst[:min(len(worstFirst), shownRows)] {

@@ -29,10 +29,12 @@ type outcome struct {
 
 func run(t *testing.T, source io.Reader, answers bool) *outcome {
 	t.Helper()
-	paths, o := bump.DefaultPaths(), &outcome{blocked: map[netip.Addr]string{}}
+	paths := bump.DefaultPaths()
+	o := &outcome{blocked: map[netip.Addr]string{}}
 	p := replay.Replay{Settings: bump.Defaults(), Paths: &paths, Agents: agent.New(agent.Defaults(), nil), Answers: answers}
 	p.Each = func(e replay.Entry, d bump.Decision) error {
-		o.last, o.lines = d, append(o.lines, replay.Line(e, d))
+		o.last = d
+		o.lines = append(o.lines, replay.Line(e, d))
 		if d.Verdict == bump.Block && e.Headers != nil {
 			o.blocked[e.Addr] = e.Headers.Agent
 		}
@@ -107,7 +109,8 @@ func TestSimulatedCrawlersAreStopped(t *testing.T) {
 
 func TestSimulatedPeopleAreWelcome(t *testing.T) {
 	for seed := range uint64(3) {
-		readers, askable := newTraffic(seed), newTraffic(seed)
+		readers := newTraffic(seed)
+		askable := newTraffic(seed)
 		for i := range 250 {
 			readers.read(fmt.Sprint("192.0.2.", i), 12*time.Hour)
 		}
@@ -173,7 +176,8 @@ func TestReferenceTraffic(t *testing.T) {
 }
 
 func (o *outcome) sparesBrowsers(t *testing.T) {
-	browser, other := regexp.MustCompile(`^(Mozilla|Opera)`), regexp.MustCompile(`(?i)bot|crawl|spider|slurp|feed|rss`)
+	browser := regexp.MustCompile(`^(Mozilla|Opera)`)
+	other := regexp.MustCompile(`(?i)bot|crawl|spider|slurp|feed|rss`)
 	browsers := 0
 	for addr, agent := range o.blocked {
 		if browser.MatchString(agent) && !other.MatchString(agent) {

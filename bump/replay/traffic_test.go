@@ -57,7 +57,8 @@ func randomOrder(t *traffic, n int) int { return t.IntN(n) }
 
 // crawl follows every link, heeding neither robots.txt nor the replies.
 func (t *traffic) crawl(requests int, pause time.Duration, next order, address func(i int) string) {
-	w, found := t.starting(time.Hour), []string{t.page(), t.page(), t.page()}
+	w := t.starting(time.Hour)
+	found := []string{t.page(), t.page(), t.page()}
 	for i := range requests {
 		k := next(t, len(found))
 		path := found[k]

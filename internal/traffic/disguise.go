@@ -30,7 +30,8 @@ func newDisguise(secret certs.Secret) disguise {
 // addresses do. An IPv6 address keeps its first byte, which says what kind it is.
 func (d disguise) address(addr netip.Addr) netip.Addr {
 	visitor := bump.VisitorOf(addr)
-	plain, first := visitor.Addr().AsSlice(), 0
+	plain := visitor.Addr().AsSlice()
+	first := 0
 	if visitor.Addr().Is6() {
 		first = 8
 	}
@@ -39,7 +40,8 @@ func (d disguise) address(addr netip.Addr) netip.Addr {
 		var in [aes.BlockSize]byte
 		copy(in[:], plain[:bit/8+1])
 		in[bit/8] &^= 0xff >> (bit % 8)
-		in[14], in[15] = byte(len(plain)), byte(bit)
+		in[14] = byte(len(plain))
+		in[15] = byte(bit)
 		d.block.Encrypt(in[:], in[:])
 		masked[bit/8] ^= in[0] & (0x80 >> (bit % 8))
 	}

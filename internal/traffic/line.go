@@ -112,7 +112,8 @@ func Parse(text string) (l Line, ours bool, err error) {
 	} else if words[2] != version && words[2] != firstVersion {
 		return l, true, bump.ErrNewerState
 	}
-	l.Event, l.URL = Event(words[3]), words[4]
+	l.Event = Event(words[3])
+	l.URL = words[4]
 	l.Time, err = time.Parse(time.RFC3339, words[0])
 	if err == nil {
 		l.Addr, err = netip.ParseAddr(words[1])

@@ -56,7 +56,9 @@ func (l *Log) Use(f *os.File, limit int64) {
 	if l.file != nil {
 		_ = l.file.Close() // every write has been checked
 	}
-	l.file, l.limit, l.size = f, limit, 0
+	l.file = f
+	l.limit = limit
+	l.size = 0
 	if info, err := f.Stat(); err == nil {
 		l.size = info.Size()
 	}
@@ -72,7 +74,9 @@ func (l *Log) record(t time.Time, do func(time.Time) Line) {
 		l.now = t
 	}
 	line := do(l.now)
-	line.Time, line.Addr, line.Pass.ID = l.now, l.disguise.address(line.Addr), l.disguise.pass(line.Pass.ID)
+	line.Time = l.now
+	line.Addr = l.disguise.address(line.Addr)
+	line.Pass.ID = l.disguise.pass(line.Pass.ID)
 	err := l.writeLocked(line.String() + "\n")
 	if err != nil && !l.failing { // once, not for every request
 		l.errors.Error("cannot write bump.log", "error", err)
@@ -94,7 +98,8 @@ func (l *Log) writeLocked(line string) error {
 			return err
 		}
 		_ = l.file.Close()
-		l.file, l.size = next, 0
+		l.file = next
+		l.size = 0
 	}
 	n, err := l.file.WriteString(line)
 	l.size += int64(n)
