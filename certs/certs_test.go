@@ -12,7 +12,8 @@ import (
 )
 
 func TestTicketIsGoodForOnePurposeUntilItExpires(t *testing.T) {
-	secret, now := certs.Secret{1}, time.Unix(1e9, 0)
+	secret := certs.Secret{1}
+	now := time.Unix(1e9, 0)
 	ticket := secret.Ticket("pass", 7, now.Add(time.Hour))
 	good := func(s certs.Secret, after time.Duration, purpose, ticket string) bool {
 		id, _, ok := s.CheckTicket(now.Add(after), purpose, ticket)

@@ -52,7 +52,8 @@ func OpenKeyring(stateDir string, hosts []string, configured map[string]Pair, cr
 		if err != nil {
 			return nil, err
 		}
-		k.byHost[host], k.all = live, append(k.all, live)
+		k.byHost[host] = live
+		k.all = append(k.all, live)
 	}
 	return k, nil
 }

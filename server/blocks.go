@@ -24,7 +24,9 @@ const (
 
 // openState reads what the last run saved, unless that is not to be kept.
 func (s *Server) openState(c *config.Config) {
-	e, now, event := s.engine, time.Now(), traffic.Fresh
+	e := s.engine
+	now := time.Now()
+	event := traffic.Fresh
 	s.blocks = &stateFile[bump.State]{path: filepath.Join(c.StateDir(), blocksFile), parse: bump.ParseState, revision: e.Revision, snapshot: e.Snapshot}
 	s.memo = &stateFile[bump.Memo]{path: filepath.Join(c.StateDir(), memoFile), parse: bump.ParseMemo, revision: e.MemoRevision, snapshot: e.Memo}
 	if c.Bump.Persist {
@@ -57,7 +59,8 @@ func (s *Server) SaveBlocks() (string, error) {
 
 // LoadBlocks implements admin.Daemon.
 func (s *Server) LoadBlocks() (results []string, err error) {
-	now, c := time.Now(), s.Config()
+	now := time.Now()
+	c := s.Config()
 	restore := func(path string, state bump.State) {
 		results = append(results, fmt.Sprintf("Loaded %s from %s.", describeBlocks(s.engine.Restore(now, state)), path))
 	}

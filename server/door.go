@@ -18,7 +18,9 @@ type scratch [visit.Small]byte
 
 // ServeGemini is the Gemini and Titan door.
 func (s *Server) ServeGemini(w gemini.ResponseWriter, req *gemini.Request) {
-	u, now, memory := s.setup.Load(), time.Now(), s.scratch.Get().(*scratch)
+	u := s.setup.Load()
+	now := time.Now()
+	memory := s.scratch.Get().(*scratch)
 	defer s.scratch.Put(memory)
 	r := &visit.Request{
 		Context: s.ctx, Time: now, Host: req.Host, Port: u.port, Path: req.Path, Input: req.Query,

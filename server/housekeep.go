@@ -15,7 +15,9 @@ const (
 
 // housekeep does what falls due by the clock, until shutdown.
 func (s *Server) housekeep() {
-	certificates, save, tidy := time.Tick(certEvery), time.Tick(saveEvery), time.Tick(tidyEvery)
+	certificates := time.Tick(certEvery)
+	save := time.Tick(saveEvery)
+	tidy := time.Tick(tidyEvery)
 	purses := s.engine.Purses(time.Now())
 	for failing := false; ; {
 		select {

@@ -205,7 +205,8 @@ func TestACMENeedsOnlyOneOfItsPorts(t *testing.T) {
 
 func TestACMESaysWhyTheCARefuses(t *testing.T) {
 	t.Parallel()
-	s, elsewhere := newACMESite(t), newACMESite(t)
+	s := newACMESite(t)
+	elsewhere := newACMESite(t)
 	ca := capsuletest.Pebble(t, elsewhere.secure, elsewhere.plain)
 	c := capsuletest.Start(t, s.settings(ca.Settings, club), nil)
 	awaitLog(c, "cannot get a certificate", 1)
@@ -237,7 +238,8 @@ func TestVisitorsCauseNoOrdersWhileTheCAIsDown(t *testing.T) {
 }
 
 func TestACMEDoesNotStartWithoutItsPortOrRoots(t *testing.T) {
-	s, dir := newACMESite(t), t.TempDir()
+	s := newACMESite(t)
+	dir := t.TempDir()
 	start := func(more string) error {
 		capsuletest.Files{"config.toml": capsuletest.Config(s.settings(noCA, club) + more)}.Write(t, dir)
 		_, err := server.Start(dir, io.Discard)

@@ -14,7 +14,8 @@ import (
 
 // stall starts to download the wiki, and reads no more than its status.
 func stall(t *testing.T, v capsuletest.Visitor) string {
-	conn, status := v.Dial(), make([]byte, 2)
+	conn := v.Dial()
+	status := make([]byte, 2)
 	t.Cleanup(func() { _ = conn.NetConn().Close() })
 	_, err := io.WriteString(conn, v.Request("/do/data"))
 	expect.NoError(t, err)

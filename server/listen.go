@@ -144,7 +144,9 @@ func (s *Server) webOrigin(c *config.Config, geminiPort int) func(host string) s
 		return nil
 	}
 	return func(host string) string {
-		scheme, port, usual := "http://", int(addr.Port()), 80
+		scheme := "http://"
+		port := int(addr.Port())
+		usual := 80
 		local, _ := netip.ParseAddr(host)
 		switch {
 		case c.Web.URL != "":
@@ -152,11 +154,16 @@ func (s *Server) webOrigin(c *config.Config, geminiPort int) func(host string) s
 		case s.acme.origin(c, host) != "":
 			return s.acme.origin(c, host)
 		case !on: // a host without a certificate
-			scheme, port, usual = "https://", geminiPort, 443
+			scheme = "https://"
+			port = geminiPort
+			usual = 443
 		case addr.Addr().IsLoopback() && host != "localhost" && !local.IsLoopback() && c.Web.OnGeminiPort && !isGeminiOff(c):
-			scheme, port, usual = "https://", geminiPort, 443
+			scheme = "https://"
+			port = geminiPort
+			usual = 443
 		case c.Web.TLS.Cert != "":
-			scheme, usual = "https://", 443
+			scheme = "https://"
+			usual = 443
 		}
 		if port == usual {
 			port = 0

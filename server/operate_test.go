@@ -35,7 +35,8 @@ func TestCrawlShowsOnTheStatusPageAndSurvivesARestart(t *testing.T) {
 	c.From("127.9.0.1").Get("/html/A").Is(30, "/ask/")
 	spared.Gemini = c.Gemini
 	spared.Get("/history/A").Is(20)
-	reader, from := c.From("127.9.0.2"), fmt.Sprintf("Referer: http://localhost:%d/page/B", c.Web.Port())
+	reader := c.From("127.9.0.2")
+	from := fmt.Sprintf("Referer: http://localhost:%d/page/B", c.Web.Port())
 	reader.Browse("/raw/A", from).Is(303)
 	reader.Browse("/page/B").Is(200)
 	reader.Browse("/raw/A", from).Is(200)
@@ -107,7 +108,8 @@ func TestLogReplaysToTheSameDecisionsAndNamesNobody(t *testing.T) {
 	expect.NoError(t, err)
 	networks := map[netip.Prefix]bool{}
 	_, err = (&replay.Replay{Settings: settings.Settings, Paths: &settings.Paths, Each: func(e replay.Entry, d bump.Decision) error {
-		got, networks[netip.PrefixFrom(e.Addr, 24).Masked()] = got+d.Verdict.String()+" ", true
+		got = got + d.Verdict.String() + " "
+		networks[netip.PrefixFrom(e.Addr, 24).Masked()] = true
 		return nil
 	}}).Run(t.Context(), log)
 	expect.NoError(t, err)

@@ -48,7 +48,8 @@ func TestConfigAsPeopleSaveIt(t *testing.T) {
 
 func TestReloadKeepsBlocksAndConnections(t *testing.T) {
 	c := capsuletest.Start(t, "bump.requests = 1", nil)
-	blocked, open := c.From("127.0.0.2"), c.Dial()
+	blocked := c.From("127.0.0.2")
+	open := c.Dial()
 	blocked.Get("/").Is(20)
 	blocked.Get("/").Is(44, "60")
 

@@ -91,7 +91,11 @@ func (s *Server) apply(c *config.Config) error {
 		return err
 	}
 	options := wikiOptions(c)
-	options.Secret, options.Log, options.Desk, options.Before, options.WebOrigin = s.secret, s.log, s.desk, old.site, s.webOrigin(c, next.port)
+	options.Secret = s.secret
+	options.Log = s.log
+	options.Desk = s.desk
+	options.Before = old.site
+	options.WebOrigin = s.webOrigin(c, next.port)
 	options.Members = s.members
 	site, err := wiki.New(s.wiki, options)
 	if err != nil {
@@ -107,7 +111,8 @@ func (s *Server) apply(c *config.Config) error {
 	}
 	next.scripts = scripts.New(scripts.Options{Settings: c.Scripts, Wiki: &c.Wiki, Log: s.log}, old.scripts)
 	next.counts = tally.New(siteNames(c), old.counts)
-	next.site, next.gate = site, &gate.Gate{
+	next.site = site
+	next.gate = &gate.Gate{
 		Engine: s.engine, Paths: &c.Bump.Paths, Agents: agent.New(c.Web.Agents, next.bots.Known),
 		Shedder: gate.NewShedder(c.Bump.CostlyAtOnce, c.Bump.CostlyWait), Admin: s.admin, Wiki: next.scripts.Signpost(site), Log: s.log,
 		Doorman: site, Desk: s.desk, Memory: s.memory, Traffic: s.traffic, Browsers: &s.browsers, Sites: next.counts,
@@ -118,7 +123,8 @@ func (s *Server) apply(c *config.Config) error {
 		Guarded: next.guarded.sites(),
 	}
 	next.door = web.New(door)
-	next.portDoor, door.Signpost = next.door, !isWebOn(c) || !c.Web.OnGeminiPort
+	next.portDoor = next.door
+	door.Signpost = !isWebOn(c) || !c.Web.OnGeminiPort
 	if door.Signpost {
 		next.portDoor = web.New(door)
 	}
@@ -185,8 +191,10 @@ func (s *Server) openCertificates(next *setup) (err error) {
 }
 
 func (s *Server) openLookups(next, old *setup) (err error) {
-	b, was := &next.config.Bump, &old.config.Bump
-	next.cymru, next.bots = old.cymru, old.bots
+	b := &next.config.Bump
+	was := &old.config.Bump
+	next.cymru = old.cymru
+	next.bots = old.bots
 	if next.bots == nil || b.DNSServer != was.DNSServer {
 		resolver := lookup.Resolver(b.DNSServer)
 		next.bots = agent.NewDNS(resolver)
@@ -199,12 +207,15 @@ func (s *Server) openLookups(next, old *setup) (err error) {
 	if err != nil {
 		return fmt.Errorf("cannot use bump.asn_database: %w", err)
 	}
-	next.database, next.databaseTime = old.database, info.ModTime()
+	next.database = old.database
+	next.databaseTime = info.ModTime()
 	if b.ASNDatabase != was.ASNDatabase || !old.databaseTime.Equal(info.ModTime()) {
 		next.database, err = asn.Open(b.ASNDatabase)
 	}
 	if errors.Is(err, asn.ErrNoNumbers) { // of no use, but no reason not to serve
-		next.config.Warnings, next.databaseTime, err = append(next.config.Warnings, hint.Line(err)), time.Time{}, nil
+		next.config.Warnings = append(next.config.Warnings, hint.Line(err))
+		next.databaseTime = time.Time{}
+		err = nil
 	}
 	return err
 }
@@ -226,7 +237,8 @@ func (s *Server) Health() admin.Health {
 	h.Sites = u.counts.All()
 	h.Connections, h.MaxConns = s.pool.Load()
 	if failure := s.failure.Load(); failure != nil {
-		h.Failed, h.Errors = failure.time, failure.lines
+		h.Failed = failure.time
+		h.Errors = failure.lines
 	}
 	return h
 }

@@ -76,13 +76,15 @@ func (f *stateFile[State]) sync(persist bool) error {
 }
 
 func (f *stateFile[State]) saveLocked() (State, error) {
-	revision, state := f.revision(), f.snapshot(time.Now())
+	revision := f.revision()
+	state := f.snapshot(time.Now())
 	data, err := json.Marshal(state)
 	if err == nil {
 		err = durable.Replace(f.path, append(data, '\n'))
 	}
 	if err == nil {
-		f.saved, f.removed = revision, false
+		f.saved = revision
+		f.removed = false
 	}
 	return state, err
 }

@@ -90,13 +90,16 @@ func (p *parser) checkRedirects() {
 	const mostFollowed = 5 // by clients (Gemini 0.24, "Redirection")
 	for _, first := range p.Wiki.Redirects {
 		p.requireHost("wiki.redirects", first.Host)
-		path, hops := strings.Replace(first.From, "*", "x", 1), 0
+		path := strings.Replace(first.From, "*", "x", 1)
+		hops := 0
 		for moved := true; moved && hops <= mostFollowed; {
 			moved = false
 			for _, r := range p.Wiki.Redirects {
 				if to, fits := r.Apply(first.Host, path); fits {
 					to, _, _ = strings.Cut(to, "?")
-					path, moved, hops = urlpath.Unescape(to), strings.HasPrefix(to, "/"), hops+1
+					path = urlpath.Unescape(to)
+					moved = strings.HasPrefix(to, "/")
+					hops++
 					break
 				}
 			}
@@ -137,7 +140,8 @@ func (p *parser) checkSpaces() {
 	var known []string
 	for _, host := range p.Server.Hosts {
 		for _, name := range p.Wiki.SpacesOf(host) {
-			known, p.Bump.Paths.Spaces = append(known, name, host+"/"+name), append(p.Bump.Paths.Spaces, name)
+			known = append(known, name, host+"/"+name)
+			p.Bump.Paths.Spaces = append(p.Bump.Paths.Spaces, name)
 		}
 	}
 	for _, space := range slices.Sorted(maps.Keys(p.Wiki.SpaceTokens)) {

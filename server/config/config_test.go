@@ -24,7 +24,8 @@ func parse(t *testing.T, text string) *Config {
 func TestExampleIsShortAndItsCommentsAreValid(t *testing.T) {
 	data, err := os.ReadFile("../../capsule-example/config.toml")
 	expect.NoError(t, err)
-	example, empty := parse(t, string(data)), parse(t, "")
+	example := parse(t, string(data))
+	empty := parse(t, "")
 	example.Web.Listen = nil // the example turns these on
 	example.Wiki.MIMETypes = nil
 	example.Wiki.Lang = nil
@@ -89,7 +90,8 @@ func rowsOf(section string, group int) (rows string) {
 	for _, k := range defaults(".").table() {
 		theirs, name, found := strings.Cut(k.name, ".")
 		if !found {
-			theirs, name = "", k.name
+			theirs = ""
+			name = k.name
 		}
 		if theirs == section && groupOf(k.name) == group {
 			doc := regexp.MustCompile(`(\[?\{ .* }]?)$`).ReplaceAllString(strings.ReplaceAll(k.doc, "* is", "`*` is"), "`$1`")

@@ -55,13 +55,15 @@ func pageName(s string) (string, error) {
 
 // spaceName reads "NAME" or "HOST/NAME".
 func spaceName(s string) (string, error) {
-	prefix, name := "", norm.NFC.String(s)
+	prefix := ""
+	name := norm.NFC.String(s)
 	if host, rest, found := strings.Cut(name, "/"); found {
 		canonical, err := gemini.CanonicalHost(host)
 		if err != nil {
 			return "", err
 		}
-		prefix, name = canonical+"/", rest
+		prefix = canonical + "/"
+		name = rest
 	}
 	if err := store.CheckNewName(name); err != nil {
 		return "", fmt.Errorf("no space can be called %q: %w", s, err)
@@ -83,7 +85,8 @@ func spaceTokens(v value) (tokens map[string][]string, err error) {
 		if tokens == nil {
 			tokens = map[string][]string{}
 		}
-		tokens[name], err = values, errors.Join(err, nameErr, listErr)
+		tokens[name] = values
+		err = errors.Join(err, nameErr, listErr)
 	}
 	return tokens, err
 }
@@ -105,7 +108,8 @@ func namedTokens(v value) (tokens map[string]string, err error) {
 		if tokens == nil {
 			tokens = map[string]string{}
 		}
-		tokens[norm.NFC.String(name)], owners[strings.TrimSpace(token)] = token, name
+		tokens[norm.NFC.String(name)] = token
+		owners[strings.TrimSpace(token)] = name
 	}
 	return tokens, err
 }
@@ -119,7 +123,8 @@ func origin(s string) (string, error) {
 }
 
 func redirect(v value) (r wiki.Redirect, err error) {
-	permanent, gone := true, false
+	permanent := true
+	gone := false
 	err = table(v, map[string]setter{
 		"from": set(&r.From, parsed(pathPattern)), "to": set(&r.To, filled), "host": set(&r.Host, parsed(gemini.CanonicalHost)),
 		"permanent": set(&permanent, boolean), "gone": set(&gone, boolean),

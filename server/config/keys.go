@@ -44,8 +44,12 @@ func (c *Config) keys() map[string]setter {
 
 // table binds every key of the file to its place in c, with its limits.
 func (c *Config) table() []key {
-	s, w, b, web := &c.Server, &c.Wiki, &c.Bump, &c.Web
-	addresses, prefixes := list(parsed(listenAddress)), list(parsed(bump.ParsePrefix))
+	s := &c.Server
+	w := &c.Wiki
+	b := &c.Bump
+	web := &c.Web
+	addresses := list(parsed(listenAddress))
+	prefixes := list(parsed(bump.ParsePrefix))
 	timeout := duration(100*time.Millisecond, time.Hour)
 	return []key{
 		{"version", bind(&c.Version, integer(1, Version)), "The version of this file's format."},

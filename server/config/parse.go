@@ -78,7 +78,8 @@ func Parse(path string, data []byte) (*Config, error) {
 func (p *parser) read(section string, entries map[string]toml.Primitive) {
 	known := slices.Sorted(maps.Keys(p.setters))
 	for _, name := range slices.Sorted(maps.Keys(entries)) {
-		key, entry := section+name, entries[name]
+		key := section + name
+		entry := entries[name]
 		p.lines[key] = p.lineOf(entry)
 		var v value
 		var inner map[string]toml.Primitive

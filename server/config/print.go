@@ -23,7 +23,8 @@ import (
 // Tokens are left out, so that it can be shown to others.
 func (c *Config) TOML() string {
 	shown := *c
-	shown.Server.Certificates, shown.Wiki.Static = maps.Clone(c.Server.Certificates), slices.Clone(c.Wiki.Static)
+	shown.Server.Certificates = maps.Clone(c.Server.Certificates)
+	shown.Wiki.Static = slices.Clone(c.Wiki.Static)
 	shown.Web.Guard = slices.Clone(c.Web.Guard)
 	shown.Scripts.Programs = slices.Clone(c.Scripts.Programs)
 	shown.eachPath(func(path string) string {

@@ -37,7 +37,8 @@ func adviceOn(line string, before []string, message string) string {
 	bare := regexp.MustCompile(`"(\\.|[^"\\])*"|'[^']*'|#.*`).ReplaceAllString(line, `""`)
 	has := func(pattern string) bool { return regexp.MustCompile(pattern).MatchString(bare) }
 	if i := strings.IndexFunc(bare, func(r rune) bool { return r > '~' && (unicode.IsSpace(r) || unicode.Is(unicode.Cf, r)) }); i >= 0 {
-		r, name := []rune(bare[i:])[0], "an invisible character"
+		r := []rune(bare[i:])[0]
+		name := "an invisible character"
 		if r == '\u00a0' || r == '\u202f' {
 			name = "a no-break space"
 		}

@@ -141,7 +141,8 @@ func list[T any](read reader[T]) reader[[]T] {
 		}
 		for _, item := range items {
 			result, itemErr := read(item)
-			results, err = append(results, result), errors.Join(err, itemErr)
+			results = append(results, result)
+			err = errors.Join(err, itemErr)
 		}
 		return results, err
 	}

@@ -47,7 +47,8 @@ func (w *Watcher) Run(ctx context.Context, changed func()) {
 	// Editors replace the file, so its folder is watched, and that of a link's target.
 	if notify, err := fsnotify.NewWatcher(); err == nil {
 		defer notify.Close()
-		events, failures = notify.Events, notify.Errors
+		events = notify.Events
+		failures = notify.Errors
 		_ = notify.Add(filepath.Dir(w.path)) // polling covers a failure
 		_ = notify.Add(filepath.Dir(realPath(w.path)))
 	}
@@ -60,7 +61,8 @@ func (w *Watcher) Run(ctx context.Context, changed func()) {
 		case <-events:
 		case _, ok := <-failures: // events were lost, so look now
 			if !ok {
-				events, failures = nil, nil
+				events = nil
+				failures = nil
 			}
 		case <-ticker.C:
 		}

@@ -39,7 +39,8 @@ type proxied struct {
 
 func (c *Conn) readHeader() {
 	p := c.proxy
-	p.reader, p.remote = bufio.NewReaderSize(c.Conn, 512), c.Conn.RemoteAddr()
+	p.reader = bufio.NewReaderSize(c.Conn, 512)
+	p.remote = c.Conn.RemoteAddr()
 	_ = c.SetReadDeadline(time.Now().Add(proxyTimeout))
 	source, err := readProxyHeader(p.reader)
 	_ = c.SetReadDeadline(time.Time{})

@@ -40,7 +40,8 @@ func Listen(ctx context.Context, address, key string) ([]net.Listener, error) {
 		var l net.Listener
 		l, err = config.Listen(ctx, network(host), net.JoinHostPort(host, port))
 		if err == nil {
-			listeners, port = append(listeners, l), strconv.Itoa(Port(l))
+			listeners = append(listeners, l)
+			port = strconv.Itoa(Port(l))
 		} else if !errors.Is(err, syscall.EADDRNOTAVAIL) && !errors.Is(err, syscall.EAFNOSUPPORT) {
 			CloseAll(listeners)
 			return nil, listenError(address, key, err)

@@ -91,7 +91,8 @@ func (p *Pool) limitLocked() int {
 func (p *Pool) squeeze() (freed bool) {
 	p.mu.Lock()
 	if now := time.Now(); p.openLocked() <= p.limitLocked() { // or another listener has just done it
-		p.squeezed, p.until = max(p.openLocked()/2, leastTotal), now.Add(squeezeFor)
+		p.squeezed = max(p.openLocked()/2, leastTotal)
+		p.until = now.Add(squeezeFor)
 	}
 	p.mu.Unlock()
 	for open, limit := p.Load(); open > limit; open, limit = p.Load() {
@@ -133,7 +134,8 @@ func (p *Pool) admit(c *Conn) bool {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.openLocked() < p.limitLocked() {
-		c.since, c.place = time.Now(), p.stages[unanswered].PushBack(c)
+		c.since = time.Now()
+		c.place = p.stages[unanswered].PushBack(c)
 	}
 	return c.place != nil
 }
@@ -155,7 +157,8 @@ func (p *Pool) evict() bool {
 // one of the visitor that has most.
 func (p *Pool) victimLocked() *Conn {
 	const newcomersShare, newFor = 16, time.Second
-	idle, from := p.stages[unanswered].Len()+p.stages[waiting].Len(), unanswered
+	idle := p.stages[unanswered].Len() + p.stages[waiting].Len()
+	from := unanswered
 	if 4*p.stages[unanswered].Len() <= idle { // these few may be newcomers too
 		from = waiting
 	}
@@ -168,7 +171,8 @@ func (p *Pool) victimLocked() *Conn {
 	}
 	for e, most := p.stages[busy].Front(), -1; e != nil; e = e.Next() {
 		if c := e.Value.(*Conn); p.perVisitor[c.visitor] > most {
-			victim, most = c, p.perVisitor[c.visitor]
+			victim = c
+			most = p.perVisitor[c.visitor]
 		}
 	}
 	return victim
@@ -179,7 +183,9 @@ func (p *Pool) move(c *Conn, to stage) {
 	defer p.mu.Unlock()
 	if !c.closed {
 		p.unlistLocked(c)
-		c.stage, c.since, c.place = to, time.Now(), p.stages[to].PushBack(c)
+		c.stage = to
+		c.since = time.Now()
+		c.place = p.stages[to].PushBack(c)
 	}
 }
 

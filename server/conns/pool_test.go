@@ -37,7 +37,10 @@ func (d *door) enter(from, sends string, busy bool) net.Conn {
 	expect.NoError(d.t, err)
 	c, err := d.Accept()
 	expect.NoError(d.t, err)
-	d.t.Cleanup(func() { _, _ = client.Close(), c.Close() })
+	d.t.Cleanup(func() {
+		_ = client.Close()
+		_ = c.Close()
+	})
 	d.accepted = append(d.accepted, c)
 	if busy {
 		conns.SetBusy(c, true)
@@ -86,7 +89,8 @@ func TestProxyLines(t *testing.T) {
 		"PROXY UNKNOWN " + strings.Repeat("x", 100): "",
 		"gemini://localhost/":                       "",
 	} {
-		c, got := d.enter("127.0.0.1", line+"\r\nx", false), ""
+		c := d.enter("127.0.0.1", line+"\r\nx", false)
+		got := ""
 		if _, err := io.ReadFull(c, make([]byte, 1)); err == nil {
 			got = c.RemoteAddr().String()
 		}

@@ -195,7 +195,8 @@ func fleets(t *testing.T, w *world) {
 		"its page and three":    {func(n int) []string { return []string{pageOf(n + 1), pageOf(n + 2), pageOf(n + 3), pageOf(n)} }, 100, false},
 	} {
 		w.gate.Engine.Reset()
-		served, asked := 0, 0
+		served := 0
+		asked := 0
 		for n := range visits {
 			address := fmt.Sprintf("2001:db8:%x::1", n)
 			for _, url := range f.before(n) {
@@ -221,7 +222,10 @@ func obedientRobots(t *testing.T, w *world) {
 		pause, longest time.Duration
 		reads          bool
 	}{{5 * time.Second, 15 * time.Second, true}, {5 * time.Second, 15 * time.Second, false}, {time.Second / 4, time.Minute, true}} {
-		address, url, questions, longest := fmt.Sprint("192.0.", i, ".1"), "/page/P1", 0, time.Duration(0)
+		address := fmt.Sprint("192.0.", i, ".1")
+		url := "/page/P1"
+		questions := 0
+		longest := time.Duration(0)
 		if robot.reads {
 			w.get(address, 0, "/robots.txt")
 		}
@@ -230,10 +234,12 @@ func obedientRobots(t *testing.T, w *world) {
 			case p.asks():
 				questions++
 			case p.status == gemini.StatusSlowDown:
-				w.now, longest = w.now.Add(p.wait()-robot.pause), max(longest, p.wait())
+				w.now = w.now.Add(p.wait() - robot.pause)
+				longest = max(longest, p.wait())
 				expect.Equal(t, "a short wait", p.wait() <= robot.longest, true)
 			default:
-				url, served = p.linksTo("/page/P")[0], served+1
+				url = p.linksTo("/page/P")[0]
+				served++
 			}
 		}
 		expect.Equal(t, "the longest wait", longest, robot.longest)
@@ -261,7 +267,9 @@ func crawlers(t *testing.T, first *world) {
 			w := *first
 			w.gate.Engine.Reset()
 			w.now = first.now.Add(time.Hour)
-			queue, seen, served := []string{"/", "/page/P100", "/page/P200", "/page/P300"}, map[string]bool{}, 0
+			queue := []string{"/", "/page/P100", "/page/P200", "/page/P300"}
+			seen := map[string]bool{}
+			served := 0
 			for i := 0; i < 2000 && len(queue) > 0; i++ {
 				k := next(len(queue))
 				p := w.get(c.address(i), c.pause, queue[k])
@@ -271,7 +279,8 @@ func crawlers(t *testing.T, first *world) {
 				}
 				for _, link := range p.links {
 					if !seen[link] && !strings.Contains(link, "/~") {
-						seen[link], queue = true, append(queue, link)
+						seen[link] = true
+						queue = append(queue, link)
 					}
 				}
 			}

@@ -60,7 +60,9 @@ type passage struct {
 // Admit readies a request for the memory that it may ask for. The door calls it
 // before it reads a form, and calls r.Release when it has sent the reply.
 func (g *Gate) Admit(r *visit.Request, cut func()) {
-	r.Memory.Pool, r.Memory.Visitor, r.Memory.Cut = g.Memory, bump.VisitorOf(r.Addr), cut
+	r.Memory.Pool = g.Memory
+	r.Memory.Visitor = bump.VisitorOf(r.Addr)
+	r.Memory.Cut = cut
 }
 
 // Serve answers r. If the speed bump lets it in, the door's prepare runs first,
@@ -106,7 +108,8 @@ func (p *passage) hold(d time.Duration) {
 
 // addFacts completes the site's description with what the connection tells.
 func (p *passage) addFacts() {
-	r, facts := p.r, &p.about.Facts
+	r := p.r
+	facts := &p.about.Facts
 	facts.Addr = r.Addr
 	facts.Pass = passOf(r)
 	facts.Trusted = r.Client.Role >= certs.Editor
@@ -199,7 +202,9 @@ func (p *passage) leaveOutLinks(reply *visit.Reply, d bump.Decision) {
 			t := p.Paths.Describe(path, u.RawQuery, bump.GeminiGet)
 			return t.Class == bump.Honeypot || d.Follower && t.Class != bump.Prompt && t.Suspicious()
 		}
-		reply.Body, reply.Footer, reply.Robot = gemtext.WithoutLinks(reply.Body, omit), gemtext.WithoutLinks(reply.Footer, omit), d.Follower
+		reply.Body = gemtext.WithoutLinks(reply.Body, omit)
+		reply.Footer = gemtext.WithoutLinks(reply.Footer, omit)
+		reply.Robot = d.Follower
 	}
 	if reply.Robot && p.about.Facts.Target.Class == bump.Plain {
 		p.Engine.Note(bump.RulePlainLinks)

@@ -137,7 +137,8 @@ func (p *passage) asked() visit.Reply {
 
 func (p *passage) answer(q bump.Question, text string) bump.Outcome {
 	outcome := p.Traffic.Answer(p.Engine, p.r.Time, p.r.Addr, passOf(p.r), q.Accepts(text))
-	p.pass, p.wrong = outcome.Own, !outcome.Right
+	p.pass = outcome.Own
+	p.wrong = !outcome.Right
 	return outcome
 }
 
@@ -199,7 +200,8 @@ func (p *passage) prompt(q bump.Question, problem string) visit.Reply {
 	reply := visit.Page("A quick question", doc)
 	reply.Form = (&visit.Form{Question: q.Text, Button: "Answer", Problem: problem})
 	if problem != "" {
-		reply.Status, reply.Fault = gemini.StatusBadRequest, visit.Forbidden
+		reply.Status = gemini.StatusBadRequest
+		reply.Fault = visit.Forbidden
 	}
 	return reply
 }

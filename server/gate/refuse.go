@@ -45,7 +45,8 @@ func (p *passage) declined(rule bump.Rule) visit.Reply {
 	reply := visit.Reply{Status: gemini.StatusPermanentFailure, Title: "One more click", Meta: "Not served: " + rule.Meaning(), Footer: link, Fault: visit.Forbidden}
 	reply.Form = p.formAgain()
 	if rule == bump.RulePrefetch { // browsers then fetch it again if it is wanted
-		reply.Status, reply.Fault = gemini.StatusUnavailable, visit.NoFault
+		reply.Status = gemini.StatusUnavailable
+		reply.Fault = visit.NoFault
 	}
 	return reply
 }
@@ -63,7 +64,9 @@ func (p *passage) formAgain() *visit.Form {
 		return nil
 	}
 	form := p.r.Refill(p.m.Form)
-	form.Label, form.Button, form.AskSummary = "Your text", "Send", form.Summary != "" || p.m.Form == route.Page
+	form.Label = "Your text"
+	form.Button = "Send"
+	form.AskSummary = form.Summary != "" || p.m.Form == route.Page
 	form.SignsIn = p.m.View == route.SignIn
 	isGuarded := p.r.Privacy != visit.Public || p.Doorman != nil && p.Doorman.NeedsEditor(p.m.Route)
 	form.AskToken = form.SignsIn || isGuarded && p.r.NeedsToken()
@@ -72,7 +75,8 @@ func (p *passage) formAgain() *visit.Form {
 
 // blocked has only a number for Gemini. The web gets an explanation and the question.
 func (p *passage) blocked(rule bump.Rule, wait time.Duration) visit.Reply {
-	r, lifts := p.r, liftable(rule) && len(p.Engine.Settings().Questions) > 0
+	r := p.r
+	lifts := liftable(rule) && len(p.Engine.Settings().Questions) > 0
 	reply := visit.Reply{Status: gemini.StatusSlowDown, Meta: strconv.Itoa(units.Seconds(wait)), Wait: wait}
 	if r.Web == nil {
 		if lifts && p.m.Form == route.Line && r.Input != "" && desk.ParseTicket(p.m.Ticket).Stage == desk.ForAnswer {

@@ -34,15 +34,20 @@ func (p *passage) needsPlace() bool {
 }
 
 func (g *Gate) enterCostly(r *visit.Request) (leave func(), ok bool) {
-	s, settings := g.Shedder, g.Engine.Settings()
+	s := g.Shedder
+	settings := g.Engine.Settings()
 	if s.places == nil || !settings.Enabled {
 		return func() {}, true
 	}
-	visitor, own, patience := bump.VisitorOf(r.Addr), ownPatience, s.patience
+	visitor := bump.VisitorOf(r.Addr)
+	own := ownPatience
+	patience := s.patience
 	if settings.DryRun {
-		own, patience = 0, 0
+		own = 0
+		patience = 0
 	}
-	turn, place := &share.Claim{Pool: s.turns, Visitor: visitor}, &share.Claim{Pool: s.places, Visitor: visitor}
+	turn := &share.Claim{Pool: s.turns, Visitor: visitor}
+	place := &share.Claim{Pool: s.places, Visitor: visitor}
 	leave = func() { place.Release(); turn.Release() }
 	if turn.Grow(r.Context, 1, own) && place.Grow(r.Context, 1, patience) {
 		return leave, true

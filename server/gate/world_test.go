@@ -30,10 +30,12 @@ const (
 
 // library is a simulated wiki, whose pages link to two others.
 func library(t *testing.T) *store.Wiki {
-	files, random := capsuletest.Files{"page/Welcome.gmi": "Hello.\n=> /page/P1\n"}, rand.New(rand.NewPCG(1, 2))
+	files := capsuletest.Files{"page/Welcome.gmi": "Hello.\n=> /page/P1\n"}
+	random := rand.New(rand.NewPCG(1, 2))
 	var log []string
 	for i := range pages + posts {
-		name, revisions := fmt.Sprint("P", i), 3
+		name := fmt.Sprint("P", i)
+		revisions := 3
 		files["page/"+name+".gmi"] = fmt.Sprintf("Moons.\n=> /page/P%d\n=> /page/P%d\n", (i+1)%pages, random.IntN(pages))
 		if i == 0 {
 			revisions = 30
@@ -73,7 +75,9 @@ type world struct {
 }
 
 func newWorld(t *testing.T, w *store.Wiki) *world {
-	settings, paths, d := bump.Defaults(), bump.DefaultPaths(), desk.New()
+	settings := bump.Defaults()
+	paths := bump.DefaultPaths()
+	d := desk.New()
 	settings.Questions = []bump.Question{{Text: "Ringed planet?", Answers: []string{"Saturn"}}}
 	options := wiki.Options{
 		Settings: wiki.Defaults(), Hosts: []string{"wiki.test"}, Honeypot: bump.HoneypotPath, Desk: d,

@@ -141,7 +141,8 @@ func (r *Request) parseTitan(s string) *Error {
 	}
 	switch {
 	case upload.Size >= 0:
-		r.Upload, r.Edit = &upload, false
+		r.Upload = &upload
+		r.Edit = false
 	case !r.Edit:
 		return badRequest("A Titan URL needs ;size=BYTES or ;edit")
 	}

@@ -83,7 +83,8 @@ func (w *response) send(last bool) {
 		return
 	}
 	_, err := w.conn.Write(w.buf)
-	w.sent, w.buf = w.sent+int64(len(w.buf)), w.buf[:0]
+	w.sent += int64(len(w.buf))
+	w.buf = w.buf[:0]
 	if err == nil && last {
 		err = w.conn.CloseWrite()
 	}

@@ -19,7 +19,8 @@ import (
 
 // serve runs a handler on l until the test ends.
 func serve(t *testing.T, l net.Listener, handler gemini.HandlerFunc) (*gemini.Server, *capsuletest.Log) {
-	cert, log := capsuletest.Identity(t), new(capsuletest.Log)
+	cert := capsuletest.Identity(t)
+	log := new(capsuletest.Log)
 	s := &gemini.Server{
 		Handler: handler, Log: slog.New(slog.NewTextHandler(log, nil)),
 		GetCertificate: func(*tls.ClientHelloInfo) (*tls.Certificate, error) { return cert, nil },
@@ -173,7 +174,8 @@ func TestDownloadDeadlineFollowsProgress(t *testing.T) {
 			_, err := w.Write(make([]byte, size))
 			result <- err
 		})
-		slow, total := send(t, p, "gemini://h/\r\n"), int64(0)
+		slow := send(t, p, "gemini://h/\r\n")
+		total := int64(0)
 		for err := error(nil); err == nil; time.Sleep(10 * time.Second) {
 			var n int64
 			n, err = io.CopyN(io.Discard, slow, 16<<10)
@@ -220,7 +222,9 @@ func TestShutdownWaitsForRequestsButNotForSilence(t *testing.T) {
 			_, _ = io.WriteString(w, "done")
 		})
 		p.dial(t)
-		busy, start, stopped := send(t, p, "gemini://h/\r\n"), time.Now(), make(chan error)
+		busy := send(t, p, "gemini://h/\r\n")
+		start := time.Now()
+		stopped := make(chan error)
 		synctest.Wait()
 		go func() { stopped <- s.Shutdown(t.Context()) }()
 		reply, err := io.ReadAll(busy)

@@ -59,5 +59,6 @@ func (w *workers) stop() {
 	for _, next := range w.spare {
 		close(next)
 	}
-	w.spare, w.stopped = nil, true
+	w.spare = nil
+	w.stopped = true
 }

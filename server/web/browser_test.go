@@ -182,7 +182,8 @@ func TestALongTitleLeavesTheSearchBoxItsRowInChromium(t *testing.T) {
 			expect.NoError(t, chromedp.Do(b.ctx, chromedp.EmulateViewport(width, 300)))
 			b.arrive(200, "", b.visit(path))
 			const box = "document.querySelector('header %s').getBoundingClientRect()"
-			form, nav := fmt.Sprintf(box, "form"), fmt.Sprintf(box, "nav")
+			form := fmt.Sprintf(box, "form")
+			nav := fmt.Sprintf(box, "nav")
 			if width >= 700 {
 				expect.Equal(t, "beside the links", evaluate[bool](b, form+".left >= "+nav+".right"), true)
 			}

@@ -120,7 +120,9 @@ func TestFakeSearchEngine(t *testing.T) {
 		"PTR 3.0.0.127.in-addr.arpa": {capsuletest.Silence},
 	})
 	c := start(t, fmt.Sprintf("bump.dns_server = %q\nbump.requests = 0\nbump.sustained = 0", dns))
-	genuine, unknown, fake := c.From("127.0.0.2"), c.From("127.0.0.3"), c.From("127.0.0.4")
+	genuine := c.From("127.0.0.2")
+	unknown := c.From("127.0.0.3")
+	fake := c.From("127.0.0.4")
 	genuine.Browse("/", googlebot).Is(200)
 	unknown.Browse("/", googlebot).Is(200)
 	expect.Eventually(t, "the claim is checked", func() bool { return strings.Contains(asked.String(), "A crawl") })

@@ -92,7 +92,8 @@ func (x *exchange) ready(mediaType string, body []byte, least int) *content {
 	sum := sha256.Sum256(body)
 	c := &content{mediaType: mediaType, tag: `"` + hex.EncodeToString(sum[:12]), packed: x.gzip && len(body) >= least && len(body) <= maxPacked}
 	if !c.packed {
-		c.body, c.tag = body, c.tag+`"`
+		c.body = body
+		c.tag += `"`
 		if len(body) <= len(scratch{}) { // it may lie in memory that is only lent
 			c.body = bytes.Clone(body)
 		}
@@ -107,7 +108,8 @@ func (x *exchange) ready(mediaType string, body []byte, least int) *content {
 	p.writer.Reset(&p.out)
 	_, _ = p.writer.Write(body) // into memory
 	_ = p.writer.Close()
-	c.body, c.tag = bytes.Clone(p.out.Bytes()), c.tag+`-gzip"`
+	c.body = bytes.Clone(p.out.Bytes())
+	c.tag += `-gzip"`
 	if p.out.Cap() > maxCached {
 		p.out = bytes.Buffer{}
 	}

@@ -7,7 +7,8 @@ import (
 )
 
 func TestCacheIsBoundedInBytes(t *testing.T) {
-	c, page := newPageCache(), &content{body: make([]byte, 10<<10)}
+	c := newPageCache()
+	page := &content{body: make([]byte, 10<<10)}
 	for key := range uint64(1000) {
 		c.add(key, page)
 	}

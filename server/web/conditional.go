@@ -13,7 +13,8 @@ import (
 // precondition returns the status that a request's conditions call for, or 0
 // (RFC 9110, section 13.2.2). A zero tag or time is one that the reply lacks.
 func (x *exchange) precondition(tag string, modified time.Time) int {
-	h, reading := x.http.Header, x.http.Method != http.MethodPost
+	h := x.http.Header
+	reading := x.http.Method != http.MethodPost
 	date := func(name string) (t time.Time, ok bool) {
 		if len(h[name]) != 1 || modified.IsZero() {
 			return t, false
@@ -73,7 +74,8 @@ func (x *exchange) dated(tag string, modified time.Time) time.Time {
 	if modified.IsZero() {
 		return modified
 	}
-	now, h := time.Now(), x.http.Header
+	now := time.Now()
+	h := x.http.Header
 	if modified.After(now) { // RFC 9110, section 8.8.2.1
 		modified = now
 	}
@@ -87,7 +89,8 @@ func (x *exchange) dated(tag string, modified time.Time) time.Time {
 		second            int64
 	}
 	s := x.seconds
-	key, tag := maphash.Comparable(s.seed, moment{x.r.Host, x.r.Path, x.r.Input, modified.Unix()}), strings.TrimSuffix(strings.Trim(tag, `"`), "-gzip")
+	key := maphash.Comparable(s.seed, moment{x.r.Host, x.r.Path, x.r.Input, modified.Unix()})
+	tag = strings.TrimSuffix(strings.Trim(tag, `"`), "-gzip")
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if earlier, known := s.sent.Get(key); known && earlier != tag {

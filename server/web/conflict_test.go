@@ -117,7 +117,8 @@ func TestAnEditOfARenamedPageIsNotLost(t *testing.T) {
 
 // restored is the form that a browser sends after Back: a new one, with the old one's text.
 func restored(old, anew capsuletest.Form, text string) capsuletest.Form {
-	anew["opened"], anew["text"] = old["opened"], text
+	anew["opened"] = old["opened"]
+	anew["text"] = text
 	return anew
 }
 
@@ -226,7 +227,8 @@ func TestASecondSaveIsBasedOnTheFormsFirst(t *testing.T) {
 func TestASecondSaveAfterARestartIsNotLostInSilence(t *testing.T) {
 	c := start(t, "wiki.named_tokens = {ada = 'a'}")
 	c.Save("/page/A", "a\nb\n")
-	form, adas := typed(c.Browse(editA), "a\nb\noops\n"), typed(c.Browse(editA), "Ada\nb\n")
+	form := typed(c.Browse(editA), "a\nb\noops\n")
+	adas := typed(c.Browse(editA), "Ada\nb\n")
 	c.Post(editA, form).Is(303)
 	c.Restart()
 	for _, text := range []string{"a\nb\n", "A\nb\n"} {

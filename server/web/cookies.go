@@ -101,7 +101,8 @@ func (x *exchange) setPass(reply *visit.Reply) {
 
 // setSessions rewrites the cookies in which a session has begun or ended.
 func (x *exchange) setSessions() {
-	begun, ended := x.web.Sessions.Begun, x.web.Sessions.Ended
+	begun := x.web.Sessions.Begun
+	ended := x.web.Sessions.Ended
 	if begun == "" && len(ended) == 0 {
 		return
 	}

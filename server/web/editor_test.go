@@ -59,7 +59,8 @@ func TestPassCookieEndsAndThenSpares(t *testing.T) {
 		want [2]int
 	}{{time.Minute, [2]int{200, 200}}, {-time.Minute, [2]int{200, 429}}, {-29 * units.Day, [2]int{200, 429}}, {-30 * units.Day, [2]int{303, 429}}} {
 		c.Admin().Converse("/do/speed-bump/reset", "yes")
-		v, cookie := c.From(capsuletest.Address(i)), signed(t, c, "daphnis_pass", "pass", stage.end)
+		v := c.From(capsuletest.Address(i))
+		cookie := signed(t, c, "daphnis_pass", "pass", stage.end)
 		expect.Equal(t, fmt.Sprint("a pass that ends in ", stage.end), [2]int{v.Browse("/raw/Moons", cookie).Status, v.Browse("/raw/Moons", cookie).Status}, stage.want)
 	}
 }
@@ -69,7 +70,8 @@ func TestSaveGoesThroughDuringABlock(t *testing.T) {
 	v := c.From("127.0.0.2")
 	form := filledIn(v.Browse("/do/edit/Moons"), "My long essay")
 	v.Browse(trap).Is(429)
-	form["token"], form["summary"] = "", "Why"
+	form["token"] = ""
+	form["summary"] = "Why"
 	again := v.Post("/do/edit/Moons", form).Is(429, form["base"], "My long essay</textarea>", `value="Why"`, `name="token"`, "Ringed planet?")
 	capsuletest.ValidHTML(t, "the form", again.Body)
 	form["answer"] = "saturn"
@@ -86,7 +88,9 @@ func TestSaveGoesThroughDuringABlock(t *testing.T) {
 
 func TestOpenCommentsTakeTheQuestion(t *testing.T) {
 	c := start(t, quiz+"wiki.comments = 'open'")
-	blind, person, reader := c.From("127.0.0.2"), c.From("127.0.0.3"), c.From("127.0.0.4")
+	blind := c.From("127.0.0.2")
+	person := c.From("127.0.0.3")
+	reader := c.From("127.0.0.4")
 	for i := range 24 {
 		blind.Post("/do/comment/Moons", capsuletest.Form{"text": fmt.Sprint("Spam ", i)})
 		blind.Follow(fmt.Sprint("/do/comment/Moons?Spam", i))
@@ -137,7 +141,8 @@ func upload(v capsuletest.Visitor, fields ...string) capsuletest.Reply {
 
 func TestUploadInTheBrowser(t *testing.T) {
 	c := start(t, "wiki.mime_types = ['image']\nwiki.max_file_size = '3MB'")
-	large, token := strings.Repeat("\x89PNG\r\n", 400_000), capsuletest.Token
+	large := strings.Repeat("\x89PNG\r\n", 400_000)
+	token := capsuletest.Token
 	done := upload(c.Visitor, "summary", "A ring", "token", token, `file:C:\Photos\my ring.png`, large).Is(200, "=&gt; /file/my%20ring.png my ring.png")
 	capsuletest.ValidHTML(t, "the result", done.Body)
 	expect.Equal(t, "the file is whole", c.Get("/file/my ring.png").Is(20, "image/png").Body == large, true)

@@ -62,7 +62,8 @@ func (x *exchange) sendFile(reply *visit.Reply) bool {
 	if isText(reply.Meta) {
 		x.set("Vary", "Accept-Encoding")
 	}
-	modified, h := x.dated(tag, info.ModTime()), x.http.Header
+	modified := x.dated(tag, info.ModTime())
+	h := x.http.Header
 	if unmet := x.precondition(tag, modified); unmet != 0 {
 		x.w.WriteHeader(unmet)
 		return true

@@ -78,7 +78,8 @@ func (x *exchange) setField(p *visit.Posted, name string, value []byte) {
 	case "answer":
 		p.Answer = string(value)
 	case "base":
-		p.Base, p.HasBase = string(value), true
+		p.Base = string(value)
+		p.HasBase = true
 	case "preview":
 		p.Preview = true
 	case "accept":

@@ -227,7 +227,8 @@ func TestABlockHoldsAtEverySite(t *testing.T) {
 }
 
 func TestAProgramsCostlyViewsShareThePlaces(t *testing.T) {
-	entered, proceed := make(chan struct{}), make(chan struct{})
+	entered := make(chan struct{})
+	proceed := make(chan struct{})
 	c, v := guarded(t, "bump.costly_at_once = 1\nbump.costly_wait = 0", func(_ http.ResponseWriter, r *http.Request) {
 		if r.URL.Path == "/r/blame/slow" {
 			close(entered)

@@ -32,7 +32,9 @@ func (l *links) local(u *url.URL) string {
 	if u == l.last {
 		return l.path
 	}
-	l.last, l.path, l.ownHost = u, "", false
+	l.last = u
+	l.path = ""
+	l.ownHost = false
 	if u.Scheme == "gemini" && !l.Signpost {
 		host, _ := gemini.CanonicalHost(u.Hostname())
 		l.ownHost = host == l.r.Host && cmp.Or(u.Port(), strconv.Itoa(gemini.DefaultPort)) == strconv.Itoa(l.r.Port)

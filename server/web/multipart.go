@@ -46,8 +46,10 @@ func (p *parts) readBody(buf []byte) (int, error) {
 	}
 	p.r.Memory.Moving()
 	if p.file != nil {
-		control, now := http.NewResponseController(p.w), time.Now()
-		_, _ = control.SetReadDeadline(now.Add(bodyTimeout)), control.SetWriteDeadline(now.Add(bodyTimeout+idleTimeout))
+		control := http.NewResponseController(p.w)
+		now := time.Now()
+		_ = control.SetReadDeadline(now.Add(bodyTimeout))
+		_ = control.SetWriteDeadline(now.Add(bodyTimeout + idleTimeout))
 	}
 	n, err := p.http.Body.Read(buf)
 	if p.file == nil {

@@ -58,7 +58,8 @@ func TestMarkdownCanBeKept(t *testing.T) {
 }
 
 func TestAStrangerCannotHaveLongTextsConverted(t *testing.T) {
-	c, long := start(t, ""), strings.Repeat(pasted+"\n", 1100)
+	c := start(t, "")
+	long := strings.Repeat(pasted+"\n", 1100)
 	c.Post("/do/edit/A", capsuletest.Form{"text": long, "preview": "1"}).Is(200, "Give the token to convert")
 	c.Post("/do/edit/A", capsuletest.Form{"text": long, "accept": "markdown"}).Is(400, "Give the token to convert", long)
 	c.Post("/do/edit/A", capsuletest.Form{"text": pasted, "accept": "markdown"}).Is(200, "Come to all Club nights")

@@ -20,7 +20,8 @@ func TestAFormOfUnknownOriginComesBackAndNeedsATick(t *testing.T) {
 	const edit = "/do/edit/Moons"
 	session := signIn(c, "", capsuletest.Token).Cookie()
 	form := typed(c.Browse(edit), "My essay")
-	form["summary"], form["remember"] = "Why", "1"
+	form["summary"] = "Why"
+	form["remember"] = "1"
 	page := c.Post(edit, form, null, session).Is(403, "another site", form["base"], "My essay</textarea>", `value="Why"`)
 	capsuletest.ValidHTML(t, "the form", page.Lacks(capsuletest.Token, " checked").Without("Set-Cookie").Body)
 
@@ -43,7 +44,8 @@ func TestAFormOfUnknownOriginComesBackAndNeedsATick(t *testing.T) {
 
 func TestTheSpeedBumpGivesADoubtedTextBackToo(t *testing.T) {
 	c := start(t, "bump.requests = 4")
-	v, form := c.From("127.0.0.2"), capsuletest.Form{"text": "My essay"}
+	v := c.From("127.0.0.2")
+	form := capsuletest.Form{"text": "My essay"}
 	for range 4 {
 		v.Post(editA, form, null).Is(403, "My essay</textarea>", `name="confirm"`)
 	}

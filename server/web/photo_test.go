@@ -15,7 +15,9 @@ import (
 )
 
 func TestTheFormRemovesAPhotosLocation(t *testing.T) {
-	c, token, photo := start(t, "wiki.mime_types = ['image']"), capsuletest.Token, phototest.Located()
+	c := start(t, "wiki.mime_types = ['image']")
+	token := capsuletest.Token
+	photo := phototest.Located()
 	c.Browse("/do/upload").Is(200, `name="location"`, "Keep the location").Lacks("checked")
 
 	upload(c.Visitor, "keep", "1", "token", token, "file:a.jpg", photo).Is(200, "Its location was removed")
@@ -42,7 +44,8 @@ func TestTheFormRemovesAPhotosLocation(t *testing.T) {
 }
 
 func TestTheFormSaysWhereItCannotRemoveALocation(t *testing.T) {
-	c, token := start(t, "wiki.mime_types = ['image', 'application/pdf']"), capsuletest.Token
+	c := start(t, "wiki.mime_types = ['image', 'application/pdf']")
+	token := capsuletest.Token
 	stuck := phototest.JPEG() + "Exif\x00\x00" + phototest.Exif(binary.BigEndian)
 	upload(c.Visitor, "token", token, "file:a.jpg", stuck).Is(400, "Not saved", "cannot be removed", "<form")
 	c.Get("/file/a.jpg").Is(51)

@@ -44,7 +44,8 @@ func (x *exchange) page(reply *visit.Reply) (*content, error) {
 	if f.signedIn && x.r.Editor != nil {
 		f.editor = x.r.Editor.Name
 	}
-	size, least := len(reply.Body), minPackedRefusal
+	size := len(reply.Body)
+	least := minPackedRefusal
 	if reply.Form != nil {
 		size += len(reply.Form.Text) + len(reply.Form.Conflict) + len(reply.Form.After)
 	}
@@ -82,7 +83,8 @@ func (x *exchange) page(reply *visit.Reply) (*content, error) {
 }
 
 func (x *exchange) render(out *markup, f frame, reply *visit.Reply, links *links) {
-	body, footer := reply.Body, reply.Footer
+	body := reply.Body
+	footer := reply.Footer
 	if body == nil && f.status != gemini.StatusSuccess {
 		var doc gemtext.Doc
 		f.title = cmp.Or(f.title, http.StatusText(x.statusOf(reply)))
@@ -90,7 +92,8 @@ func (x *exchange) render(out *markup, f frame, reply *visit.Reply, links *links
 		if f.status.Class() != gemini.StatusInput && f.meta != "" {
 			doc.Text(strings.TrimSuffix(f.meta, ".") + ".")
 		}
-		body, footer = slices.Concat(doc, footer), nil
+		body = slices.Concat(doc, footer)
+		footer = nil
 	}
 	html := links.renderer(f)
 	x.head(out, f, reply.Form)
@@ -103,7 +106,8 @@ func (x *exchange) render(out *markup, f frame, reply *visit.Reply, links *links
 	out.putIf(f.layout == visit.Prose, "<main>\n")
 	out.putIf(f.layout != visit.Prose, "<main class=\"%s\">\n", string(f.layout))
 	main := html
-	main.Anchors, main.Contents = reply.Form == nil, f.contents
+	main.Anchors = reply.Form == nil
+	main.Contents = f.contents
 	out.withWidgets(main, body, reply.Widgets)
 	out.putIf(f.status.Class() == gemini.StatusInput,
 		"<form>\n<label for=\"q\">%s</label>\n<input id=\"q\" name=\"q\" required autofocus>\n<p class=\"buttons\"><button>Go</button></p>\n</form>\n", f.meta)

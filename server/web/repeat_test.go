@@ -19,7 +19,8 @@ func TestADoubleClickActsOnce(t *testing.T) {
 		{"/do/edit/Rings", "Anew"}, {"/do/edit/Rings", ""}, {"/do/undelete/Rings", ""},
 		{"/do/rollback/eve", ""}, {"/do/rename/Rings", "Hoops"},
 	} {
-		path, before := click[0], changes()
+		path := click[0]
+		before := changes()
 		form := typed(c.Browse(path).Is(200), click[1])
 		var replies [4]capsuletest.Reply
 		var clicks sync.WaitGroup
@@ -40,7 +41,8 @@ func TestADoubleClickActsOnce(t *testing.T) {
 		expect.Equal(t, "changes by "+path, changes()-before, lines)
 	}
 
-	id, before := formOn(c.Browse("/do/upload"))["form"], changes()
+	id := formOn(c.Browse("/do/upload"))["form"]
+	before := changes()
 	for _, content := range []string{"one", "one", "two"} {
 		upload(c.Visitor, "form", id, "replace", "1", "token", capsuletest.Token, "file:ring.png", content).
 			Is(200, "/file/ring.png")

@@ -16,15 +16,23 @@ import (
 
 // parse fills in x.r as far as it can, and returns what is wrong with the request.
 func (x *exchange) parse() error {
-	req, r := x.http, &x.r
+	req := x.http
+	r := &x.r
 	addr, proxied := x.clientAddr()
 	scheme := "http://"
 	if req.TLS != nil || req.Context().Value(secureKey{}) != nil || proxied && req.Header.Get("X-Forwarded-Proto") == "https" {
 		scheme = "https://"
 	}
-	r.Context, r.Time, r.Host, r.Port, r.Path, r.Addr, r.Web = req.Context(), time.Now(), x.Site.Hosts[0], x.Port, "/", addr, &x.web
+	r.Context = req.Context()
+	r.Time = time.Now()
+	r.Host = x.Site.Hosts[0]
+	r.Port = x.Port
+	r.Path = "/"
+	r.Addr = addr
+	r.Web = &x.web
 	x.gzip = agent.AcceptsGzip(req.Header)
-	x.web.Origin, x.web.Headers = scheme+req.Host, agent.Headers{Agent: req.UserAgent(), Referrer: req.Referer(), NoGzip: !x.gzip}
+	x.web.Origin = scheme + req.Host
+	x.web.Headers = agent.Headers{Agent: req.UserAgent(), Referrer: req.Referer(), NoGzip: !x.gzip}
 	x.web.Ranged = len(req.Header["Range"]) > 0
 	if proxied { // which may send a Host of its own
 		x.web.Cause = agent.OriginOf(req.Header, slices.Concat([]string{req.Host, req.Header.Get("X-Forwarded-Host")}, x.Site.Hosts)...)

@@ -62,7 +62,8 @@ func (x *exchange) finish(reply *visit.Reply) {
 		x.r.Memory.Release()
 		x.made, _ = x.page(reply) // too short to need any
 	}
-	reply.Body, reply.Footer = nil, nil
+	reply.Body = nil
+	reply.Footer = nil
 	if typed := x.r.Typed(); typed != nil {
 		typed.Text = ""
 	}
@@ -80,14 +81,16 @@ func (x *exchange) respond(reply visit.Reply) bool {
 	x.upload.drain()
 	x.finish(&reply)
 	x.giveBackScratch()
-	policy, caching := pagePolicy, "private, no-cache"
+	policy := pagePolicy
+	caching := "private, no-cache"
 	if reply.Own {
 		policy = x.ownPolicy
 	}
 	passing := reply.Status != gemini.StatusSuccess || reply.Form != nil || x.web.Post
 	isPrivatePage := x.r.Privacy == visit.Admitted && reply.File == nil // or Back would show it after signing out
 	if (passing || isPrivatePage) && !x.keepForBack {
-		caching, reply.Modified = "no-store", time.Time{}
+		caching = "no-store"
+		reply.Modified = time.Time{}
 	}
 	x.set("X-Content-Type-Options", "nosniff", "Referrer-Policy", "same-origin", "Content-Security-Policy", policy, "Cache-Control", x.privately(caching))
 	x.setAdminHeaders()

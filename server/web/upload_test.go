@@ -12,7 +12,8 @@ import (
 )
 
 func TestUploadKeepsBothFilesIfTheFormSaysSo(t *testing.T) {
-	c, token := start(t, "wiki.mime_types = ['image']"), capsuletest.Token
+	c := start(t, "wiki.mime_types = ['image']")
+	token := capsuletest.Token
 	capsuletest.ValidHTML(t, "the form", c.Browse("/do/upload").Is(200, `name="keep" value="1"`, `name="replace"`).Body)
 	upload(c.Visitor, "keep", "1", "token", token, "file:image.png", "first").Is(200, "/file/image.png").Lacks("Another file")
 	upload(c.Visitor, "keep", "1", "token", token, "file:image.png", "second").Is(200, "Another file", "=&gt; /file/image-2.png")
@@ -34,7 +35,8 @@ func TestAnEmptyUploadReplacesNothing(t *testing.T) {
 
 func TestTwoPhotosOfOneNameInChromium(t *testing.T) {
 	c := start(t, "wiki.mime_types = ['image']")
-	b, photo := openBrowser(t, c), filepath.Join(t.TempDir(), "image.png")
+	b := openBrowser(t, c)
+	photo := filepath.Join(t.TempDir(), "image.png")
 	send := func(content, shown string, more ...step) {
 		expect.NoError(t, os.WriteFile(photo, []byte(content), 0o666))
 		b.arrive(200, "Upload", b.visit("/do/upload"))

@@ -67,7 +67,8 @@ type scratch [visit.Small]byte
 // New returns a door.
 func New(o Options) *Door {
 	if o.Signpost {
-		o.Gate.Wiki, o.Gate.Doorman = signpost{o.Site}, nil
+		o.Gate.Wiki = signpost{o.Site}
+		o.Gate.Doorman = nil
 		o.Gate.Browsers = nil
 		o.Guarded = nil
 	}
@@ -129,21 +130,24 @@ func (d *Door) ServeHTTP(w http.ResponseWriter, req *http.Request) {
 		malformed = x.checkMethod()
 	}
 	x.memory = d.scratch.Get().(*scratch)
-	x.r.Scratch, x.r.Finish = x.memory[:], x.finish
+	x.r.Scratch = x.memory[:]
+	x.r.Finish = x.finish
 	whole = x.respond(d.Gate.Serve(&x.r, func() error { return malformed }))
 }
 
 func (x *exchange) giveBackScratch() {
 	if x.memory != nil {
 		x.scratch.Put(x.memory)
-		x.memory, x.r.Scratch = nil, nil
+		x.memory = nil
+		x.r.Scratch = nil
 	}
 }
 
 // cut breaks off a transfer that has stalled.
 func (x *exchange) cut() {
 	control := http.NewResponseController(x.w)
-	_, _ = control.SetReadDeadline(time.Unix(1, 0)), control.SetWriteDeadline(time.Unix(1, 0))
+	_ = control.SetReadDeadline(time.Unix(1, 0))
+	_ = control.SetWriteDeadline(time.Unix(1, 0))
 }
 
 // checkMethod also reads a form, since the speed bump goes by its token.

@@ -92,7 +92,8 @@ func keep(t *testing.T, o Options) {
 
 func TestAFailedRenewalIsLoggedAndTheCertificateStays(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		o, ca := testOptions(t), new(brokenCA)
+		o := testOptions(t)
+		ca := new(brokenCA)
 		keep(t, o)
 		k, log := runFor(t, 60*day+20*time.Hour, o, ca)
 		expect.Equal(t, "lines", strings.Count(log, "\n"), 1)

@@ -13,9 +13,11 @@ import (
 type connection struct{ net.Conn }
 
 func startSCGI(ctx context.Context, p *Program, v variables) (output, error) {
-	network, address := "tcp", p.SCGI
+	network := "tcp"
+	address := p.SCGI
 	if p.Socket != "" {
-		network, address = "unix", p.Socket
+		network = "unix"
+		address = p.Socket
 	}
 	conn, err := new(net.Dialer).DialContext(ctx, network, address)
 	if err != nil {
