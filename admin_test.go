@@ -61,7 +61,8 @@ func TestStatusInABrowserNeedsTheWeb(t *testing.T) {
 }
 
 func TestTheWelcomeNamesTheHTTPSAddress(t *testing.T) {
-	free, dir := capsuletest.FreeAddresses(t, 2), t.TempDir()
+	free := capsuletest.FreeAddresses(t, 2)
+	dir := t.TempDir()
 	ca := capsuletest.Pebble(t, free[0], free[1])
 	settings := "web.acme = true\nweb.acme_listen = '" + free[0] + "'\nweb.acme_redirect = '" + free[1] + "'\n" +
 		"server.hosts = ['club.example.test']\nserver.listen = []"

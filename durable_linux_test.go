@@ -17,7 +17,9 @@ import (
 // Only the kernel can say whether a file was flushed.
 func TestASaveIsFlushedBeforeItIsAcknowledged(t *testing.T) {
 	capsuletest.Slow(t) // not every system allows tracing
-	strace, dir, trace := capsuletest.Program(t, "strace"), newCapsule(t, ""), filepath.Join(t.TempDir(), "trace")
+	strace := capsuletest.Program(t, "strace")
+	dir := newCapsule(t, "")
+	trace := filepath.Join(t.TempDir(), "trace")
 	// With -D, the process that is started is the server itself.
 	p := capsuletest.Launch(t, exec.Command(strace, "-D", "-f", "-y", "-o", trace, "-e", "trace=/^(fsync|rename)", "daphnis", "serve", dir))
 	p.Save("/page/A", "new text")

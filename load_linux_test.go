@@ -85,9 +85,11 @@ func (l *loaded) hold(count int, webToo bool, meanwhile func()) {
 	}
 	var trickling []net.Conn
 	for i := range count {
-		door, start := l.Gemini, []string{"", "\x16\x03\x01\x10\x00"}[i%2] // a TLS record of 4096 bytes
+		door := l.Gemini
+		start := []string{"", "\x16\x03\x01\x10\x00"}[i%2] // a TLS record of 4096 bytes
 		if webToo && i%4 >= 2 {
-			door, start = l.Web, []string{"", "GET /"}[i%2]
+			door = l.Web
+			start = []string{"", "GET /"}[i%2]
 		}
 		c, err := l.From(capsuletest.Address(i)).After(start).Connect(door)
 		expect.NoError(l.T, err)

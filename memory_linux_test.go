@@ -34,7 +34,8 @@ func (h *hostile) send(count int, overGemini bool, data string) {
 	var all sync.WaitGroup
 	for range count {
 		h.strangers++
-		v, door := h.From(capsuletest.Address(h.strangers*257)), h.Web
+		v := h.From(capsuletest.Address(h.strangers * 257))
+		door := h.Web
 		if overGemini || strings.HasPrefix(data, "\x16") { // a TLS record
 			door = h.Gemini
 		}
@@ -66,7 +67,8 @@ func (h *hostile) peak() int {
 
 func TestStrangersCannotTakeTheServerPast150MB(t *testing.T) {
 	capsuletest.Slow(t)
-	dir, program := newCapsule(t, capsuletest.WebOn), filepath.Join(t.TempDir(), "daphnis")
+	dir := newCapsule(t, capsuletest.WebOn)
+	program := filepath.Join(t.TempDir(), "daphnis")
 	out, err := exec.Command("go", "build", "-o", program, ".").CombinedOutput() // never with the race detector
 	if err != nil {
 		t.Fatal(err, string(out))

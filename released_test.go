@@ -18,7 +18,8 @@ import (
 func releasedCapsule(t *testing.T, release string) string {
 	archive, err := txtar.ParseFile("testdata/released/" + release + ".txtar")
 	expect.NoError(t, err)
-	dir, files := t.TempDir(), capsuletest.Files{"state/secret": "daphnis-secret-1 " + strings.Repeat("5a", 32) + "\n"}
+	dir := t.TempDir()
+	files := capsuletest.Files{"state/secret": "daphnis-secret-1 " + strings.Repeat("5a", 32) + "\n"}
 	for _, f := range archive.Files {
 		files[f.Name] = string(f.Data)
 	}

@@ -33,7 +33,8 @@ func TestSIGHUPReloads(t *testing.T) {
 func TestSIGTERMLetsAnUploadFinish(t *testing.T) {
 	dir := newCapsule(t, "wiki.mime_types = ['image']")
 	p := serve(t, dir)
-	upload, c := p.Upload("/file/a.png;mime=image/png;token="+capsuletest.Token, "first half, second half"), p.Dial()
+	upload := p.Upload("/file/a.png;mime=image/png;token="+capsuletest.Token, "first half, second half")
+	c := p.Dial()
 	_, err := io.WriteString(c, strings.TrimSuffix(upload, "second half"))
 	expect.NoError(t, err)
 	expect.Eventually(t, "the upload is under way", func() bool {
@@ -70,7 +71,8 @@ func TestKillsDuringSavesLoseNothing(t *testing.T) {
 	var ids, saves atomic.Int64
 	var acknowledged sync.Map
 	for range 20 {
-		p, enough := serve(t, dir), saves.Load()+4
+		p := serve(t, dir)
+		enough := saves.Load() + 4
 		var writers sync.WaitGroup
 		for range 4 {
 			writers.Go(func() {
@@ -89,7 +91,8 @@ func TestKillsDuringSavesLoseNothing(t *testing.T) {
 		writers.Wait()
 	}
 
-	p, seen := serve(t, dir), map[int]bool{}
+	p := serve(t, dir)
+	seen := map[int]bool{}
 	files := capsuletest.ReadFiles(t, filepath.Join(dir, "wiki"))
 	for line := range strings.Lines(files["changes.log"]) {
 		revision := len(seen) + 1

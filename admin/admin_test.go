@@ -20,8 +20,10 @@ const base = "/do/speed-bump"
 
 func TestWhoGetsIn(t *testing.T) {
 	now := time.Now()
-	second, editor := capsuletest.Identity(t), capsuletest.Identity(t)
-	expired, early := capsuletest.IdentityOf(t, nil, now.Add(-2*time.Hour), now.Add(-time.Hour)), capsuletest.IdentityOf(t, nil, now.Add(time.Hour), now.Add(2*time.Hour))
+	second := capsuletest.Identity(t)
+	editor := capsuletest.Identity(t)
+	expired := capsuletest.IdentityOf(t, nil, now.Add(-2*time.Hour), now.Add(-time.Hour))
+	early := capsuletest.IdentityOf(t, nil, now.Add(time.Hour), now.Add(2*time.Hour))
 	c := capsuletest.Start(t, fmt.Sprintf("admin.fingerprints = [%q, %q, %q]\nwiki.editors = [%q]", capsuletest.Fingerprint(second), capsuletest.Fingerprint(expired), capsuletest.Fingerprint(early), capsuletest.Fingerprint(editor)), nil)
 	for _, page := range []string{"", "/status", "/debug", "/save", "/load", "/reset", "/block", "/unblock/192.0.2.1", "/find"} {
 		c.Get(base + page).Is(60)
@@ -122,7 +124,8 @@ func (healthy) Health() admin.Health { return admin.Health{} }
 
 // crowded returns a way to get the status page with 100,000 visitors, half of them blocked.
 func crowded(t testing.TB) func() []byte {
-	pages, now := admin.Pages{Engine: bump.New(bump.Defaults()), Daemon: healthy{}}, time.Now()
+	pages := admin.Pages{Engine: bump.New(bump.Defaults()), Daemon: healthy{}}
+	now := time.Now()
 	for n := range 100_000 {
 		pages.Engine.Decide(now, bump.Request{Addr: netip.MustParseAddr(capsuletest.Address(n)), Target: bump.Target{Class: bump.Honeypot * bump.Class(n%2)}})
 	}

@@ -87,7 +87,9 @@ func TestASessionEndsWithItsCertificatesRole(t *testing.T) {
 		return capsuletest.WebOn + fmt.Sprintf("%s = [%q]", key, capsuletest.Fingerprint(cert))
 	}
 	c := capsuletest.Start(t, listed("admin.fingerprints", second), nil)
-	own, theirs, unused := signIn(c.Admin()), signIn(c.As(second)), invitation(c.As(second))
+	own := signIn(c.Admin())
+	theirs := signIn(c.As(second))
+	unused := invitation(c.As(second))
 	c.Browse(status, theirs).Is(200)
 
 	c.Reconfigure(listed("wiki.editors", second))
@@ -114,7 +116,8 @@ func TestTheGeminiPortHasAdminPagesOnlyWhileItServesTheWeb(t *testing.T) {
 
 func TestButtonsBlockAndUnblock(t *testing.T) {
 	c := capsuletest.Start(t, capsuletest.WebOn, nil)
-	cookie, victim := signIn(c.Admin()), c.From("127.0.0.2")
+	cookie := signIn(c.Admin())
+	victim := c.From("127.0.0.2")
 	form := capsuletest.Form{"text": "127.0.0.2 2h"}
 	for _, foreign := range []string{"Origin: http://elsewhere.test", "Origin: null", "Sec-Fetch-Site: same-site"} {
 		c.Post(base+"/block", form, cookie, foreign).Is(403, "was sent from another site")

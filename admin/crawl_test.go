@@ -10,7 +10,8 @@ import (
 )
 
 func TestThePageSaysOnceWhatACrawlMeansForPeople(t *testing.T) {
-	now, settings := time.Now(), bump.Defaults()
+	now := time.Now()
+	settings := bump.Defaults()
 	for want, since := range map[string][2]time.Time{
 		"cold, so people who follow links are left alone":     {now, {}},
 		"arrives as people do, so they are asked too":         {{}, now},

@@ -103,7 +103,8 @@ func (v *statusView) tables() {
 	const row = "%5s %5s %5s %5s %5s %9s %s"
 	lines := []string{fmt.Sprintf(row, "From", "To", "Warns", "Block", "Until", "Probation", "IP")}
 	for _, s := range v.Visitors {
-		block, who := "n/a", bump.Label(s.Visitor)
+		block := "n/a"
+		who := bump.Label(s.Visitor)
 		if s.Seconds > 0 {
 			block = units.Rough(time.Duration(s.Seconds) * time.Second)
 		}
@@ -212,7 +213,8 @@ func (v *statusView) chart() {
 }
 
 func (v *statusView) limits() {
-	s, d := v.settings, units.Duration
+	s := v.settings
+	d := units.Duration
 	v.doc.Heading(2, "Limits in force")
 	v.doc.Itemf("requests = %d, suspicious = %d and assets = %d, in window = %s", s.Requests, s.Suspicious, s.Assets, d(s.Window))
 	v.doc.Itemf("block = %s, knock_limit = %s, max_block = %s", d(s.Block), d(s.KnockLimit), d(s.MaxBlock))

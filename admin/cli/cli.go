@@ -76,14 +76,16 @@ func Main(args []string, env Env) int {
 		fmt.Fprint(env.Stderr, overview())
 		return 2
 	}
-	name, rest := args[1], args[2:]
+	name := args[1]
+	rest := args[2:]
 	switch name {
 	case "help", "-h", "-help", "--help":
 		if len(rest) == 0 {
 			fmt.Fprint(env.Stdout, overview())
 			return 0
 		}
-		name, rest = rest[0], []string{"--help"}
+		name = rest[0]
+		rest = []string{"--help"}
 	case "-version", "--version":
 		name = "version"
 	}
@@ -133,7 +135,8 @@ func parseMixed(flags *flag.FlagSet, args []string) (plain []string, err error) 
 		if used := len(args) - len(rest); len(rest) == 0 || used > 0 && args[used-1] == "--" {
 			return append(plain, rest...), nil
 		}
-		plain, args = append(plain, rest[0]), rest[1:]
+		plain = append(plain, rest[0])
+		args = rest[1:]
 	}
 	return plain, nil
 }

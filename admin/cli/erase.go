@@ -31,7 +31,9 @@ Example:
 `
 
 func erase(env *Env, flags *flag.FlagSet) func([]string) error {
-	spaceName, hostName, file := flags.String("space", "", ""), flags.String("host", "", ""), flags.Bool("file", false, "")
+	spaceName := flags.String("space", "", "")
+	hostName := flags.String("host", "", "")
+	file := flags.Bool("file", false, "")
 	return func(args []string) error {
 		dir, rest, err := capsuleAnd(args, 1)
 		if err != nil {
@@ -42,7 +44,9 @@ func erase(env *Env, flags *flag.FlagSet) func([]string) error {
 			return err
 		}
 		defer w.Close()
-		hosts, name, inSpace := c.Server.Hosts, norm.NFC.String(rest[0]), norm.NFC.String(*spaceName)
+		hosts := c.Server.Hosts
+		name := norm.NFC.String(rest[0])
+		inSpace := norm.NFC.String(*spaceName)
 		host, _ := gemini.CanonicalHost(cmp.Or(*hostName, hosts[0]))
 		switch {
 		case *hostName == "" && len(hosts) > 1:

@@ -65,7 +65,8 @@ func (c *client) follow(url string) error {
 			redirects++
 			url, err = resolve(url, reply.Meta)
 		case gemini.StatusInput:
-			redirects, prompts = 0, prompts+1
+			redirects = 0
+			prompts++
 			var answer string
 			answer, err = c.ask(input, reply.Status == gemini.StatusSensitiveInput)
 			url, _, _ = strings.Cut(url, "?")

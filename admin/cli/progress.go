@@ -28,7 +28,8 @@ func (p *progress) open(stdin io.Reader, names []string) (logs []*replay.Log, er
 			if info, err := f.Stat(); err == nil {
 				p.total += info.Size()
 			}
-			source, p.files = f, append(p.files, f)
+			source = f
+			p.files = append(p.files, f)
 		}
 		l, err := replay.NewLog(name, io.TeeReader(source, p))
 		if err != nil {

@@ -105,7 +105,8 @@ func (u *uploader) upload(url, file string) error {
 	if err := u.warnOfLocation(file, body, mediaType); err != nil {
 		return err
 	}
-	isPage, byName := isPageType(mediaType) && !toFile, wiki.MediaType(file)
+	isPage := isPageType(mediaType) && !toFile
+	byName := wiki.MediaType(file)
 	if isPage && byName != visit.Gemtext {
 		body, err = u.fromMarkdown(url, file, body)
 		if err != nil {

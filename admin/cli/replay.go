@@ -43,8 +43,10 @@ Example:
 `
 
 func replayLogs(env *Env, flags *flag.FlagSet) func([]string) error {
-	file, answers := flags.String("config", "", ""), flags.Bool("answers", false, "")
-	decisions, dns := flags.Bool("decisions", false, ""), flags.Bool("dns", false, "")
+	file := flags.String("config", "", "")
+	answers := flags.Bool("answers", false, "")
+	decisions := flags.Bool("decisions", false, "")
+	dns := flags.Bool("dns", false, "")
 	preset := flags.String("preset", "", "")
 	var answering config.Networks
 	flags.Func("answering", "", func(value string) error {

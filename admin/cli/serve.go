@@ -39,7 +39,8 @@ func serve(env *Env, _ *flag.FlagSet) func([]string) error {
 			}
 			fmt.Fprintf(env.Stdout, "Made a new capsule in %s.\n", dir)
 		}
-		stops, reloads := make(chan os.Signal, 2), make(chan os.Signal, 1)
+		stops := make(chan os.Signal, 2)
+		reloads := make(chan os.Signal, 1)
 		signal.Notify(stops, os.Interrupt, syscall.SIGTERM)
 		signal.Notify(reloads, syscall.SIGHUP)
 		defer signal.Stop(stops)
@@ -66,7 +67,8 @@ func serve(env *Env, _ *flag.FlagSet) func([]string) error {
 
 // welcome prints no token, since it may well end up in a system log.
 func (env *Env) welcome(s *server.Server) {
-	c, port := s.Config(), s.PublicPort()
+	c := s.Config()
+	port := s.PublicPort()
 	host := c.Server.Hosts[0]
 	var b strings.Builder
 	onGemini := len(c.Server.Listen) > 0
@@ -81,7 +83,8 @@ func (env *Env) welcome(s *server.Server) {
 		fmt.Fprintf(&b, "On the web at %s/\n", origin)
 	}
 	if addr, ok := s.WebAddr(); ok {
-		scheme, webHost := "http", host
+		scheme := "http"
+		webHost := host
 		if c.Web.TLS.Cert != "" {
 			scheme = "https"
 		}
@@ -90,7 +93,9 @@ func (env *Env) welcome(s *server.Server) {
 		}
 		fmt.Fprintf(&b, "On the web at %s://%s/\n", scheme, gemini.Authority(webHost, int(addr.Port())))
 	}
-	me, origin, admin := env.invocation(), gemini.Origin(host, port), server.AdminIdentity(c)
+	me := env.invocation()
+	origin := gemini.Origin(host, port)
+	admin := server.AdminIdentity(c)
 	identity := "--cert " + shellQuote(admin.Cert) + " --key " + shellQuote(admin.Key)
 	if onGemini {
 		fmt.Fprintf(&b, "\nIn another terminal, read it, write a page, and look at the speed bump:\n\n")

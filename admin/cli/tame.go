@@ -14,7 +14,8 @@ import (
 // copyTamed copies text to a terminal. Colours pass; any other control
 // character could move the cursor, retitle the window or worse, and is replaced.
 func copyTamed(terminal io.Writer, text io.Reader) error {
-	in, out := bufio.NewReader(text), bufio.NewWriter(terminal)
+	in := bufio.NewReader(text)
+	out := bufio.NewWriter(terminal)
 	for coloured := false; ; {
 		r, _, err := in.ReadRune()
 		switch {

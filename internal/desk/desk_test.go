@@ -17,7 +17,8 @@ func request(address string) *visit.Request {
 }
 
 func TestTicketIsGoodOnceWithinAnHour(t *testing.T) {
-	d, r := desk.New(), request("192.0.2.1")
+	d := desk.New()
+	r := request("192.0.2.1")
 	segment := d.Issue(r, desk.ForAnswer, "this", "")
 	ticket := desk.ParseTicket(segment)
 	expect.Equal(t, "in time", d.Good(r.Time.Add(time.Hour-time.Second), ticket, "this"), true)
@@ -35,7 +36,8 @@ func TestTicketIsGoodOnceWithinAnHour(t *testing.T) {
 }
 
 func TestDraftsOutliveTicketsAndNobodyPushesOutAnothers(t *testing.T) {
-	d, r := desk.New(), request("192.0.2.1")
+	d := desk.New()
+	r := request("192.0.2.1")
 	mine := desk.ParseTicket(d.Issue(r, desk.ForAnswer, "", "mine"))
 	var theirs []desk.Ticket
 	for range 3000 {
@@ -47,7 +49,8 @@ func TestDraftsOutliveTicketsAndNobodyPushesOutAnothers(t *testing.T) {
 }
 
 func TestGuessesAreCountedForEachVisitorAndRunOut(t *testing.T) {
-	d, start := desk.New(), time.Unix(1e9, 0)
+	d := desk.New()
+	start := time.Unix(1e9, 0)
 	guess := func(after time.Duration, visitor string, right bool) string {
 		return fmt.Sprint(d.Guess(start.Add(after), netip.MustParsePrefix(visitor+"/32"), 2, func() bool { return right }))
 	}
@@ -60,7 +63,8 @@ func TestGuessesAreCountedForEachVisitorAndRunOut(t *testing.T) {
 }
 
 func TestWritersAreForgotten(t *testing.T) {
-	d, now := desk.New(), time.Unix(1e9, 0)
+	d := desk.New()
+	now := time.Unix(1e9, 0)
 	d.Wrote(desk.Writer{Code: "1234", Visitor: netip.MustParsePrefix("192.0.2.1/32"), Last: now})
 	d.Wrote(desk.Writer{Code: "1234", Name: "ada", Visitor: netip.MustParsePrefix("192.0.2.2/32"), Last: now.Add(time.Hour)})
 	expect.Equal(t, "by code", len(d.Writers("1234")), 2)
@@ -71,14 +75,16 @@ func TestWritersAreForgotten(t *testing.T) {
 }
 
 func TestWhatIsRememberedIsBounded(t *testing.T) {
-	d, now := desk.New(), request("192.0.2.1").Time
+	d := desk.New()
+	now := request("192.0.2.1").Time
 	visitor := func(i int) netip.Prefix {
 		return netip.PrefixFrom(netip.AddrFrom4([4]byte{10, 0, byte(i >> 8), byte(i)}), 32)
 	}
 	wrong := func() bool { return false }
 	var first desk.Ticket
 	for i := range 40_000 {
-		r, text := request(visitor(i).Addr().String()), ""
+		r := request(visitor(i).Addr().String())
+		text := ""
 		if i <= 2048 {
 			text = "draft"
 		}
@@ -96,13 +102,15 @@ func TestWhatIsRememberedIsBounded(t *testing.T) {
 }
 
 func TestSpentTicketsStaySpentThoughFewAreRemembered(t *testing.T) {
-	d, r := desk.New(), request("192.0.2.1")
+	d := desk.New()
+	r := request("192.0.2.1")
 	spend := func() desk.Ticket {
 		ticket := desk.ParseTicket(d.Issue(r, desk.ForAnswer, "", ""))
 		_, _ = d.Spend(ticket, func() (visit.Reply, error) { return visit.Reply{}, nil })
 		return ticket
 	}
-	first, waiting := spend(), desk.ParseTicket(d.Issue(r, desk.ForAnswer, "", ""))
+	first := spend()
+	waiting := desk.ParseTicket(d.Issue(r, desk.ForAnswer, "", ""))
 	for range 20_000 {
 		spend()
 	}

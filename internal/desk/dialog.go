@@ -59,7 +59,8 @@ func (d *Desk) Link(g *Dialog, stage Stage, token string) string {
 
 // Converse takes the dialog's next step, for someone who may make the change.
 func (d *Desk) Converse(g *Dialog, token string) (visit.Reply, error) {
-	now, t := g.Request.Time, ParseTicket(g.Ticket)
+	now := g.Request.Time
+	t := ParseTicket(g.Ticket)
 	if t.Stage != ForAnswer || !d.Good(now, t, g.Binding(token)) {
 		return visit.Redirect(d.Link(g, ForAnswer, token)), nil
 	}

@@ -47,7 +47,8 @@ type sending struct {
 // Once acts on a form, unless that has just been done: then it repeats the reply.
 // A form acts for one request at a time. A reply that holds a form again counts as a failure.
 func (d *Desk) Once(r *visit.Request, s Submission, act func() (visit.Reply, error)) (visit.Reply, error) {
-	key, mine := d.digestOf(s.Form), &sending{done: make(chan struct{})}
+	key := d.digestOf(s.Form)
+	mine := &sending{done: make(chan struct{})}
 	defer close(mine.done)
 	for first := d.claim(key, nil, mine); first != mine; first = d.claim(key, first, mine) {
 		select {

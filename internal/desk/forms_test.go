@@ -13,7 +13,8 @@ import (
 
 func TestAFormIsRepeatedForAMinute(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		d, acts := desk.New(), 0
+		d := desk.New()
+		acts := 0
 		send := func(form string, size int) string {
 			r := &visit.Request{Context: t.Context(), Time: time.Now()}
 			reply, err := d.Once(r, desk.Submission{Form: form, Otherwise: "/elsewhere"}, func() (visit.Reply, error) {
@@ -36,7 +37,8 @@ func TestAFormIsRepeatedForAMinute(t *testing.T) {
 }
 
 func TestAProofLastsAnHourAndIsNotProlonged(t *testing.T) {
-	d, start := desk.New(), time.Now().Truncate(time.Second)
+	d := desk.New()
+	start := time.Now().Truncate(time.Second)
 	posted := &visit.Posted{ID: "form"}
 	r := &visit.Request{Time: start, Editor: &visit.Editor{Token: "t"}, Web: &visit.Web{Posted: posted}}
 	for _, after := range []time.Duration{time.Minute, time.Hour - time.Second, time.Hour} {
@@ -51,7 +53,8 @@ func TestAProofLastsAnHourAndIsNotProlonged(t *testing.T) {
 func TestTheDeskKnowsWhichSavesItMayHaveForgotten(t *testing.T) {
 	for records, size := range map[int]int{1024: 0, 8: 1 << 20} {
 		synctest.Test(t, func(t *testing.T) {
-			d, id := desk.New(), desk.NewFormID(time.Now())
+			d := desk.New()
+			id := desk.NewFormID(time.Now())
 			time.Sleep(time.Second)
 			for i := range records + 1 {
 				d.NoteSaved(fmt.Sprint(i), desk.Saved{Text: make([]byte, size)})

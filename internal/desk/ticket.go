@@ -58,7 +58,8 @@ func ParseTicket(segment string) Ticket {
 		t.Stage = ForToken
 	}
 	if data, err := base64.RawURLEncoding.DecodeString(segment[min(2, len(segment)):]); err == nil && len(data) == signedPart+macSize {
-		t.id, t.data = ticketID(data), data
+		t.id = ticketID(data)
+		t.data = data
 	}
 	return t
 }

@@ -176,7 +176,8 @@ func Find(local string, inSpace bool) Match {
 			rest = rest[1+len(m.Name):]
 		}
 		if last := strings.LastIndex(rest, "/"); r.Changes && strings.HasPrefix(rest[last+1:], TicketMark) {
-			rest, m.Ticket = rest[:last], rest[last+1:]
+			m.Ticket = rest[last+1:]
+			rest = rest[:last]
 		}
 		if n := strings.Count(rest, "/"); n >= r.Args.Least && n <= r.Args.Most {
 			m.Rest = strings.TrimPrefix(rest, "/")

@@ -92,7 +92,8 @@ func (p *Pool) take(c *Claim, size int64, mayCut bool) <-chan struct{} {
 	since := time.Now().Add(-stallTime).UnixNano()
 	for other := range p.claims {
 		if moved := other.moved.Load(); mayCut && moved != 0 && moved <= since && other.Cut != nil && (!overShare || other.Visitor == c.Visitor) {
-			stalled, since = other, moved
+			stalled = other
+			since = moved
 		}
 	}
 	if stalled != nil {

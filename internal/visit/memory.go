@@ -28,7 +28,8 @@ func (r *Request) Buffer(n int) (buf []byte) {
 	if n > len(r.Scratch) {
 		return make([]byte, 0, n)
 	}
-	buf, r.Scratch = r.Scratch[:0:n], r.Scratch[n:]
+	buf = r.Scratch[:0:n]
+	r.Scratch = r.Scratch[n:]
 	return buf
 }
 

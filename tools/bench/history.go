@@ -73,7 +73,8 @@ func measureStarts(dir, capsule string) error {
 			return err
 		}
 	}
-	with, without := median(times[0]), median(times[1])
+	with := median(times[0])
+	without := median(times[1])
 	fmt.Printf("Start: %d ms with notes, %d ms without: %.2f x.\n", with.Milliseconds(), without.Milliseconds(), float64(with)/float64(without))
 	fmt.Printf("Peak memory: %.0f MB with notes, %.0f MB without: %.2f x.\n", median(memory[0]), median(memory[1]), median(memory[0])/median(memory[1]))
 	return nil
@@ -121,7 +122,8 @@ func measureEdits(dir, capsule string, c *corpus) error {
 		renames = append(renames, rename)
 		overviews = append(overviews, overview)
 	}
-	save, rename := median(saves), median(renames)
+	save := median(saves)
+	rename := median(renames)
 	fmt.Printf("A save takes %.1f ms, and a renaming %.1f ms: %.2f x.\n", save.Seconds()*1e3, rename.Seconds()*1e3, float64(rename)/float64(save))
 	fmt.Printf("The overview of a rollback of all time takes %.1f ms.\n", median(overviews).Seconds()*1e3)
 	return nil

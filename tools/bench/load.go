@@ -39,7 +39,8 @@ func browse(from net.IP, port, status int, paths []string, keep func(path string
 		return err
 	}
 	defer c.Close()
-	in, coding := bufio.NewReader(c), "gzip"
+	in := bufio.NewReader(c)
+	coding := "gzip"
 	if keep != nil {
 		coding = "identity"
 	}

@@ -78,12 +78,14 @@ func isolate() error {
 	}
 	defer os.RemoveAll(dir)
 	build := exec.CommandContext(ctx, "go", "build", "-o", filepath.Join(dir, "daphnis"), "daphnis")
-	build.Env, build.Stderr = append(os.Environ(), "CGO_ENABLED=0"), os.Stderr
+	build.Env = append(os.Environ(), "CGO_ENABLED=0")
+	build.Stderr = os.Stderr
 	if err := build.Run(); err != nil {
 		return fmt.Errorf("cannot build: %w", err)
 	}
 	inside := exec.CommandContext(ctx, "/proc/self/exe", append(os.Args[1:], "-inside", dir)...)
-	inside.Stdout, inside.Stderr = os.Stdout, os.Stderr
+	inside.Stdout = os.Stdout
+	inside.Stderr = os.Stderr
 	inside.SysProcAttr = &syscall.SysProcAttr{Cloneflags: syscall.CLONE_NEWNET, Pdeathsig: syscall.SIGKILL}
 	if os.Geteuid() != 0 {
 		inside.SysProcAttr.Cloneflags |= syscall.CLONE_NEWUSER

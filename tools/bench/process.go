@@ -39,7 +39,8 @@ func start(port int, path, program string, args ...string) (*process, error) {
 	p := &process{cmd: exec.Command(program, args...), port: port}
 	var output bytes.Buffer
 	p.cmd.Env = append(os.Environ(), "XDG_CONFIG_HOME=/dev/null", "XDG_DATA_HOME=/dev/null") // or Caddy leaves files behind
-	p.cmd.Stderr, p.cmd.SysProcAttr = &output, &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
+	p.cmd.Stderr = &output
+	p.cmd.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
 	began := time.Now()
 	if err := p.cmd.Start(); err != nil {
 		return nil, err

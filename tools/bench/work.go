@@ -89,7 +89,8 @@ func webWork(c *corpus, s servers) (works []*work) {
 				return browse(visitor(row, n), port, http.StatusOK, c.visit(n, among, suffix), nil)
 			}}
 		}
-		nginx, caddy := read("nginx", s.nginx, nginxPort, ".html"), read("Caddy", s.caddy, caddyPort, ".html")
+		nginx := read("nginx", s.nginx, nginxPort, ".html")
+		caddy := read("Caddy", s.caddy, caddyPort, ".html")
 		works = append(works, nginx, caddy, read("A web page", s.daphnis, webPort, "", nginx, caddy))
 	}
 	return append(works, &work{name: "A 429", server: s.daphnis, each: visitLength, against: works[:1], request: func(n int) error {

@@ -50,7 +50,8 @@ func licenceIn(dir string) (text []byte, err error) {
 	for _, entry := range entries {
 		if isLicence.MatchString(entry.Name()) {
 			part, readErr := os.ReadFile(filepath.Join(dir, entry.Name()))
-			text, err = append(append(text, part...), '\n'), errors.Join(err, readErr)
+			text = append(append(text, part...), '\n')
+			err = errors.Join(err, readErr)
 		}
 	}
 	if text == nil && err == nil {

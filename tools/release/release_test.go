@@ -59,7 +59,8 @@ func TestArchiveAndPackage(t *testing.T) {
 	if host < 0 {
 		capsuletest.Skip(t, "there is no package for this system")
 	}
-	out, target := t.TempDir(), targets()[host]
+	out := t.TempDir()
+	target := targets()[host]
 	t.Chdir("../..")
 	expect.NoError(t, release(out, target.String()))
 	t.Chdir(out)
@@ -92,7 +93,8 @@ func TestGoInstallFromAClone(t *testing.T) {
 	if _, err := run(nil, capsuletest.Program(t, "git"), "ls-remote", checkout); err != nil {
 		capsuletest.Skip(t, "this is no git checkout")
 	}
-	clone, bin := t.TempDir(), t.TempDir()
+	clone := t.TempDir()
+	bin := t.TempDir()
 	output(t, nil, "git", "clone", "file://"+filepath.ToSlash(checkout), clone)
 	output(t, []string{"GOBIN=" + bin}, "go", "-C", clone, "install", ".")
 	expect.NoError(t, os.RemoveAll(clone))

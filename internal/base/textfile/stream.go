@@ -43,7 +43,8 @@ func (l *lineEnds) Read(p []byte) (n int, err error) {
 			c = '\n'
 		}
 		if !secondHalf {
-			p[n], n = c, n+1
+			p[n] = c
+			n++
 		}
 	}
 	return n, err

@@ -39,7 +39,8 @@ func ToUTF8(data []byte) ([]byte, Encoding) {
 		if r == utf8.RuneError && n == 1 {
 			r = charmap.Windows1252.DecodeByte(data[0])
 		}
-		text, data = utf8.AppendRune(text, r), data[n:]
+		text = utf8.AppendRune(text, r)
+		data = data[n:]
 	}
 	return text, Windows1252
 }
@@ -86,6 +87,7 @@ func utf16Order(data []byte) (unicode.Endianness, bool) {
 			zeros[i%2]++
 		}
 	}
-	most, least := max(zeros[0], zeros[1]), min(zeros[0], zeros[1])
+	most := max(zeros[0], zeros[1])
+	least := min(zeros[0], zeros[1])
 	return unicode.Endianness(zeros[1] > zeros[0]), most*4 > len(data) && least*8 < most
 }

@@ -26,7 +26,8 @@ func ParseDuration(s string) (time.Duration, error) {
 		if err != nil || math.IsNaN(n) || n < 0 || n > 36500 {
 			return 0, bad
 		}
-		total, s = time.Duration(n*float64(Day)), rest
+		total = time.Duration(n * float64(Day))
+		s = rest
 		if s == "" {
 			return total, nil
 		}
@@ -97,7 +98,8 @@ func RoughSize(n int64) string {
 	if n < 1000 {
 		return Count(n, "byte")
 	}
-	size, unit := float64(n)/1000, 0
+	size := float64(n) / 1000
+	unit := 0
 	for ; size >= 999.5 && unit < 3; unit++ {
 		size /= 1000
 	}
@@ -135,14 +137,18 @@ func Count[N int | int64 | uint64](n N, noun string) string {
 
 // Words writes d for readers, rounded up: "90 seconds", "16 minutes".
 func Words(d time.Duration) string {
-	unit, noun := time.Second, "second"
+	unit := time.Second
+	noun := "second"
 	switch {
 	case d > 2*Day || d%Day == 0:
-		unit, noun = Day, "day"
+		unit = Day
+		noun = "day"
 	case d > 2*time.Hour || d%time.Hour == 0:
-		unit, noun = time.Hour, "hour"
+		unit = time.Hour
+		noun = "hour"
 	case d > 2*time.Minute:
-		unit, noun = time.Minute, "minute"
+		unit = time.Minute
+		noun = "minute"
 	}
 	return Count(int64((d+unit-1)/unit), noun)
 }

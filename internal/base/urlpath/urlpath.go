@@ -23,7 +23,8 @@ func Unescape(s string) string {
 		c := s[i]
 		if c == '%' && i+2 < len(s) {
 			if n, err := strconv.ParseUint(s[i+1:i+3], 16, 8); err == nil {
-				c, i = byte(n), i+2
+				c = byte(n)
+				i += 2
 			}
 		}
 		out = append(out, c)

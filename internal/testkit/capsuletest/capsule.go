@@ -70,7 +70,8 @@ func (c *Capsule) Restart() {
 	c.Stop()
 	s, err := server.Start(c.Dir, c.Log)
 	expect.NoError(c.T, err)
-	c.Server, c.Gemini = s, s.GeminiAddr()
+	c.Server = s
+	c.Gemini = s.GeminiAddr()
 	c.Web, _ = s.WebAddr()
 }
 

@@ -52,7 +52,9 @@ func (z Zone) answer(m *dnsmessage.Message, asked *Log) bool {
 	q := m.Questions[0]
 	key := strings.TrimPrefix(q.Type.String(), "Type") + " " + strings.TrimSuffix(q.Name.String(), ".")
 	_, _ = asked.Write([]byte(key + "\n"))
-	m.Response, m.RecursionAvailable, m.Additionals = true, true, nil
+	m.Response = true
+	m.RecursionAvailable = true
+	m.Additionals = nil
 	records, known := z[key]
 	if !known {
 		m.RCode = dnsmessage.RCodeNameError

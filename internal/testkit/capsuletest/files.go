@@ -33,7 +33,8 @@ func (files Files) Write(t testing.TB, dir string) {
 // ReadFiles returns the regular files under dir.
 func ReadFiles(t testing.TB, dir string) Files {
 	t.Helper()
-	files, tree := Files{}, os.DirFS(dir)
+	files := Files{}
+	tree := os.DirFS(dir)
 	expect.NoError(t, fs.WalkDir(tree, ".", func(name string, entry fs.DirEntry, err error) error {
 		if err != nil || !entry.Type().IsRegular() {
 			return err

@@ -42,7 +42,10 @@ func Pebble(t testing.TB, httpsAddress, httpAddress string) *CA {
 	pebble := Program(t, "pebble")
 	nameServer := Program(t, "pebble-challtestsrv")
 	free := FreeAddresses(t, 4)
-	directory, management, dns, dnsManagement := free[0], free[1], free[2], free[3]
+	directory := free[0]
+	management := free[1]
+	dns := free[2]
+	dnsManagement := free[3]
 	background(t, exec.Command(nameServer, "-dns01", dns, "-management", dnsManagement,
 		"-http01", "", "-https01", "", "-tlsalpn01", "", "-defaultIPv6", ""), dns)
 
@@ -79,7 +82,8 @@ func (ca *CA) Orders() int { return strings.Count(ca.Log.String(), "Added order"
 func background(t testing.TB, cmd *exec.Cmd, addresses ...string) *Log {
 	t.Helper()
 	log := new(Log)
-	cmd.Stdout, cmd.Stderr = log, log
+	cmd.Stdout = log
+	cmd.Stderr = log
 	expect.NoError(t, cmd.Start())
 	t.Cleanup(func() {
 		_ = cmd.Process.Kill()

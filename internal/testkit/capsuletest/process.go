@@ -22,7 +22,8 @@ type Process struct {
 func Launch(t testing.TB, cmd *exec.Cmd) *Process {
 	t.Helper()
 	p := &Process{Visitor: Visitor{T: t}, Cmd: cmd, Stdout: new(Log), Stderr: new(Log), ended: make(chan struct{})}
-	cmd.Stdout, cmd.Stderr = p.Stdout, p.Stderr
+	cmd.Stdout = p.Stdout
+	cmd.Stderr = p.Stderr
 	expect.NoError(t, cmd.Start())
 	go func() { _ = cmd.Wait(); close(p.ended) }()
 	t.Cleanup(func() {
@@ -39,7 +40,8 @@ func Launch(t testing.TB, cmd *exec.Cmd) *Process {
 		}
 		return netip.MustParseAddrPort("127.0.0.1:" + usual)
 	}
-	p.Gemini, p.Web = port("gemini", "1965"), port("http", "0")
+	p.Gemini = port("gemini", "1965")
+	p.Web = port("http", "0")
 	return p
 }
 

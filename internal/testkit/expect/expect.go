@@ -63,7 +63,8 @@ func NoText(t testing.TB, text string, parts ...string) {
 // Eventually waits for what the kernel or another process brings about.
 func Eventually(t testing.TB, what string, done func() bool) {
 	t.Helper()
-	deadline, poll := time.Now().Add(Patience), time.Tick(10*time.Millisecond)
+	deadline := time.Now().Add(Patience)
+	poll := time.Tick(10 * time.Millisecond)
 	for !done() {
 		if now := <-poll; now.After(deadline) {
 			t.Fatalf("gave up waiting until %s", what)
