@@ -60,8 +60,8 @@ func (d disguise) text(s string) string {
 	return hex.EncodeToString(d.secret.Sum("log queries", []byte(s))[:8])
 }
 
-// url leaves out tickets, the addresses in an admin's URL, the way back from
-// the question, and Titan's parameters where they were sent to the wrong door.
+// url leaves out tickets, the addresses in an admin's URL, the way back from the question
+// or from signing in, and Titan's parameters where they were sent to the wrong door.
 func (d disguise) url(path, input string, m route.Match) string {
 	if _, ours := urlpath.Under(path, route.BumpPath); ours {
 		path = route.BumpPath
@@ -71,6 +71,10 @@ func (d disguise) url(path, input string, m route.Match) string {
 	}
 	if m.Ticket != "" {
 		path = route.WithoutTicket(path, m.Ticket)
+	}
+	// A way back holds a query, and the first release's tickets for comments have no mark.
+	if m.Rest != "" && (m.View == route.SignIn || m.View == route.Comment) {
+		path = route.WithoutTicket(path, m.Rest)
 	}
 	if before, parameters, found := strings.Cut(path, ";"); found {
 		path = before + ";" + d.text(parameters)

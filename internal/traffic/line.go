@@ -43,6 +43,11 @@ const (
 
 func requests() []Event { return []Event{GeminiGet, WebGet, WebPost, TitanUpload, TitanEdit} }
 
+func (e Event) isKnown() bool {
+	others := []Event{Right, Wrong, Block, Unblock, Reset, Start, Fresh}
+	return slices.Contains(requests(), e) || slices.Contains(others, e)
+}
+
 // Method returns how a request was made, if the event is one.
 func (e Event) Method() (bump.Method, bool) {
 	i := slices.Index(requests(), e)
@@ -79,6 +84,14 @@ func (l *Line) flags() []flag {
 
 func origins() []string { return []string{"", "led", "embedded", "prefetched"} }
 
+func parseOrigin(name string) (bump.Origin, error) {
+	i := slices.Index(origins(), name)
+	if i < 0 {
+		return 0, fmt.Errorf("%q is no origin", name)
+	}
+	return bump.Origin(i), nil
+}
+
 func (l Line) String() string {
 	words := []string{l.Time.UTC().Format("2006-01-02T15:04:05.000Z"), l.Addr.String(), version, string(l.Event), cmp.Or(l.URL, "-")}
 	for _, flag := range l.flags() {
@@ -113,6 +126,9 @@ func Parse(text string) (l Line, ours bool, err error) {
 		return l, true, bump.ErrNewerState
 	}
 	l.Event = Event(words[3])
+	if !l.Event.isKnown() {
+		return l, true, fmt.Errorf("%q is no event", l.Event)
+	}
 	l.URL = words[4]
 	l.Time, err = time.Parse(time.RFC3339, words[0])
 	if err == nil {
@@ -133,7 +149,7 @@ func (l *Line) learn(word string) (err error) {
 	}
 	switch key, value, _ := strings.Cut(word, "="); key {
 	case "origin":
-		l.Origin = bump.Origin(max(0, slices.Index(origins(), value)))
+		l.Origin, err = parseOrigin(value)
 	case "site":
 		l.Site = value
 	case "kind":
