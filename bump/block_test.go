@@ -13,7 +13,9 @@ import (
 func TestHammering(t *testing.T) {
 	c := newStory(t).from("192.0.2.1")
 	c.served(30, "/page/A", 0)
-	c.sees("/page/A", "block 60 rate", "block 120 knock", "block 240 knock", "block 480 knock", "block 960 knock", "block 960 rate")
+	c.sees("/page/A", "block 60 rate")
+	c.sees("/page/A", "block 120 knock", "block 240 knock", "block 480 knock", "block 960 knock")
+	c.sees("/page/A", "block 960 rate")
 	c.sees("/robots.txt", "serve")
 	c.from("192.0.2.2").sees("/page/A", "serve")
 }
@@ -36,7 +38,11 @@ func TestTenthSuspiciousRequestBlocks(t *testing.T) {
 }
 
 func TestProbation(t *testing.T) {
-	for pause, want := range map[time.Duration]string{60 * time.Second: "block 120 rate", 119 * time.Second: "block 120 rate", 120 * time.Second: "block 60 rate"} {
+	for pause, want := range map[time.Duration]string{
+		60 * time.Second:  "block 120 rate",
+		119 * time.Second: "block 120 rate",
+		120 * time.Second: "block 60 rate",
+	} {
 		c := newStory(t).from("192.0.2.1")
 		c.getBlocked()
 		c.wait(pause)

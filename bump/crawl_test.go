@@ -68,16 +68,20 @@ func TestWhoIsLedDuringAColdCrawl(t *testing.T) {
 		view   string
 		want   string
 	}{
-		"from its page":            {before: []string{"/page/A"}, pause: 29 * time.Minute, view: "/history/A", want: "serve"},
-		"too long after it":        {before: []string{"/page/A"}, pause: 31 * time.Minute, view: "/history/A", want: "ask crawl"},
-		"from another page":        {before: []string{"/", "/", "/page/B"}, view: "/history/A", want: "ask crawl"},
-		"from another space":       {before: []string{"/notes/page/A"}, view: "/history/A", want: "ask crawl"},
-		"through the changes":      {before: []string{"/", "/do/changes"}, view: "/diff/A/1", want: "serve"},
-		"a search from any page":   {before: []string{"/gemlog/post.gmi"}, view: "/do/search?a", want: "serve"},
-		"a search from none":       {before: []string{"/do/atom", "/file/a.pdf", "/do/search"}, view: "/do/search?a", want: "ask crawl"},
-		"by a link on a page":      {before: []string{"/page/B"}, as: from("/page/B"), view: "/diff/A/1", want: "serve"},
-		"by a link on the front":   {before: []string{"/"}, as: from("/"), view: "/diff/A/1", want: "serve"},
-		"by a link on a diff":      {before: []string{"/page/B", "/diff/B"}, as: from("/diff/B"), view: "/diff/A/1", want: "serve"},
+		"from its page":          {before: []string{"/page/A"}, pause: 29 * time.Minute, view: "/history/A", want: "serve"},
+		"too long after it":      {before: []string{"/page/A"}, pause: 31 * time.Minute, view: "/history/A", want: "ask crawl"},
+		"from another page":      {before: []string{"/", "/", "/page/B"}, view: "/history/A", want: "ask crawl"},
+		"from another space":     {before: []string{"/notes/page/A"}, view: "/history/A", want: "ask crawl"},
+		"through the changes":    {before: []string{"/", "/do/changes"}, view: "/diff/A/1", want: "serve"},
+		"a search from any page": {before: []string{"/gemlog/post.gmi"}, view: "/do/search?a", want: "serve"},
+		"a search from none": {
+			before: []string{"/do/atom", "/file/a.pdf", "/do/search"}, view: "/do/search?a", want: "ask crawl",
+		},
+		"by a link on a page":    {before: []string{"/page/B"}, as: from("/page/B"), view: "/diff/A/1", want: "serve"},
+		"by a link on the front": {before: []string{"/"}, as: from("/"), view: "/diff/A/1", want: "serve"},
+		"by a link on a diff": {
+			before: []string{"/page/B", "/diff/B"}, as: from("/diff/B"), view: "/diff/A/1", want: "serve",
+		},
 		"a Referer that is faked":  {before: []string{"/"}, as: from("/page/A"), view: "/history/A", want: "ask crawl"},
 		"a Referer that was asked": {before: []string{"/", "/diff/B"}, as: from("/diff/B"), view: "/diff/A/1", want: "ask crawl"},
 	} {
@@ -159,7 +163,8 @@ func TestAnswersRefillAPurseOnlyWhilePeopleAreBehindIt(t *testing.T) {
 				}
 			}
 		}
-		expect.Equal(t, fmt.Sprint(asked, " asked, of whom one in ", answering, " answers"), asked <= most && asked > most/4, true)
+		what := fmt.Sprint(asked, " asked, of whom one in ", answering, " answers")
+		expect.Equal(t, what, asked <= most && asked > most/4, true)
 		expect.Equal(t, "it is a crawl", !s.crawl().Since.IsZero(), answering == 10)
 		expect.Equal(t, "cold views meanwhile", s.crawling(0, 20), 12)
 	}
@@ -215,6 +220,7 @@ func TestAnswerSparesACertificateOrCookieFor30Days(t *testing.T) {
 	certificate.answer(true)
 	bare.answer(true)
 	cookie.pass.Until = s.now.Add(time.Hour) // as its signature says
+
 	s.wait(29 * units.Day)
 	bare.sees("/raw/A", "ask restrict")
 	for _, c := range []client{certificate, cookie} {
@@ -222,6 +228,7 @@ func TestAnswerSparesACertificateOrCookieFor30Days(t *testing.T) {
 		c.sees("/raw/A", "block 60 suspicious")
 		c.holding(0).sees("/", "block 120 knock") // no allowance of its own
 	}
+
 	s.wait(units.Day)
 	certificate.sees("/raw/A", "ask restrict")
 	cookie.sees("/raw/A", "ask restrict")
@@ -233,14 +240,18 @@ func TestMemoSurvivesARestartWithoutAddresses(t *testing.T) {
 	before.from("192.0.2.1").holding(1<<63 + 7).answer(true)
 	before.crawling(0, 30)
 	before.visits(1)
+
 	saved, err := json.Marshal(before.Memo(before.now))
 	expect.NoError(t, err)
 	expect.NoText(t, string(saved), "10.1.0.1", "192.0.2", "172.16")
+
 	memo, err := bump.ParseMemo(saved)
 	expect.NoError(t, err)
 	after.now = before.now
 	after.Recall(after.now, memo)
-	expect.Equal(t, "the crawl", fmt.Sprint(after.crawl(), after.Purses(after.now)), fmt.Sprint(before.crawl(), before.Purses(before.now)))
+	want := fmt.Sprint(before.crawl(), before.Purses(before.now))
+	expect.Equal(t, "the crawl", fmt.Sprint(after.crawl(), after.Purses(after.now)), want)
+
 	after.from("10.1.0.29").answer(true)
 	expect.Equal(t, "answers to a question from before", after.crawl().Answered, 1)
 	after.from("192.0.2.2").sees("/raw/New", "ask crawl")
@@ -262,12 +273,17 @@ func TestMemoSurvivesARestartWithoutAddresses(t *testing.T) {
 func TestCrawlThatTheSecondReleaseSavedGoesOn(t *testing.T) {
 	s := newStory(t)
 	debt := fmt.Sprintf(`{"tag":7,"time":%q,"views":1}`, s.now.Add(-time.Hour).Format(time.RFC3339))
-	memo, err := bump.ParseMemo(fmt.Appendf(nil, `{"version":1,"crawl":{"since":"2026-03-01T09:00:00Z","debtors":13,"served":13,"asked":90,`+
-		`"networks":[{"network":"10.0.0.0/24","served":13,"asked":90}]},"debts":[%s],"spared":[{"id":"7","answered":"2026-03-01T09:00:00Z"}]}`,
-		strings.Repeat(debt+",", 12)+debt))
+	const saved = `{"version":1,` +
+		`"crawl":{"since":"2026-03-01T09:00:00Z","debtors":13,"served":13,"asked":90,` +
+		`"networks":[{"network":"10.0.0.0/24","served":13,"asked":90}]},` +
+		`"debts":[%s],` +
+		`"spared":[{"id":"7","answered":"2026-03-01T09:00:00Z"}]}`
+	memo, err := bump.ParseMemo(fmt.Appendf(nil, saved, strings.Repeat(debt+",", 12)+debt))
 	expect.NoError(t, err)
 	s.Recall(s.now, memo)
-	expect.Equal(t, "the crawl", fmt.Sprint(s.crawl().Since.Hour(), s.crawl().Asked, s.crawl().Networks), "9 90 [{10.0.0.0/24  13 90}]")
+
+	crawl := s.crawl()
+	expect.Equal(t, "the crawl", fmt.Sprint(crawl.Since.Hour(), crawl.Asked, crawl.Networks), "9 90 [{10.0.0.0/24  13 90}]")
 	s.from("192.0.2.1").sees("/raw/A", "ask crawl")
 	s.from("192.0.2.2").holding(7).sees("/raw/A", "serve")
 }
@@ -283,7 +299,8 @@ func TestCrawlsTablesAreBounded(t *testing.T) {
 	}
 	m := s.Memo(s.now)
 	expect.Equal(t, "asked, and spared", fmt.Sprint(len(m.Purses[0].Asked), len(m.Spared)), "24 10000")
-	expect.Equal(t, "few networks and short agents", len(m.Crawl.Networks) <= 256 && len(fmt.Sprint(m.Crawl.Agents)) < 64*270, true)
+	expect.Equal(t, "few networks", len(m.Crawl.Networks) <= 256, true)
+	expect.Equal(t, "short agents", len(fmt.Sprint(m.Crawl.Agents)) < 64*270, true)
 	s.from("192.0.2.1").sees("/html/0", "ask crawl")
 	s.from("192.0.2.2").sees("/html/11000", "serve")
 }

@@ -42,6 +42,7 @@ func TestOrphans(t *testing.T) {
 	reader := s.from("192.0.2.2")
 	watcher := s.from("192.0.2.3")
 	newcomer := s.from("192.0.2.4")
+
 	watcher.sees("/do/changes", "serve")
 	for i := range 8 {
 		want := "serve"
@@ -54,6 +55,7 @@ func TestOrphans(t *testing.T) {
 		watcher.sees(fmt.Sprint("/diff/P", i), "serve")
 		s.wait(2 * time.Minute)
 	}
+
 	crawler.sees("/page/P9", "serve")
 	crawler.sees("/history/P9", "serve")
 	newcomer.served(9, "/history/P", time.Second)

@@ -81,7 +81,8 @@ func TestOtherSitesCanSpendOnlyHalf(t *testing.T) {
 	c.served(4, "/history/A", 0)
 	c.served(11, "/page/A", 0)
 
-	asked := newStory(t, func(s *bump.Settings) { s.Restrict = bump.RestrictAlways }).from("192.0.2.1").with(bump.Request{Origin: bump.Led})
+	alwaysAsk := func(s *bump.Settings) { s.Restrict = bump.RestrictAlways }
+	asked := newStory(t, alwaysAsk).from("192.0.2.1").with(bump.Request{Origin: bump.Led})
 	for range 20 {
 		asked.sees("/history/A", "ask restrict")
 		asked.wait(time.Minute)
@@ -89,7 +90,11 @@ func TestOtherSitesCanSpendOnlyHalf(t *testing.T) {
 }
 
 func TestAtAPersonsPaceTheQuestionComesFirst(t *testing.T) {
-	for pause, want := range map[time.Duration]string{time.Second: "block 60 suspicious", 2 * time.Second: "ask pace", 6 * time.Second: "ask pace"} {
+	for pause, want := range map[time.Duration]string{
+		time.Second:     "block 60 suspicious",
+		2 * time.Second: "ask pace",
+		6 * time.Second: "ask pace",
+	} {
 		c := newStory(t).from("192.0.2.1")
 		c.served(9, "/do/search?x", pause)
 		c.sees("/do/search?x", want)

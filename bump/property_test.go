@@ -60,6 +60,7 @@ func TestClientInsideTheLimitsIsNeverBlocked(t *testing.T) {
 				c.wait(max(0, times[len(times)-most].Add(s.Window).Sub(c.now)))
 			}
 		}
+
 		var all, costly []time.Time
 		for _, step := range steps("/page/A", "/raw/A").Draw(r, "steps") {
 			c.wait(step.pause)
@@ -78,7 +79,8 @@ func TestClientInsideTheLimitsIsNeverBlocked(t *testing.T) {
 
 func TestBurstIsBlockedRightAtTheLimit(t *testing.T) {
 	rapid.Check(t, func(r *rapid.T) {
-		c := newStory(t, noQuestions, func(s *bump.Settings) { s.Requests = rapid.IntRange(1, 3000).Draw(r, "requests") }).from("192.0.2.1")
+		anyLimit := func(s *bump.Settings) { s.Requests = rapid.IntRange(1, 3000).Draw(r, "requests") }
+		c := newStory(t, noQuestions, anyLimit).from("192.0.2.1")
 		c.served(c.Settings().Requests, "/", time.Millisecond)
 		c.sees("/", "block 60 rate")
 	})
@@ -87,7 +89,8 @@ func TestBurstIsBlockedRightAtTheLimit(t *testing.T) {
 func TestClientThatWaitsAsToldIsServed(t *testing.T) {
 	rapid.Check(t, func(r *rapid.T) {
 		c := newStory(t, limits(r)).from("192.0.2.1")
-		for _, step := range steps("/page/A", "/page/A", "/raw/B", "/do/search", "/do/search?x", "/file/a.png", bump.HoneypotPath).Draw(r, "steps") {
+		walk := steps("/page/A", "/page/A", "/raw/B", "/do/search", "/do/search?x", "/file/a.png", bump.HoneypotPath)
+		for _, step := range walk.Draw(r, "steps") {
 			c.wait(step.pause)
 			if d := c.get(step.path); d.Verdict == bump.Block && rapid.IntRange(0, 3).Draw(r, "obeys") == 0 {
 				c.wait(time.Duration(units.Seconds(d.Wait)) * time.Second)
@@ -105,6 +108,7 @@ func TestOneVisitorNeverChangesAnothersStanding(t *testing.T) {
 		noNetworks := func(s *bump.Settings) { s.NetworkBlock = 0 }
 		alone := newStory(t, rules, noQuestions, noNetworks)
 		among := newStory(t, rules, noQuestions, noNetworks)
+
 		for i, step := range steps("/page/A", "/raw/A").Draw(r, "steps") {
 			alone.wait(step.pause)
 			among.wait(step.pause)
@@ -114,6 +118,7 @@ func TestOneVisitorNeverChangesAnothersStanding(t *testing.T) {
 			if i%50 == 0 { // nor does tidying
 				among.Tidy(among.now)
 			}
+
 			a := alone.from("192.0.2.1").get(step.path)
 			b := among.from("192.0.2.1").get(step.path)
 			if a != b {
@@ -125,7 +130,8 @@ func TestOneVisitorNeverChangesAnothersStanding(t *testing.T) {
 
 func TestCrawlerThatObeysRobotsTxtIsLeftAlone(t *testing.T) {
 	rapid.Check(t, func(r *rapid.T) {
-		c := newStory(t, limits(r), func(s *bump.Settings) { s.Sustained = rapid.IntRange(1, 500).Draw(r, "sustained") }).from("192.0.2.1")
+		anySustained := func(s *bump.Settings) { s.Sustained = rapid.IntRange(1, 500).Draw(r, "sustained") }
+		c := newStory(t, limits(r), anySustained).from("192.0.2.1")
 		c.sees("/robots.txt", "serve")
 		for i := range 600 {
 			c.served(1, fmt.Sprint("/page/", i), time.Duration(c.Settings().CrawlDelay())*time.Second)

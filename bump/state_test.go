@@ -13,7 +13,8 @@ import (
 )
 
 // version1 is a file as the first release writes it. Every later one must read it.
-const version1 = `{"version":1,"visitors":[{"visitor":"192.0.2.1/32","start":"2026-03-01T12:00:00.123Z","seconds":60,"rule":"honeypot"}],` +
+const version1 = `{"version":1,` +
+	`"visitors":[{"visitor":"192.0.2.1/32","start":"2026-03-01T12:00:00.123Z","seconds":60,"rule":"honeypot"}],` +
 	`"networks":[{"network":"2001:db8::/32","until":"2026-03-01T13:00:00.123Z","manual":true}]}`
 
 func TestOnlyBlocksAreSaved(t *testing.T) {
@@ -30,7 +31,11 @@ func TestOnlyBlocksAreSaved(t *testing.T) {
 func TestRestoreVersion1(t *testing.T) {
 	state, err := bump.ParseState([]byte(version1))
 	expect.NoError(t, err)
-	for pause, want := range map[time.Duration]string{30 * time.Second: "block 120 knock", 90 * time.Second: "block 120 honeypot", 2 * time.Minute: "block 60 honeypot"} {
+	for pause, want := range map[time.Duration]string{
+		30 * time.Second: "block 120 knock",
+		90 * time.Second: "block 120 honeypot",
+		2 * time.Minute:  "block 60 honeypot",
+	} {
 		s := newStory(t)
 		s.wait(pause)
 		s.Restore(s.now, state)
@@ -40,7 +45,14 @@ func TestRestoreVersion1(t *testing.T) {
 }
 
 func TestBadStates(t *testing.T) {
-	for _, text := range []string{"", "{}", "null", version1[:80], `{"version":1,"visitors":[{"seconds":60}]}`, `{"version":1,"networks":[{}]}`} {
+	for _, text := range []string{
+		"",
+		"{}",
+		"null",
+		version1[:80],
+		`{"version":1,"visitors":[{"seconds":60}]}`,
+		`{"version":1,"networks":[{}]}`,
+	} {
 		if _, err := bump.ParseState([]byte(text)); err == nil {
 			t.Errorf("%q was accepted", text)
 		}
@@ -54,8 +66,16 @@ func TestPhoebesFile(t *testing.T) {
 	s := newStory(t)
 	now := s.now.Unix()
 	longest := fmt.Sprintf(`{"seconds":2419200,"until":%d,"probation":%d,"cidr":"10.1.0.0/16"}`, now+5000, now+2424200)
-	text := fmt.Sprintf(`{"192.0.2.1":{"seconds":"3600","until":"%d"}, "192.0.2.2":{"visits":[1],"warnings":[0]}, "192.0.2.3":{"seconds":60,"until":%d},
-		"nonsense":{}, "192.0.2.4":7, "10.1.1.1":%s, "10.1.2.1":%[3]s, "10.1.3.1":%[3]s}`, now+1000, now-600, longest)
+	text := fmt.Sprintf(`{
+		"192.0.2.1": {"seconds":"3600","until":"%d"},
+		"192.0.2.2": {"visits":[1],"warnings":[0]},
+		"192.0.2.3": {"seconds":60,"until":%d},
+		"nonsense": {},
+		"192.0.2.4": 7,
+		"10.1.1.1": %s,
+		"10.1.2.1": %[3]s,
+		"10.1.3.1": %[3]s
+	}`, now+1000, now-600, longest)
 	state, skipped, err := bump.ParsePhoebe([]byte(text), s.now, s.Settings())
 	expect.NoError(t, err)
 	visitors, networks := s.Restore(s.now, state)

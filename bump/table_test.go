@@ -43,6 +43,7 @@ func TestTablesStayUnder32MBAndAreGivenBack(t *testing.T) {
 	trap := s.paths.Classify(bump.HoneypotPath)
 	survivor := s.from("192.0.2.1")
 	expect.NoError(t, s.BlockByAdmin(s.now, bump.VisitorOf(survivor.addr), 100*time.Hour))
+
 	for n := range 600_000 {
 		r := bump.Request{Addr: nth(n)}
 		if n%50 == 0 {
@@ -52,6 +53,7 @@ func TestTablesStayUnder32MBAndAreGivenBack(t *testing.T) {
 	}
 	full := heap() - before
 	t.Logf("%.1f MB at the ceiling", float64(full)/1e6)
+
 	s.wait(25 * time.Hour)
 	s.Tidy(s.now)
 	if left := heap() - before; full > 32e6 || left > 1e6 {

@@ -42,7 +42,8 @@ func TestRules(t *testing.T) {
 		for i, settings := range []agent.Settings{agent.Defaults(), strict} {
 			expect.Equal(t, h.Agent, apply(agent.New(settings, nil), "192.0.2.1", h).Refusal, want[i])
 		}
-		expect.Equal(t, h.Agent+" with every rule off", apply(agent.New(agent.Settings{}, nil), "192.0.2.1", h).Refusal, bump.NoRule)
+		lax := agent.New(agent.Settings{}, nil)
+		expect.Equal(t, h.Agent+" with every rule off", apply(lax, "192.0.2.1", h).Refusal, bump.NoRule)
 	}
 }
 
@@ -55,18 +56,30 @@ func TestSearchEnginesAreVerified(t *testing.T) {
 		"PTR 5.2.0.192.in-addr.arpa": {"down.google.com"}, "A down.google.com": {capsuletest.Failure},
 		"PTR 6.2.0.192.in-addr.arpa": {"a.search.msn.com"}, "A a.search.msn.com": {"192.0.2.6"},
 		"PTR 7.2.0.192.in-addr.arpa": {"a.applebot.apple.com"}, "A a.applebot.apple.com": {"192.0.2.7"},
-		"PTR 1.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.8.b.d.0.1.0.0.2.ip6.arpa": {"spider.yandex.net"}, "AAAA spider.yandex.net": {"2001:db8::1"},
+
+		"PTR 1.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.8.b.d.0.1.0.0.2.ip6.arpa": {"spider.yandex.net"},
+		"AAAA spider.yandex.net": {"2001:db8::1"},
 	})
 	rules := agent.New(agent.Defaults(), agent.NewDNS(lookup.Resolver(server)).Wait)
 	for _, c := range []struct {
 		address, agent string
 		fake           bool
 	}{
-		{"192.0.2.1", googlebot, false}, {"192.0.2.1", bingbot, true}, {"192.0.2.2", googlebot, true}, {"192.0.2.3", googlebot, true},
-		{"192.0.2.4", googlebot, false}, {"192.0.2.5", googlebot, false}, {"192.0.2.6", bingbot, false}, {"192.0.2.7", "Applebot/0.1", false},
-		{"2001:db8::1", "YandexBot/3.0", false}, {"192.0.2.9", "YandexBot/3.0", true}, {"192.0.2.9", "Applebot/0.1", true},
-		{"192.0.2.9", "YaBrowser/24 YandexSearch/24", false}, {"192.0.2.9", "Feedreader (like Googlebot)", false},
+		{"192.0.2.1", googlebot, false},
+		{"192.0.2.1", bingbot, true},
+		{"192.0.2.2", googlebot, true},
+		{"192.0.2.3", googlebot, true},
+		{"192.0.2.4", googlebot, false},
+		{"192.0.2.5", googlebot, false},
+		{"192.0.2.6", bingbot, false},
+		{"192.0.2.7", "Applebot/0.1", false},
+		{"2001:db8::1", "YandexBot/3.0", false},
+		{"192.0.2.9", "YandexBot/3.0", true},
+		{"192.0.2.9", "Applebot/0.1", true},
+		{"192.0.2.9", "YaBrowser/24 YandexSearch/24", false},
+		{"192.0.2.9", "Feedreader (like Googlebot)", false},
 	} {
-		expect.Equal(t, c.agent+" from "+c.address, apply(rules, c.address, agent.Headers{Agent: c.agent}).Refusal == bump.RuleFakeBot, c.fake)
+		refusal := apply(rules, c.address, agent.Headers{Agent: c.agent}).Refusal
+		expect.Equal(t, c.agent+" from "+c.address, refusal == bump.RuleFakeBot, c.fake)
 	}
 }

@@ -50,15 +50,24 @@ func TestTSV(t *testing.T) {
 func TestCymru(t *testing.T) {
 	server, _ := capsuletest.DNS(t, capsuletest.Zone{
 		"TXT 1.2.0.192.origin.asn.cymru.com": {
-			"64499 | 192.0.0.0/16 | DE | ripencc | 2009-10-05", "64500 64501 | 192.0.2.0/24 | DE | ripencc | 2009-10-05", "1 | 10.0.0.0/30 | | |", "junk",
+			"64499 | 192.0.0.0/16 | DE | ripencc | 2009-10-05",
+			"64500 64501 | 192.0.2.0/24 | DE | ripencc | 2009-10-05",
+			"1 | 10.0.0.0/30 | | |",
+			"junk",
 		},
 		"TXT AS64500.asn.cymru.com":          {"64500 | DE | ripencc | 2009-10-05 | Example Hosting"},
 		"TXT 2.2.0.192.origin.asn.cymru.com": {},
 		"TXT 3.2.0.192.origin.asn.cymru.com": {capsuletest.Failure},
-		"TXT a.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.8.b.d.0.1.0.0.2.origin6.asn.cymru.com": {"64502 | 2001:db8::/32 | NL | ripencc | 2010-01-01"},
+		"TXT a.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.8.b.d.0.1.0.0.2.origin6.asn.cymru.com": {
+			"64502 | 2001:db8::/32 | NL | ripencc | 2010-01-01",
+		},
 	})
 	want := map[string]string{
-		"192.0.2.1": "192.0.2.0/24 AS64500 Example Hosting", "192.0.2.2": "", "192.0.2.3": "", "192.0.2.4": "", "2001:db8::a": "2001:db8::/32 AS64502",
+		"192.0.2.1":   "192.0.2.0/24 AS64500 Example Hosting",
+		"192.0.2.2":   "",
+		"192.0.2.3":   "",
+		"192.0.2.4":   "",
+		"2001:db8::a": "2001:db8::/32 AS64502",
 	}
 	located := make(chan netip.Addr)
 	cymru := asn.NewCymru(lookup.Resolver(server), func(addr netip.Addr) { located <- addr })

@@ -66,7 +66,8 @@ func TestOtherMessagesInTheJournal(t *testing.T) {
 	for message, want := range map[string]string{"Started nginx.service.": "0 1 0", "someone sent GET /a": "0 0 1"} {
 		for name, text := range wrappings(t, message) {
 			o := run(t, strings.NewReader(text), false)
-			expect.Equal(t, name+": requests, skipped, unreadable", fmt.Sprint(o.All.All(), o.log.Skipped, o.log.Unreadable), want)
+			counts := fmt.Sprint(o.All.All(), o.log.Skipped, o.log.Unreadable)
+			expect.Equal(t, name+": requests, skipped, unreadable", counts, want)
 		}
 	}
 }

@@ -38,7 +38,9 @@ func mixed(t *testing.T, log string, mostServed, mostAsked float64) {
 		var views bump.Totals
 		wanted := map[netip.Addr]bool{}
 		asked := map[netip.Addr]bool{}
-		p := replay.Replay{Settings: bump.Defaults(), Paths: &paths, Agents: agent.New(agent.Defaults(), nil), Answering: answering}
+
+		agents := agent.New(agent.Defaults(), nil)
+		p := replay.Replay{Settings: bump.Defaults(), Paths: &paths, Agents: agents, Answering: answering}
 		p.Each = func(e replay.Entry, d bump.Decision) error {
 			_, target, _ := strings.Cut(strings.TrimPrefix(e.URL, "gemini://"), "/")
 			path, input, _ := strings.Cut("/"+target, "?")
@@ -57,6 +59,7 @@ func mixed(t *testing.T, log string, mostServed, mostAsked float64) {
 			}
 			return nil
 		}
+
 		source, err := replay.NewLog("log", strings.NewReader(log))
 		expect.NoError(t, err)
 		_, err = p.Run(t.Context(), source)
@@ -64,7 +67,8 @@ func mixed(t *testing.T, log string, mostServed, mostAsked float64) {
 
 		served := 100 * float64(views.Served) / float64(max(1, views.All()))
 		share := 100 * float64(len(asked)) / float64(len(wanted))
-		t.Logf("%s answer: %.1f%% of %d served; %d of %d asked (%.1f%%)", who, served, views.All(), len(asked), len(wanted), share)
+		t.Logf("%s answer: %.1f%% of %d served", who, served, views.All())
+		t.Logf("%s answer: %d of %d asked (%.1f%%)", who, len(asked), len(wanted), share)
 		if len(wanted) < 100 || served > mostServed || share > mostAsked {
 			t.Errorf("the targets are %v%% and %v%%", mostServed, mostAsked)
 		}
@@ -97,6 +101,7 @@ func TestSimulatedPeopleAmongFleets(t *testing.T) {
 			}
 		}
 	}
+
 	for name, c := range map[string]struct {
 		people                int
 		crawl                 func(*traffic)
@@ -105,7 +110,8 @@ func TestSimulatedPeopleAmongFleets(t *testing.T) {
 		"no crawl":          {1500, func(*traffic) {}, 0, 5},
 		"ten times as many": {15_000, func(*traffic) {}, 0, 5},
 		"a queue for a pool": {1500, func(log *traffic) {
-			log.crawl(12_000, 7*time.Second, randomOrder, func(int) string { return fmt.Sprintf("2001:db8:%x::1", log.IntN(500)) })
+			pool := func(int) string { return fmt.Sprintf("2001:db8:%x::1", log.IntN(500)) }
+			log.crawl(12_000, 7*time.Second, randomOrder, pool)
 		}, 1, 5},
 		"by way of the front page": {1500, fleet(func(w *walker, address, name string) {
 			w.get(0, address, "/")
@@ -156,7 +162,8 @@ func TestReferencePeopleAmongCrawls(t *testing.T) {
 	t.Run("ten times the people", func(t *testing.T) {
 		var all string
 		for i := range 10 {
-			others := strings.NewReplacer(" 198.18.", fmt.Sprint(" 100.", 64+i, "."), "Page", fmt.Sprint("Page", i, "-")).Replace(people)
+			disguise := strings.NewReplacer(" 198.18.", fmt.Sprint(" 100.", 64+i, "."), "Page", fmt.Sprint("Page", i, "-"))
+			others := disguise.Replace(people)
 			all += moved(t, others, time.Date(2026, 1, 5, 8, 0, 0, 0, time.UTC), time.Duration(i)*137*time.Minute)
 		}
 		mixed(t, all, 0, 5)
@@ -165,8 +172,15 @@ func TestReferencePeopleAmongCrawls(t *testing.T) {
 		mixed(t, moved(t, people, time.Date(2025, 1, 23, 22, 0, 0, 0, time.UTC), 0)+reference(t, "crawls/real-2025"), 5, 5)
 	})
 	for name, most := range map[string][2]float64{
-		"spread-thin": {1, 5}, "spread-searches": {1, 5}, "fleet-sessions": {1, 5}, "fleet-pool": {1, 5}, "fleet-pays": {1, 5},
-		"fleet-small-pool": {5, 5}, "fleet-walks-in": {2, anyone}, "spread-sticky": {2, anyone}, "spread-through-changes": {2, anyone},
+		"spread-thin":            {1, 5},
+		"spread-searches":        {1, 5},
+		"fleet-sessions":         {1, 5},
+		"fleet-pool":             {1, 5},
+		"fleet-pays":             {1, 5},
+		"fleet-small-pool":       {5, 5},
+		"fleet-walks-in":         {2, anyone},
+		"spread-sticky":          {2, anyone},
+		"spread-through-changes": {2, anyone},
 	} {
 		t.Run(name, func(t *testing.T) { mixed(t, people+reference(t, "crawls/"+name), most[0], most[1]) })
 	}

@@ -40,6 +40,7 @@ func run(t *testing.T, source io.Reader, answers bool) *outcome {
 		}
 		return nil
 	}
+
 	var err error
 	o.log, err = replay.NewLog("log", source)
 	expect.NoError(t, err)
@@ -60,7 +61,8 @@ func (o *outcome) servesAtMost(t *testing.T, percent float64) {
 func (o *outcome) welcomes(t *testing.T, mayAsk bool) {
 	t.Helper()
 	t.Logf("%+v; %d visitors asked", o.All, len(o.Hit))
-	if o.All.Served == 0 || o.All.Refused > 0 || o.All.Asked > 0 && !mayAsk {
+	askedInVain := o.All.Asked > 0 && !mayAsk
+	if o.All.Served == 0 || o.All.Refused > 0 || askedInVain {
 		t.Error(o.Summary)
 	}
 }
@@ -95,7 +97,8 @@ func TestSimulatedCrawlersAreStopped(t *testing.T) {
 		"cloud":           {3000, 2 * time.Second, func(i int) string { return fmt.Sprint("198.19.0.", i/25) }},
 		"one per address": {3000, time.Second, func(i int) string { return fmt.Sprintf("10.%d.%d.1", i/256, i%256) }},
 	} {
-		for orderName, next := range map[string]order{"breadth first": breadthFirst, "depth first": depthFirst, "random": randomOrder} {
+		orders := map[string]order{"breadth first": breadthFirst, "depth first": depthFirst, "random": randomOrder}
+		for orderName, next := range orders {
 			t.Run(name+", "+orderName, func(t *testing.T) {
 				for seed := range uint64(3) {
 					log := newTraffic(seed)
@@ -130,7 +133,11 @@ func TestSimulatedPeopleAreWelcome(t *testing.T) {
 }
 
 func TestReferencePeople(t *testing.T) {
-	for name, mayAsk := range map[string]bool{"linked-deep-links": false, "hasty-searchers": true, "hasty-quick-reviewers": true} {
+	for name, mayAsk := range map[string]bool{
+		"linked-deep-links":     false,
+		"hasty-searchers":       true,
+		"hasty-quick-reviewers": true,
+	} {
 		run(t, strings.NewReader(reference(t, "crawls/"+name)), true).welcomes(t, mayAsk)
 	}
 }
@@ -152,6 +159,7 @@ func TestSimulatedOfflineReaderIsForgiven(t *testing.T) {
 func TestReferenceTraffic(t *testing.T) {
 	files, err := filepath.Glob(filepath.Join(capsuletest.Shared(t, "traffic"), "*-*"))
 	expect.NoError(t, err)
+
 	for _, file := range files {
 		t.Run(filepath.Base(file), func(t *testing.T) {
 			f, err := os.Open(file)
