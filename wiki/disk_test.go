@@ -52,8 +52,11 @@ func TestPagesAsPeopleSaveThem(t *testing.T) {
 
 func TestFileNamesAsPeopleSaveThem(t *testing.T) {
 	c := capsuletest.Start(t, "", capsuletest.Files{
-		"wiki/page/Cafe\u0301.gmi": "two", "wiki/keep/Cafe\u0301/1.gmi": "one", "wiki/page/Loud.GMI": "two", "wiki/keep/Loud/1.GMI": "one",
-		"wiki/file/e\u0301.png": "png",
+		"wiki/page/Cafe\u0301.gmi":   "two",
+		"wiki/keep/Cafe\u0301/1.gmi": "one",
+		"wiki/page/Loud.GMI":         "two",
+		"wiki/keep/Loud/1.GMI":       "one",
+		"wiki/file/e\u0301.png":      "png",
 	})
 	c.Get("/file/é.png").Is(20, "image/png\npng")
 	c.Get("/raw/Cafe%CC%81").Exactly("two")
@@ -63,7 +66,8 @@ func TestFileNamesAsPeopleSaveThem(t *testing.T) {
 			c.Get(fmt.Sprint("/raw/", name, "/", i+1)).Exactly(text)
 		}
 	}
-	expect.Equal(t, "the names that Phoebe looks for", fmt.Sprint(capsuletest.ReadFiles(t, c.Path("wiki/page"))), "map[Café.gmi:three Loud.gmi:three]")
+	pages := capsuletest.ReadFiles(t, c.Path("wiki/page"))
+	expect.Equal(t, "the names that Phoebe looks for", fmt.Sprint(pages), "map[Café.gmi:three Loud.gmi:three]")
 }
 
 func TestLongListsArePaged(t *testing.T) {
@@ -74,7 +78,16 @@ func TestLongListsArePaged(t *testing.T) {
 	}
 	c := capsuletest.Start(t, "wiki.spaces = ['empty']", files)
 	expect.Equal(t, "posts on the front page", strings.Count(c.Get("/").Body, "=> /page/2026"), 10)
-	for _, list := range []string{"/do/index", "/do/more", "/do/changes/99999999999999999999999", "/do/all/changes/400", "/do/all/latest/changes/400", "/do/match?0", "/do/search/400?word"} {
+
+	for _, list := range []string{
+		"/do/index",
+		"/do/more",
+		"/do/changes/99999999999999999999999",
+		"/do/all/changes/400",
+		"/do/all/latest/changes/400",
+		"/do/match?0",
+		"/do/search/400?word",
+	} {
 		seen := map[string]bool{}
 		total := 0
 		for next, left := []string{list}, pages; len(next) > 0 && left > 0; left-- {
@@ -106,28 +119,45 @@ func TestWorkIsBounded(t *testing.T) {
 
 func TestCopiesOfSyncToolsAreNotPublished(t *testing.T) {
 	copies := []string{
-		"A.sync-conflict-20260101-120000-ABCDEFG", "A (Ada's conflicted copy 2026-01-01)", "A (conflicted copy 2026-01-01 120000)",
-		"A_conflict-20260101-120000", "A (SFConflict ada@example.org 2026-01-01-12-00-00)", "A (conflict on 2026-01-01)",
-		"A (conflict_on_2026-01-01)", "A (Case Conflict)", "~syncthing~A",
+		"A.sync-conflict-20260101-120000-ABCDEFG",
+		"A (Ada's conflicted copy 2026-01-01)",
+		"A (conflicted copy 2026-01-01 120000)",
+		"A_conflict-20260101-120000",
+		"A (SFConflict ada@example.org 2026-01-01-12-00-00)",
+		"A (conflict on 2026-01-01)",
+		"A (conflict_on_2026-01-01)",
+		"A (Case Conflict)",
+		"~syncthing~A",
 	}
-	files := capsuletest.Files{"wiki/page/A (conflict in 1914).gmi": "published", "wiki/changes.sync-conflict-20260102-120000-X.log": ""}
+	files := capsuletest.Files{
+		"wiki/page/A (conflict in 1914).gmi":               "published",
+		"wiki/changes.sync-conflict-20260102-120000-X.log": "",
+	}
 	for _, name := range copies {
 		files["wiki/keep/"+name+"/1.gmi"] = "SECRET"
 		for _, dir := range []string{"wiki/page/", "wiki/file/", "old/"} {
 			files[dir+name+".gmi"] = "SECRET"
 		}
 	}
+
 	c := capsuletest.Start(t, "wiki.static = [{path = '/old', dir = 'old', listing = true}]", files)
 	settings, err := config.Load(c.Dir)
 	expect.NoError(t, err)
 	warnings := strings.Join(server.Check(settings).Warnings, "\n")
+
 	for _, name := range copies {
-		for _, path := range []string{"/page/" + name, "/page/" + name + "/1", "/file/" + name + ".gmi", "/old/" + name + ".gmi"} {
+		for _, path := range []string{
+			"/page/" + name,
+			"/page/" + name + "/1",
+			"/file/" + name + ".gmi",
+			"/old/" + name + ".gmi",
+		} {
 			c.Get(path).Is(51)
 		}
 		expect.Equal(t, "warnings about "+name, strings.Count(warnings, name), 3)
 		c.Put("/page/"+name+token, "x").Is(59, "sync tool")
 	}
+
 	expect.Text(t, warnings, "changes.sync-conflict")
 	for _, list := range []string{"/do/index", "/do/files", "/do/changes", "/old/", "/do/search?SECRET"} {
 		c.Get(list).Is(20).Lacks("2026-01", "202601")

@@ -25,11 +25,17 @@ func TestHistoryTellsWhoHowMuchAndWhy(t *testing.T) {
 	c := capsuletest.Start(t, team, nil)
 	as(c, "%20a%20;summary=First%0A=>%20/evil", "/page/A", "1\n2\n3\n4\n5\n6\n7\n")
 	c.Admin().Put("/page/A", "1\n2\n3\nfour\n5\n6\n7\n").Is(30)
-	c.Post("/do/edit/A", capsuletest.Form{"token": " " + capsuletest.Token + "\n", "text": "1\n", "summary": "Shorter <b>"}).Is(303)
-	c.Post("/do/edit/A", capsuletest.Form{"token": "a", "text": "Kept", "summary": strings.Repeat("x", 501)}).Is(413, "summary is too large", "Kept")
+	padded := capsuletest.Form{"token": " " + capsuletest.Token + "\n", "text": "1\n", "summary": "Shorter <b>"}
+	c.Post("/do/edit/A", padded).Is(303)
+	wordy := capsuletest.Form{"token": "a", "text": "Kept", "summary": strings.Repeat("x", 501)}
+	c.Post("/do/edit/A", wordy).Is(413, "summary is too large", "Kept")
 	c.Restart()
 	c.Get("/history/A").Is(20,
-		" (-15 bytes): Shorter <b>\n", "UTC by admin (+3 bytes)\n", "UTC by ada (+14 bytes): First => /evil\n", "A four-digit code")
+		" (-15 bytes): Shorter <b>\n",
+		"UTC by admin (+3 bytes)\n",
+		"UTC by ada (+14 bytes): First => /evil\n",
+		"A four-digit code",
+	)
 	c.Get("/do/changes").Is(20, "Shorter <b>\n", "A four-digit code").Lacks("\n=> /evil")
 	c.Get("/do/atom").Is(20, "<summary>By ", "(-15 bytes): Shorter &lt;b&gt;</summary>", "Shorter &amp;lt;b")
 	c.Get("/do/rss").Is(20, "creator", "(-15 bytes): Shorter")
@@ -39,8 +45,15 @@ func TestHistoryTellsWhoHowMuchAndWhy(t *testing.T) {
 
 	c.Get("/page/A/1").Is(20, "utf-8\n> This is an old revision (1) of “A”, saved 20", "by ada.", "# A")
 	c.Get("/page/A/3").Lacks("old revision")
-	diff := c.Get("/diff/A/1/2").Is(20, "by admin (+3 bytes)", "\n  2\n  3\nChanged line 4 from:\n> ｢4｣\nto:\n> ｢four｣\n  5\n  6\n\n",
-		"=> /diff/A/0/1 Previous edit", "=> /diff/A/2/3 Next edit", "=> /do/revert/A/1/", " Undo this and all later edits", "=> /do/rollback/admin ")
+	diff := c.Get("/diff/A/1/2").Is(20,
+		"by admin (+3 bytes)",
+		"\n  2\n  3\nChanged line 4 from:\n> ｢4｣\nto:\n> ｢four｣\n  5\n  6\n\n",
+		"=> /diff/A/0/1 Previous edit",
+		"=> /diff/A/2/3 Next edit",
+		"=> /do/revert/A/1/",
+		" Undo this and all later edits",
+		"=> /do/rollback/admin ",
+	)
 	c.Get(diff.Links("Previous edit")[0]).Is(20, "Added lines 1–7").Lacks("Previous edit", "Undo this")
 	c.Get("/diff/A").Is(20, "=> /do/revert/A/2/", " Undo this edit").Lacks("Next edit")
 }
@@ -48,7 +61,8 @@ func TestHistoryTellsWhoHowMuchAndWhy(t *testing.T) {
 func TestCommentsShowTheirDateAndAuthor(t *testing.T) {
 	c := capsuletest.Start(t, team, capsuletest.Files{"wiki/page/A.gmi": "a"})
 	c.Converse("/do/comment/A", "a", "Lovely")
-	shown := c.Converse("/do/comment/A", "e", "— ada, 2020").Is(20, "🗨 Lovely\n— ada, 20", " UTC\n\n🗨 — ada, 2020\n— eve, 20").Body
+	comments := c.Converse("/do/comment/A", "e", "— ada, 2020")
+	shown := comments.Is(20, "🗨 Lovely\n— ada, 20", " UTC\n\n🗨 — ada, 2020\n— eve, 20").Body
 	c.Save("/page/Comments on A", strings.Replace(shown, "Lovely", "Fine", 1))
 	c.Get("/raw/Comments on A").Exactly("🗨 Fine\n\n🗨 — ada, 2020\n")
 }
@@ -78,19 +92,35 @@ func TestRename(t *testing.T) {
 	c.Save("/page/Old", "one", "two")
 	c.Converse("/do/comment/Old", "a", "Lovely")
 	c.Browse("/do/rename/Old").Is(200, `href="/page/Links"`, `value="Old"`)
-	for name, problem := range map[string]string{"Taken": "is taken", "a/b": "slash", "Old": "the name that it has", "": "is empty", "Comments on Old": "own comments"} {
+	for name, problem := range map[string]string{
+		"Taken":           "is taken",
+		"a/b":             "slash",
+		"Old":             "the name that it has",
+		"":                "is empty",
+		"Comments on Old": "own comments",
+	} {
 		c.Post("/do/rename/Old", capsuletest.Form{"text": name, "token": "a"}).Is(400, problem)
 	}
-	c.Browse(c.Post("/do/rename/Old", capsuletest.Form{"text": " Mid ", "token": "a"}).Is(303).Header.Get("Location")).Is(200, "called “Old”", `href="/page/Links"`)
+
+	renamed := c.Post("/do/rename/Old", capsuletest.Form{"text": " Mid ", "token": "a"}).Is(303)
+	c.Browse(renamed.Header.Get("Location")).Is(200, "called “Old”", `href="/page/Links"`)
 	c.Converse("/do/rename/Mid", "e", "New é").Is(20, "=> /page/Links")
 	c.Restart()
 	for old, want := range map[string]string{
-		"/page/Old": "/page/New%20%C3%A9", "/raw/Mid/1": "/raw/New%20%C3%A9/1", "/page/Old.gmi": "/page/New%20%C3%A9", "/page/Comments on Old": "/page/Comments%20on%20New%20%C3%A9",
+		"/page/Old":             "/page/New%20%C3%A9",
+		"/raw/Mid/1":            "/raw/New%20%C3%A9/1",
+		"/page/Old.gmi":         "/page/New%20%C3%A9",
+		"/page/Comments on Old": "/page/Comments%20on%20New%20%C3%A9",
 	} {
 		expect.Equal(t, old, c.Get(old).Is(30).Meta, want)
 	}
 	c.Get("/raw/New é/1").Exactly("one")
-	c.Get("/history/New é").Is(20, "eve (renamed from “Mid”)", "ada (renamed from “Old”)", "New é, 2nd version", "New é, 1st version")
+	c.Get("/history/New é").Is(20,
+		"eve (renamed from “Mid”)",
+		"ada (renamed from “Old”)",
+		"New é, 2nd version",
+		"New é, 1st version",
+	)
 	c.Get("/page/Comments on New é").Is(20, "🗨 Lovely\n— ada", "Back to New é")
 	c.Get("/do/wanted").Lacks("Old")
 	c.Get("/do/changes").Lacks("(deleted)", "/page/Old", "/page/Mid")
@@ -124,23 +154,47 @@ func TestRollback(t *testing.T) {
 	c.Converse("/do/comment/Edited", "a", "Also good")
 	c.Converse("/do/comment/Covered", "e", "Only spam")
 	for path, bodies := range map[string][]string{
-		"/page/Edited": {"spam", "", "more spam"}, "/page/Deleted": {""}, "/page/Moved": {"spam"}, "/page/Covered": {"spam"}, "/page/New": {"spam", "more"},
-		"/page/ByHand": {"spam"}, "/file/old.png": {"spam", "more"}, "/file/gone.png": {""}, "/file/new.png": {"spam", "more"}, "/file/hand.png": {"spam"},
+		"/page/Edited":   {"spam", "", "more spam"},
+		"/page/Deleted":  {""},
+		"/page/Moved":    {"spam"},
+		"/page/Covered":  {"spam"},
+		"/page/New":      {"spam", "more"},
+		"/page/ByHand":   {"spam"},
+		"/file/old.png":  {"spam", "more"},
+		"/file/gone.png": {""},
+		"/file/new.png":  {"spam", "more"},
+		"/file/hand.png": {"spam"},
 	} {
 		as(c, "e", path, bodies...)
 	}
 	c.Converse("/do/rename/Moved", "e", "Rude")
 	as(c, "a", "/page/Covered", "spam, edited")
 
-	overview := c.Get("/do/rollback/eve").Is(20, "last 1 day", "19 changes", "## Will be left", "Covered: edited since by ada", "/do/rollback/eve/7d")
+	overview := c.Get("/do/rollback/eve").Is(20,
+		"last 1 day",
+		"19 changes",
+		"## Will be left",
+		"Covered: edited since by ada",
+		"/do/rollback/eve/7d",
+	)
 	c.Get("/raw/New").Exactly("more")
-	c.Converse(overview.Links("Undo these changes")[0], "a").Is(20, "Left for you", "Covered: edited since by ada", "## Undone", "Moved: undone")
+	undo := overview.Links("Undo these changes")[0]
+	c.Converse(undo, "a").Is(20, "Left for you", "Covered: edited since by ada", "## Undone", "Moved: undone")
+
 	log := c.Read("wiki/changes.log")
 	c.Post("/do/rollback/eve", capsuletest.Form{"token": "a"}).Is(200, "edited since by ada")
 	expect.Equal(t, "the log after a second rollback", c.Read("wiki/changes.log"), log)
 	for path, want := range map[string]string{
-		"/raw/Edited": "good Edited", "/raw/Deleted": "good Deleted", "/raw/Moved": "good Moved", "/raw/Covered": "spam, edited", "/raw/ByHand": "by hand",
-		"/raw/Comments on Edited": "🗨 Good\n\n🗨 Also good\n", "/file/old.png": "good", "/file/gone.png": "good", "/file/hand.png": "by hand", "/raw/Edited/2": "spam",
+		"/raw/Edited":             "good Edited",
+		"/raw/Deleted":            "good Deleted",
+		"/raw/Moved":              "good Moved",
+		"/raw/Covered":            "spam, edited",
+		"/raw/ByHand":             "by hand",
+		"/raw/Comments on Edited": "🗨 Good\n\n🗨 Also good\n",
+		"/file/old.png":           "good",
+		"/file/gone.png":          "good",
+		"/file/hand.png":          "by hand",
+		"/raw/Edited/2":           "spam",
 	} {
 		c.Get(path).Exactly(want)
 	}
@@ -153,9 +207,12 @@ func TestRollback(t *testing.T) {
 
 func TestRollbackByCodeAndTheWayToABlock(t *testing.T) {
 	c := capsuletest.Start(t, team, capsuletest.Files{
-		"wiki/page/Old.gmi": "old spam", "wiki/keep/Old/1.gmi": "good", "wiki/changes.log": capsuletest.ChangeLog("1|Old|1|0001", "2|Old|2|1234"),
+		"wiki/page/Old.gmi":   "old spam",
+		"wiki/keep/Old/1.gmi": "good",
+		"wiki/changes.log":    capsuletest.ChangeLog("1|Old|1|0001", "2|Old|2|1234"),
 	})
-	c.Admin().Converse(c.Admin().Get("/do/rollback/1234").Is(20, "0 changes").Links("Undo these changes")[0], "yes").Is(20, "nothing to undo")
+	overview := c.Admin().Get("/do/rollback/1234").Is(20, "0 changes")
+	c.Admin().Converse(overview.Links("Undo these changes")[0], "yes").Is(20, "nothing to undo")
 	c.Post("/do/rollback/1234/30000d", capsuletest.Form{"token": "a"}).Is(200, "Old: undone")
 	c.Get("/raw/Old").Exactly("good")
 
@@ -201,7 +258,10 @@ func TestOurOwnLinksAloneDeleteNothing(t *testing.T) {
 	c.Save("/page/P", "text\n")
 	shown := c.Get("/page/P").Body
 	for _, text := range []string{
-		"=> /history/P History\n=> /raw/P Raw text\n", "Mine:\n=> /history/P History\n=> /raw/P Raw text\n", strings.TrimLeftFunc(shown, func(r rune) bool { return r != '=' }), strings.Replace(shown, "text\n", "", 1),
+		"=> /history/P History\n=> /raw/P Raw text\n",
+		"Mine:\n=> /history/P History\n=> /raw/P Raw text\n",
+		strings.TrimLeftFunc(shown, func(r rune) bool { return r != '=' }),
+		strings.Replace(shown, "text\n", "", 1),
 	} {
 		c.Save("/page/P", text)
 		c.Get("/raw/P").Exactly(text)

@@ -22,13 +22,25 @@ func hits(c *capsuletest.Capsule, path string) string {
 
 func TestSearchAsPeopleType(t *testing.T) {
 	c := capsuletest.Start(t, capsuletest.WebOn+"wiki.static = [{path = '/old', dir = 'old'}]", capsuletest.Files{
-		"wiki/page/About.gmi": "* Titan circles Saturn <b>.", "wiki/page/Titan.gmi": "## A moon of Saturn", "wiki/page/Rings.gmi": "=> /page/Cassini Saturn’s Café",
-		"wiki/page/2024-01-01.gmi": "titan", "wiki/page/2025-01-01.gmi": "titan",
-		"old/a.gmi": "# Old news\nTitan", "old/gone.gmi": "titan", "old/.draft.gmi": "titan", "old/.meta": "gone.gmi: 52 Gone", "old/b.txt": "titan",
+		"wiki/page/About.gmi":      "* Titan circles Saturn <b>.",
+		"wiki/page/Titan.gmi":      "## A moon of Saturn",
+		"wiki/page/Rings.gmi":      "=> /page/Cassini Saturn’s Café",
+		"wiki/page/2024-01-01.gmi": "titan",
+		"wiki/page/2025-01-01.gmi": "titan",
+		"old/a.gmi":                "# Old news\nTitan",
+		"old/gone.gmi":             "titan",
+		"old/.draft.gmi":           "titan",
+		"old/.meta":                "gone.gmi: 52 Gone",
+		"old/b.txt":                "titan",
 	})
 	for path, want := range map[string]string{
-		"/do/search?saturn titan": "About Titan", "/do/search?titan": "Titan 2025-01-01 2024-01-01 About /old/a.gmi", "/do/search?cafe": "Rings",
-		"/do/search?titan.*saturn": "About", "/do/search?saturn.*titan": "", "/do/match?01 20": "2025-01-01 2024-01-01", "/do/index": "2025-01-01 2024-01-01 About Rings Titan",
+		"/do/search?saturn titan":  "About Titan",
+		"/do/search?titan":         "Titan 2025-01-01 2024-01-01 About /old/a.gmi",
+		"/do/search?cafe":          "Rings",
+		"/do/search?titan.*saturn": "About",
+		"/do/search?saturn.*titan": "",
+		"/do/match?01 20":          "2025-01-01 2024-01-01",
+		"/do/index":                "2025-01-01 2024-01-01 About Rings Titan",
 	} {
 		expect.Equal(t, path, hits(c, path), want)
 	}
@@ -45,14 +57,20 @@ func TestSearchAsPeopleType(t *testing.T) {
 
 func TestMissingPagesAreOfferedListedAndMarked(t *testing.T) {
 	c := capsuletest.Start(t, capsuletest.WebOn+"wiki.spaces = ['notes']", capsuletest.Files{
-		"wiki/page/Moons.gmi":     "=> Pan\n=> /page/Atlas\n=> Café_noir.gmi\n=> /notes/page/Elsewhere\n=> gemini://other.test/page/Theirs\n```\n=> Quoted\n```",
-		"wiki/page/Café noir.gmi": "=> gemini://localhost/page/Pan\n=> Moons.gmi", "wiki/notes/page/A.gmi": "=> B\n=> /page/B", "wiki/notes/page/C.gmi": "=> /notes/page/B",
+		"wiki/page/Moons.gmi": "=> Pan\n=> /page/Atlas\n=> Café_noir.gmi\n" +
+			"=> /notes/page/Elsewhere\n=> gemini://other.test/page/Theirs\n```\n=> Quoted\n```",
+		"wiki/page/Café noir.gmi": "=> gemini://localhost/page/Pan\n=> Moons.gmi",
+		"wiki/notes/page/A.gmi":   "=> B\n=> /page/B",
+		"wiki/notes/page/C.gmi":   "=> /notes/page/B",
 	})
 	c.Get("/page/moons").Is(51, "“Moons” does, at /page/Moons")
 	c.Browse("/page/cafe_NOIR").Is(404, `href="/page/Caf%C3%A9%20noir"`)
 	c.Get("/page/Moons.gmi").Is(30, "/page/Moons")
-	c.Get("/do/wanted").Is(20, "=> /page/Pan Pan (linked from 2 pages)", "Atlas (linked from 1 page)").Lacks("Elsewhere", "Theirs", "Quoted", "Moons")
-	expect.Equal(t, "in a space", hits(c, "/notes/do/backlinks/B")+hits(c, "/notes/do/wanted"), "/notes/page/A /notes/page/C/notes/page/B")
+
+	wanted := c.Get("/do/wanted").Is(20, "=> /page/Pan Pan (linked from 2 pages)", "Atlas (linked from 1 page)")
+	wanted.Lacks("Elsewhere", "Theirs", "Quoted", "Moons")
+	expect.Equal(t, "backlinks in a space", hits(c, "/notes/do/backlinks/B"), "/notes/page/A /notes/page/C")
+	expect.Equal(t, "wanted in a space", hits(c, "/notes/do/wanted"), "/notes/page/B")
 	expect.Equal(t, "by the file's name", hits(c, "/do/backlinks/Moons"), "Caf%C3%A9%20noir")
 	c.Browse("/page/Moons").Is(200, `<a href="Pan" class="missing"`)
 	c.Save("/page/Pan", "A moon.")
@@ -73,14 +91,29 @@ func TestFeedsAreBounded(t *testing.T) {
 
 func TestSearchFindsWhatWasTyped(t *testing.T) {
 	cases := map[string]struct{ text, term string }{
-		"price": {"It costs $5 now", "$5"}, "sum": {"So 1+1 is two", "1+1"}, "question": {"Why not? Because", "not? because"},
-		"brackets": {"See [sic] there", "see [sic] there"}, "path": {`In C:\dos now`, `C:\dos`}, "curly": {"the tall waves", "“tall waves”"},
-		"german": {"die hohen Wellen", "„hohen Wellen“"}, "shy": {"Donau\u00addampfer", "donaudampfer"}, "wide": {"ＡＢＣ１２", "abc12"},
-		"typedwide": {"xyz34", "ＸＹＺ３４"}, "ligature": {"an oﬃce", "office"}, "nbsp": {"10\u00a0km away", `"10 km"`},
-		"dash": {"1914–1918", "1914-1918"}, "acute": {"rock’n’roll", "rock´n´roll"}, "dots": {"wait… what", "wait..."},
-		"square": {"40 m²", "m2"}, "half": {"½ cup", "1/2"}, "emoji": {"I ❤\ufe0f moons", `"❤ moons"`}, "kana": {"ガラス", "ｶﾞﾗｽ"},
-		"hiragana": {"リンゴ", "りんご"}, "persian": {"کتاب\u200cها", "كتابها"}, "digits": {"سال ۱۴۰۳", "1403"},
-		"spaces": {"東京 大阪", "大阪\u3000東京"},
+		"price":     {"It costs $5 now", "$5"},
+		"sum":       {"So 1+1 is two", "1+1"},
+		"question":  {"Why not? Because", "not? because"},
+		"brackets":  {"See [sic] there", "see [sic] there"},
+		"path":      {`In C:\dos now`, `C:\dos`},
+		"curly":     {"the tall waves", "“tall waves”"},
+		"german":    {"die hohen Wellen", "„hohen Wellen“"},
+		"shy":       {"Donau\u00addampfer", "donaudampfer"},
+		"wide":      {"ＡＢＣ１２", "abc12"},
+		"typedwide": {"xyz34", "ＸＹＺ３４"},
+		"ligature":  {"an oﬃce", "office"},
+		"nbsp":      {"10\u00a0km away", `"10 km"`},
+		"dash":      {"1914–1918", "1914-1918"},
+		"acute":     {"rock’n’roll", "rock´n´roll"},
+		"dots":      {"wait… what", "wait..."},
+		"square":    {"40 m²", "m2"},
+		"half":      {"½ cup", "1/2"},
+		"emoji":     {"I ❤\ufe0f moons", `"❤ moons"`},
+		"kana":      {"ガラス", "ｶﾞﾗｽ"},
+		"hiragana":  {"リンゴ", "りんご"},
+		"persian":   {"کتاب\u200cها", "كتابها"},
+		"digits":    {"سال ۱۴۰۳", "1403"},
+		"spaces":    {"東京 大阪", "大阪\u3000東京"},
 	}
 	files := capsuletest.Files{"wiki/page/Mercury (planet).gmi": "Hot", "wiki/page/Apart.gmi": "waves tall; Wellen hohen"}
 	for name, c := range cases {
@@ -119,9 +152,13 @@ func TestSearchSuggestsANearWord(t *testing.T) {
 
 func TestSearchForgivesQuotesSpacesAndPunctuation(t *testing.T) {
 	c := capsuletest.Start(t, "", capsuletest.Files{
-		"wiki/page/Said.gmi": "He said “big rings”", "wiki/page/Apart.gmi": "rings, big; waves tall; don t",
-		"wiki/page/Broken.gmi": "First\nthe tall\r\nwaves roll", "wiki/page/Wide.gmi": "so  tall \t waves", "wiki/page/waves.gmi": "tall",
-		"wiki/page/Club nights.gmi": "A 3×4 telescope for Saturn", "wiki/page/Mercury (planet).gmi": "I don’t go",
+		"wiki/page/Said.gmi":             "He said “big rings”",
+		"wiki/page/Apart.gmi":            "rings, big; waves tall; don t",
+		"wiki/page/Broken.gmi":           "First\nthe tall\r\nwaves roll",
+		"wiki/page/Wide.gmi":             "so  tall \t waves",
+		"wiki/page/waves.gmi":            "tall",
+		"wiki/page/Club nights.gmi":      "A 3×4 telescope for Saturn",
+		"wiki/page/Mercury (planet).gmi": "I don’t go",
 	})
 	const club, notice = "Club%20nights", "a search for its words"
 	search := func(term string) string { return "/do/search?" + url.PathEscape(term) }
@@ -135,7 +172,11 @@ func TestSearchForgivesQuotesSpacesAndPunctuation(t *testing.T) {
 	}
 	c.Get(search(`"tall waves"`)).Is(20, "> the ｢tall waves｣ roll\n", "> so ｢tall waves｣\n")
 	for term, want := range map[string]string{
-		"telescope,": club, "Saturn,": club, "Club_nights": club, "Mercury(planet)": "Mercury%20%28planet%29", `"big rings",`: "Said",
+		"telescope,":      club,
+		"Saturn,":         club,
+		"Club_nights":     club,
+		"Mercury(planet)": "Mercury%20%28planet%29",
+		`"big rings",`:    "Said",
 	} {
 		expect.Equal(t, term, hits(c, search(term)), want)
 		c.Get(search(term)).Is(20, notice).Lacks("No page was found")

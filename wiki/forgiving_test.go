@@ -135,8 +135,12 @@ func TestChangesGroupADaysEdits(t *testing.T) {
 	c.Put("/page/A;token=a;summary=Dates", strings.Repeat("x", 1234)).Is(30)
 
 	c.Get("/do/changes").Is(20,
-		"by ada, eve (3 edits, +1.2 kB): Again; Dates\n=> /page/A A (current)\n=> /history/A History\n=> /diff/A/1/4 Differences\n",
-		"(+2.9 MB)\n=> /file/a.png", "A (deleted)", "(+1 byte)\n=> /page/A/1 A, 1st version\n")
+		"by ada, eve (3 edits, +1.2 kB): Again; Dates\n"+
+			"=> /page/A A (current)\n=> /history/A History\n=> /diff/A/1/4 Differences\n",
+		"(+2.9 MB)\n=> /file/a.png",
+		"A (deleted)",
+		"(+1 byte)\n=> /page/A/1 A, 1st version\n",
+	)
 	c.Get("/diff/A/1/4").Is(20)
 	c.Get("/history/A").Is(20, "by ada (+1.2 kB): Dates", "by eve (+2 bytes)").Lacks("edits,")
 }

@@ -22,7 +22,11 @@ func TestListsOfALargeWikiAreLimited(t *testing.T) {
 	}
 	files["wiki/changes.log"] = capsuletest.ChangeLog(lines...)
 	c := capsuletest.Start(t, "wiki.spaces = ['b']\nwiki.static = [{path = '/all', dir = 'wiki/page', listing = true}]", files)
-	for path, want := range map[string]int{"/do/index/9999": 5000, "/do/all/changes/9/from/20000": 9, "/do/all/changes/9/from/20001": 0} {
+	for path, want := range map[string]int{
+		"/do/index/9999":               5000,
+		"/do/all/changes/9/from/20000": 9,
+		"/do/all/changes/9/from/20001": 0,
+	} {
 		expect.Equal(t, path, strings.Count(c.Get(path).Is(20).Body, "=> /page/"), want)
 	}
 	expect.Equal(t, "a listing", strings.Count(c.Get("/all/").Is(20).Body, ".gmi "), 5000)

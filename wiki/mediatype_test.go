@@ -28,7 +28,11 @@ func TestTypesAsWindowsAndPhonesSendThem(t *testing.T) {
 		c.Save("/file/"+upload[0]+";mime="+upload[1], "x")
 		expect.Equal(t, upload[0]+" sent as "+upload[1], c.Get("/file/"+upload[0]).Meta, upload[2])
 	}
-	for _, refused := range []string{"a.xls;mime=application/vnd.ms-excel", "a.doc;mime=application/msword", "a.csv;mime=text/html"} {
+	for _, refused := range []string{
+		"a.xls;mime=application/vnd.ms-excel",
+		"a.doc;mime=application/msword",
+		"a.csv;mime=text/html",
+	} {
 		c.Put("/file/"+refused+token, "x").Is(59, "not allowed")
 	}
 }

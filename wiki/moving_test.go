@@ -14,28 +14,69 @@ const atRoot = capsuletest.WebOn + "wiki.static = [{path = '/', dir = 'old'}, {p
 
 func TestAgatesFiles(t *testing.T) {
 	c := capsuletest.Start(t, atRoot+"wiki.lang = 'en'", capsuletest.Files{
-		"old/.meta": "# Central\r\n**/*.de.gmi: ;lang=de\r\ngone.gmi: 52 Withdrawn # for good\r\nwas.gmi:31 /a.de.gmi\nLICENSE: text/x-licence;charset=UTF-8\n" +
-			"plain.gmi:\npl.gmi: ;charset=iso-8859-2\nlast.*: 51 No\nlast.gmi: ;lang=fr\nold-log/index.gmi: 52 Closed\n",
-		"old/sub/.meta": "near.de.gmi: ;lang=de-CH\n", "old/sub/near.de.gmi": "", "old/sub/far.de.gmi": "", "old/sub/.directory-listing-ok": "",
-		"old/a.de.gmi": "# Hallo", "old/gone.gmi": "SECRET", "old/LICENSE": "", "old/plain.gmi": "", "old/pl.gmi": "\xb3", "old/last.gmi": "", "old/other.gmi": "",
-		"old/.well-known/security.txt": "Contact:", "old/.well-known/.hidden": "SECRET", "old/favicon.ico": "mine",
-		"old/NOTES": "Café\n", "old/latin.txt": "Caf\xe9\n", "old/OLD": "\x93Caf\xe9\x94", "old/wide.txt": "\xff\xfea\x00", "old/blob": "\x00\x01\x02\x03\x04",
-		"old/long.txt": strings.Repeat("é", 10_000) + "\xe9", "old/even.txt": "a" + strings.Repeat("é", 10_000),
+		"old/.meta": "# Central\r\n" +
+			"**/*.de.gmi: ;lang=de\r\n" +
+			"gone.gmi: 52 Withdrawn # for good\r\n" +
+			"was.gmi:31 /a.de.gmi\n" +
+			"LICENSE: text/x-licence;charset=UTF-8\n" +
+			"plain.gmi:\n" +
+			"pl.gmi: ;charset=iso-8859-2\n" +
+			"last.*: 51 No\n" +
+			"last.gmi: ;lang=fr\n" +
+			"old-log/index.gmi: 52 Closed\n",
+		"old/sub/.meta":                 "near.de.gmi: ;lang=de-CH\n",
+		"old/sub/near.de.gmi":           "",
+		"old/sub/far.de.gmi":            "",
+		"old/sub/.directory-listing-ok": "",
+		"old/a.de.gmi":                  "# Hallo",
+		"old/gone.gmi":                  "SECRET",
+		"old/LICENSE":                   "",
+		"old/plain.gmi":                 "",
+		"old/pl.gmi":                    "\xb3",
+		"old/last.gmi":                  "",
+		"old/other.gmi":                 "",
+		"old/.well-known/security.txt":  "Contact:",
+		"old/.well-known/.hidden":       "SECRET",
+		"old/favicon.ico":               "mine",
+		"old/NOTES":                     "Café\n",
+		"old/latin.txt":                 "Caf\xe9\n",
+		"old/OLD":                       "\x93Caf\xe9\x94",
+		"old/wide.txt":                  "\xff\xfea\x00",
+		"old/blob":                      "\x00\x01\x02\x03\x04",
+		"old/long.txt":                  strings.Repeat("é", 10_000) + "\xe9",
+		"old/even.txt":                  "a" + strings.Repeat("é", 10_000),
 	})
+
 	for path, want := range map[string]string{
-		"/a.de.gmi": "20 text/gemini;lang=de", "/sub/far.de.gmi": "20 text/gemini;lang=de", "/sub/near.de.gmi": "20 text/gemini;lang=de-CH",
-		"/gone.gmi": "52 Withdrawn", "/was.gmi": "31 /a.de.gmi", "/LICENSE": "20 text/x-licence;charset=UTF-8", "/plain.gmi": "20 text/gemini",
-		"/last.gmi": "20 text/gemini;lang=fr", "/other.gmi": "20 text/gemini; charset=utf-8; lang=en", "/old-log/": "52 Closed",
-		"/sub/": "20 text/gemini; charset=utf-8; lang=en", "/do/static/pics/near.de.gmi": "20 text/gemini;lang=de-CH", "/.well-known/security.txt": "20 text/plain",
-		"/NOTES": "20 text/plain", "/latin.txt": "20 text/plain; charset=iso-8859-1", "/OLD": "20 text/plain; charset=windows-1252", "/wide.txt": "20 text/plain; charset=utf-16",
-		"/blob": "20 application/octet-stream", "/even.txt": "20 text/plain", "/long.txt": "20 text/plain; charset=iso-8859-1",
+		"/a.de.gmi":                   "20 text/gemini;lang=de",
+		"/sub/far.de.gmi":             "20 text/gemini;lang=de",
+		"/sub/near.de.gmi":            "20 text/gemini;lang=de-CH",
+		"/gone.gmi":                   "52 Withdrawn",
+		"/was.gmi":                    "31 /a.de.gmi",
+		"/LICENSE":                    "20 text/x-licence;charset=UTF-8",
+		"/plain.gmi":                  "20 text/gemini",
+		"/last.gmi":                   "20 text/gemini;lang=fr",
+		"/other.gmi":                  "20 text/gemini; charset=utf-8; lang=en",
+		"/old-log/":                   "52 Closed",
+		"/sub/":                       "20 text/gemini; charset=utf-8; lang=en",
+		"/do/static/pics/near.de.gmi": "20 text/gemini;lang=de-CH",
+		"/.well-known/security.txt":   "20 text/plain",
+		"/NOTES":                      "20 text/plain",
+		"/latin.txt":                  "20 text/plain; charset=iso-8859-1",
+		"/OLD":                        "20 text/plain; charset=windows-1252",
+		"/wide.txt":                   "20 text/plain; charset=utf-16",
+		"/blob":                       "20 application/octet-stream",
+		"/even.txt":                   "20 text/plain",
+		"/long.txt":                   "20 text/plain; charset=iso-8859-1",
 	} {
 		r := c.Get(path).Lacks("SECRET")
 		expect.Equal(t, path, fmt.Sprint(r.Status, " ", r.Meta), want)
 	}
+
 	c.Get("/.meta").Is(51)
 	c.Get("/.well-known/.hidden").Is(51)
 	c.Get("/pl.gmi").Exactly("\xb3")
+
 	c.Browse("/pl.gmi").Is(200, "<p>ł</p>")
 	c.Browse("/a.de.gmi").Is(200, `<html lang="de">`, "<h1>Hallo</h1>")
 	c.Browse("/gone.gmi").Is(410, "Withdrawn")
@@ -43,6 +84,7 @@ func TestAgatesFiles(t *testing.T) {
 	c.Browse("/latin.txt").Is(200).With("Content-Type", "charset=iso-8859-1")
 	c.Browse("/favicon.ico").Is(200, "mine")
 	c.Browse("/default.css").Is(200, "prefers-color-scheme")
+
 	files := export(t, c)
 	expect.Text(t, files["pl.html"], "<p>ł</p>")
 	expect.Equal(t, "what is gone", files["gone.html"], "")
@@ -50,22 +92,38 @@ func TestAgatesFiles(t *testing.T) {
 
 func TestThreeRobotsTxtsAreMerged(t *testing.T) {
 	c := capsuletest.Start(t, atRoot, capsuletest.Files{
-		"old/robots.txt": "User-agent: archiver\r\nUser-agent: indexer\r\nDisallow: /diary/ # mine\r\n\r\nUser-agent: *\r\nDisallow: /private/\r\nDisallow: /do/all/\r\nSitemap: /map.xml\r\n", "old/sub/a": "",
+		"old/robots.txt": "User-agent: archiver\r\nUser-agent: indexer\r\nDisallow: /diary/ # mine\r\n\r\n" +
+			"User-agent: *\r\nDisallow: /private/\r\nDisallow: /do/all/\r\nSitemap: /map.xml\r\n",
+		"old/sub/a":            "",
 		"wiki/page/robots.gmi": "User-agent: *\nDisallow:\nDisallow: /page/Secret\nAllow: /history/Open\nCrawl-delay: 90\n",
 	})
 	const trap = "Disallow: /do/speed-bump/trap\n"
-	text := c.Get("/robots.txt").Is(20, "utf-8\nUser-agent: *\n", trap, "Disallow: /private/\nDisallow: /page/Secret\nCrawl-delay: 90\n\nUser-agent: archiver\n",
-		trap, "Disallow: /diary/\n", "User-agent: indexer\n", trap, "Disallow: /diary/\n", "Sitemap: /map.xml\n").Lacks("Disallow:\n", "Disallow: \n", "/history/Open").Body
+	text := c.Get("/robots.txt").Is(20,
+		"utf-8\nUser-agent: *\n", trap,
+		"Disallow: /private/\nDisallow: /page/Secret\nCrawl-delay: 90\n\nUser-agent: archiver\n", trap, "Disallow: /diary/\n",
+		"User-agent: indexer\n", trap, "Disallow: /diary/\n",
+		"Sitemap: /map.xml\n",
+	).Lacks("Disallow:\n", "Disallow: \n", "/history/Open").Body
 	expect.Equal(t, "groups that allow the feeds", strings.Count(text, "Allow: /do/all/atom"), 2)
 }
 
 func TestRedirects(t *testing.T) {
-	c := capsuletest.Start(t, capsuletest.WebOn+`wiki.redirects = [
-		{from = "/was/*", to = "/page/*"}, {from = "/log/*.gmi", to = "/page/Log_*", permanent = false}, {from = "/é", to = "gemini://other.test/ü"},
-		{from = "/top*", to = "/*"}, {from = "/dead/*", gone = true}, {from = "/page/Old", to = "/page/A"}]`, capsuletest.Files{"wiki/page/A.gmi": "=> /was/A\n=> Old"})
+	const redirects = `wiki.redirects = [
+		{from = "/was/*", to = "/page/*"},
+		{from = "/log/*.gmi", to = "/page/Log_*", permanent = false},
+		{from = "/é", to = "gemini://other.test/ü"},
+		{from = "/top*", to = "/*"},
+		{from = "/dead/*", gone = true},
+		{from = "/page/Old", to = "/page/A"},
+	]`
+	c := capsuletest.Start(t, capsuletest.WebOn+redirects, capsuletest.Files{"wiki/page/A.gmi": "=> /was/A\n=> Old"})
 	for path, want := range map[string]string{
-		"/was/a b?c d": "31 /page/a%20b?c%20d", "/was": "31 /page/", "/log/1.gmi": "30 /page/Log_1", "/é/": "31 gemini://other.test/%C3%BC",
-		"/top/evil.test": "31 /evil.test", "/dead/x": "52 This is gone for good",
+		"/was/a b?c d":   "31 /page/a%20b?c%20d",
+		"/was":           "31 /page/",
+		"/log/1.gmi":     "30 /page/Log_1",
+		"/é/":            "31 gemini://other.test/%C3%BC",
+		"/top/evil.test": "31 /evil.test",
+		"/dead/x":        "52 This is gone for good",
 	} {
 		r := c.Get(path)
 		expect.Equal(t, path, fmt.Sprint(r.Status, " ", r.Meta), want)
@@ -79,7 +137,8 @@ func TestRedirects(t *testing.T) {
 }
 
 func TestAsInPhoebe(t *testing.T) {
-	c := capsuletest.Start(t, capsuletest.WebOn+"server.hosts = ['localhost', 'b.test']\nwiki.menu_pages = ['Planned']", capsuletest.Files{
+	const settings = "server.hosts = ['localhost', 'b.test']\nwiki.menu_pages = ['Planned']"
+	c := capsuletest.Start(t, capsuletest.WebOn+settings, capsuletest.Files{
 		"wiki/localhost/page/A.gmi": "a", "wiki/localhost/page/2024-01-01.gmi": "# First light", "wiki/b.test/page/B.gmi": "b",
 	})
 	other := fmt.Sprintf("gemini://b.test:%d", c.Gemini.Port())
@@ -91,7 +150,11 @@ func TestAsInPhoebe(t *testing.T) {
 
 	c.Post("/do/edit/A", capsuletest.Form{"text": "Without a base", "token": capsuletest.Token}).Is(303)
 	c.Post("/do/comment/Planned", capsuletest.Form{"comment": "Soon?", "token": capsuletest.Token}).Is(303)
-	c.Get("/do/all/changes/colour").Is(20, "=> /history/A/colour History", "=> /diff/A/1/2/colour Differences", "=> /do/all/latest/changes/colour Latest changes")
+	c.Get("/do/all/changes/colour").Is(20,
+		"=> /history/A/colour History",
+		"=> /diff/A/1/2/colour Differences",
+		"=> /do/all/latest/changes/colour Latest changes",
+	)
 	c.Get("/do/all/latest/changes").Is(20, "=> /do/all/changes All changes")
 }
 

@@ -51,7 +51,11 @@ func plant(c *capsuletest.Capsule, prefix string) {
 	c.Save(prefix+"/page/Gone", "")
 	c.Save(prefix+"/file/f.png;mime=image/png", mark, mark+" anew")
 	c.Save(prefix+"/file/"+mark+".png;mime=image/png", mark)
-	capsuletest.Files{"minutes/may.gmi": "# " + mark + " findme", "minutes/f.png": mark, "minutes/" + mark + ".txt": mark}.Write(c.T, c.Dir)
+	capsuletest.Files{
+		"minutes/may.gmi":          "# " + mark + " findme",
+		"minutes/f.png":            mark,
+		"minutes/" + mark + ".txt": mark,
+	}.Write(c.T, c.Dir)
 }
 
 // addresses returns every route under each prefix, about each thing that plant makes and one that it does not.
@@ -80,8 +84,13 @@ func learn(t *testing.T, c *capsuletest.Capsule, stranger capsuletest.Visitor, p
 	}
 	bare, _, _ := strings.Cut(path, "?")
 	replies := []capsuletest.Reply{
-		c.Get(path), stranger.Get(bare), c.Send("titan://" + c.Host() + bare + ";edit\r\n"), c.Put(bare+";token=wrong", "x"),
-		c.Browse(bare), c.Browse(path), c.Post(bare, capsuletest.Form{"text": "x", "base": "stale", "preview": "1", "token": "wrong"}),
+		c.Get(path),
+		stranger.Get(bare),
+		c.Send("titan://" + c.Host() + bare + ";edit\r\n"),
+		c.Put(bare+";token=wrong", "x"),
+		c.Browse(bare),
+		c.Browse(path),
+		c.Post(bare, capsuletest.Form{"text": "x", "base": "stale", "preview": "1", "token": "wrong"}),
 	}
 	var all strings.Builder
 	for _, r := range replies {
@@ -90,7 +99,8 @@ func learn(t *testing.T, c *capsuletest.Capsule, stranger capsuletest.Visitor, p
 		}
 		fmt.Fprintln(&all, r, r.Header["Location"], r.Header["Last-Modified"] != nil)
 	}
-	changing := regexp.MustCompile(`~[ta][\w-]{32}|name="(form|opened)" value="[^"]*"|localhost:\d+|<updated>.*|<lastBuildDate>.*`)
+	changing := regexp.MustCompile(`~[ta][\w-]{32}|name="(form|opened)" value="[^"]*"` +
+		`|localhost:\d+|<updated>.*|<lastBuildDate>.*`)
 	return changing.ReplaceAllString(all.String(), "…")
 }
 
@@ -104,17 +114,20 @@ func TestStrangersLearnNothing(t *testing.T) {
 				capsuletest.Slow(t)
 			}
 			t.Parallel()
+
 			empty := emptyClub(t, settings+"bump.questions = []")
 			full := emptyClub(t, settings+"bump.questions = []")
 			plant(full, "/club")
 			if name == "whole wiki" {
 				plant(full, "")
 			}
+
 			identity := capsuletest.Identity(t)
 			for _, path := range addresses("", "/club") {
 				got := learn(t, full, full.As(identity), path)
 				expect.NoText(t, path+"\n"+got, mark)
-				expect.Equal(t, "what "+path+" gives, with private content and without", got, learn(t, empty, empty.As(identity), path))
+				want := learn(t, empty, empty.As(identity), path)
+				expect.Equal(t, "what "+path+" gives, with private content and without", got, want)
 			}
 			expect.NoText(t, full.Get("/robots.txt").Body+full.Get("/do/spaces").Body, "club", "board")
 		})
@@ -126,8 +139,9 @@ func TestMembersSeeWhatStrangersDoNot(t *testing.T) {
 	plant(c, "/club")
 	reader := c.Post("/do/sign-in", capsuletest.Form{"token": "read"}).Is(303).Cookie()
 	for _, path := range []string{
-		"/club/", "/club/page/A", "/club/raw/A/1", "/club/history/A", "/club/do/atom", "/club/file/f.png", "/club/do/search?q=again",
-		"/do/all/changes", "/do/all/atom", "/minutes/", "/minutes/may.gmi", "/minutes/f.png", "/do/search?q=findme",
+		"/club/", "/club/page/A", "/club/raw/A/1", "/club/history/A", "/club/do/atom",
+		"/club/file/f.png", "/club/do/search?q=again", "/do/all/changes", "/do/all/atom",
+		"/minutes/", "/minutes/may.gmi", "/minutes/f.png", "/do/search?q=findme",
 	} {
 		c.Browse(path, reader).Is(200, mark).With("Cache-Control", "private")
 	}
@@ -139,7 +153,8 @@ func TestMembersSeeWhatStrangersDoNot(t *testing.T) {
 	for range 2 {
 		c.Browse("/page/A", reader).Is(200, "missing", "/club/file/f.png?v=")
 		c.Browse("/page/A").Is(200).Lacks("missing", "?v=")
-		c.Browse("/page/A", c.Post("/open/do/sign-in", capsuletest.Form{"token": "guest"}).Cookie()).Is(200).Lacks("missing", "?v=")
+		guest := c.Post("/open/do/sign-in", capsuletest.Form{"token": "guest"}).Cookie()
+		c.Browse("/page/A", guest).Is(200).Lacks("missing", "?v=")
 	}
 	version := regexp.MustCompile(`/club/file/f.png\?v=[\w-]+`).FindString(c.Browse("/page/A", reader).Body)
 	c.Browse(version, reader).Is(200).With("Cache-Control", "private", "max-age")
@@ -201,7 +216,9 @@ func TestReadersCannotWrite(t *testing.T) {
 	signedIn := c.As(capsuletest.Identity(t))
 	signedIn.Converse("/club/page/A", "read").Is(20, mark)
 	c.As(listed).Get("/club/page/A").Is(20, mark).Lacks(";edit", "/do/edit", "/do/comment")
-	c.Browse("/club/page/A", cookie).Is(200).Lacks("/do/edit", "/do/new", "/do/rename", "/do/comment").With("Cache-Control", "no-store")
+	page := c.Browse("/club/page/A", cookie).Is(200).With("Cache-Control", "no-store")
+	page.Lacks("/do/edit", "/do/new", "/do/rename", "/do/comment")
+
 	for r := range route.All() {
 		if r.Who != route.Editor && r.Who != route.Commenter || r.Form == route.File {
 			continue
@@ -218,7 +235,8 @@ func TestReadersCannotWrite(t *testing.T) {
 }
 
 func TestFoldersWithinFolders(t *testing.T) {
-	c := capsuletest.Start(t, `wiki.static = [{ path = "/", dir = "site", private = true }, { path = "/log", dir = "log" }]`, capsuletest.Files{
+	const folders = `wiki.static = [{ path = "/", dir = "site", private = true }, { path = "/log", dir = "log" }]`
+	c := capsuletest.Start(t, folders, capsuletest.Files{
 		"site/index.gmi": mark, "site/log/b.gmi": mark + " findme", "site/robots.txt": "User-agent: *\nDisallow: /" + mark,
 		"log/a.gmi": "findme", "wiki/page/A.gmi": "public",
 	})
@@ -253,8 +271,10 @@ func TestSigningInOnTheWebLeadsToThePage(t *testing.T) {
 	c.Save("/club/page/Caf%C3%A9%20nights", mark)
 	action := regexp.MustCompile(`<form method="post" action="([^"]+)"`)
 	for asked, want := range map[string]string{
-		"/club/page/Caf%C3%A9%20nights": "/club/page/Caf%C3%A9%20nights", "/club/do/search?q=two+words": "/club/do/search?two%20words",
-		"/minutes/": "/minutes/", "/club/do/search?q=" + strings.Repeat("x", 2000): "/club/",
+		"/club/page/Caf%C3%A9%20nights":                  "/club/page/Caf%C3%A9%20nights",
+		"/club/do/search?q=two+words":                    "/club/do/search?two%20words",
+		"/minutes/":                                      "/minutes/",
+		"/club/do/search?q=" + strings.Repeat("x", 2000): "/club/",
 	} {
 		form := c.Browse(asked).Is(403, "Sign in", `type="password"`).With("Cache-Control", "private", "no-store")
 		to := action.FindStringSubmatch(form.Body)[1]
@@ -263,7 +283,9 @@ func TestSigningInOnTheWebLeadsToThePage(t *testing.T) {
 		expect.Equal(t, "the way back", done.Header.Get("Location"), want)
 		c.Browse(want, done.Cookie()).Is(200, "Signed in")
 	}
-	for _, elsewhere := range []string{"Ly9leGFtcGxlLm9yZw", "aHR0cDovL2V4YW1wbGUub3Jn", "L1xleGFtcGxlLm9yZw"} { // //, http:// and /\ before a host
+
+	// Before a host, these hold //, http:// and /\.
+	for _, elsewhere := range []string{"Ly9leGFtcGxlLm9yZw", "aHR0cDovL2V4YW1wbGUub3Jn", "L1xleGFtcGxlLm9yZw"} {
 		location := c.Post("/club/do/sign-in/"+elsewhere, capsuletest.Form{"token": "read"}).Is(303).Header.Get("Location")
 		expect.Equal(t, location+" stays here", regexp.MustCompile(`^/[^/\\]`).MatchString(location), true)
 	}
@@ -271,7 +293,8 @@ func TestSigningInOnTheWebLeadsToThePage(t *testing.T) {
 
 func TestATextOutlivesItsSession(t *testing.T) {
 	c := emptyClub(t, clubSettings)
-	c.Post("/club/do/edit/A", capsuletest.Form{"text": "My essay"}).Is(403, "not signed in", "My essay", `name="token"`, " checked")
+	again := c.Post("/club/do/edit/A", capsuletest.Form{"text": "My essay"})
+	again.Is(403, "not signed in", "My essay", `name="token"`, " checked")
 	c.Post("/club/do/edit/A", capsuletest.Form{"text": "My essay", "token": capsuletest.Token}).Is(303)
 }
 

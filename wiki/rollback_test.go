@@ -47,7 +47,11 @@ func TestRollbacksOverDifferentPeriods(t *testing.T) {
 	}
 
 	spam("spam two")
-	rollBack(c, "eve").Is(200, "Some changes by eve are left", "P: back to how it was before this period, which is by eve too", "Look back 7 days")
+	rollBack(c, "eve").Is(200,
+		"Some changes by eve are left",
+		"P: back to how it was before this period, which is by eve too",
+		"Look back 7 days",
+	)
 	shows("spam one")
 	rollBack(c, "eve/7d").Is(200, "are undone", "P: undone")
 	shows("good")
@@ -209,6 +213,7 @@ func TestUndoingOneEditSparesALaterOne(t *testing.T) {
 func TestRenamedPageIsNeverMissing(t *testing.T) {
 	c := capsuletest.Start(t, team, nil)
 	as(c, "a", "/page/N0", "one", "two")
+
 	done := make(chan struct{})
 	var readers sync.WaitGroup
 	for _, path := range []string{"/raw/N0", "/raw/N0/1"} {
@@ -229,6 +234,7 @@ func TestRenamedPageIsNeverMissing(t *testing.T) {
 			}
 		})
 	}
+
 	for n := range 30 {
 		rename(c, "a", fmt.Sprint("N", n), fmt.Sprint("N", n+1))
 	}

@@ -33,14 +33,22 @@ func sample(r route.Route) string {
 }
 
 // firstPaths is bump.suspicious_paths as the first release wrote it into every config.
-const firstPaths = `bump.suspicious_paths = ["/raw/*", "/html/*", "/diff/*", "/history/*", "/page/*/*", "/do/changes*", "/do/all/*", "/do/more*",
-	"/do/search*", "/do/match*", "/do/new*", "/do/data*", "/do/comment/*", "/do/edit/*", "/do/backlinks/*", "/do/revert/*", "/do/undelete/*", "/do/restore/*"]
+const firstPaths = `bump.suspicious_paths = [
+	"/raw/*", "/html/*", "/diff/*", "/history/*", "/page/*/*",
+	"/do/changes*", "/do/all/*", "/do/more*", "/do/search*", "/do/match*", "/do/new*", "/do/data*",
+	"/do/comment/*", "/do/edit/*", "/do/backlinks/*", "/do/revert/*", "/do/undelete/*", "/do/restore/*",
+]
 `
 
 func walked(t *testing.T, settings string) *capsuletest.Capsule {
-	return capsuletest.Start(t, capsuletest.WebOn+"wiki.mime_types = ['image']\nwiki.token_guesses = 1000\n"+settings, capsuletest.Files{
-		"wiki/page/A.gmi": "two", "wiki/keep/A/1.gmi": "one", "wiki/keep/Gone/1.gmi": "gone", "wiki/file/f.png": "new", "wiki/keep-file/f.png/1": "old",
-		"wiki/changes.log": capsuletest.ChangeLog("1|A|1|0007", "4000000000|A|2|1234"),
+	const roomy = capsuletest.WebOn + "wiki.mime_types = ['image']\nwiki.token_guesses = 1000\n"
+	return capsuletest.Start(t, roomy+settings, capsuletest.Files{
+		"wiki/page/A.gmi":        "two",
+		"wiki/keep/A/1.gmi":      "one",
+		"wiki/keep/Gone/1.gmi":   "gone",
+		"wiki/file/f.png":        "new",
+		"wiki/keep-file/f.png/1": "old",
+		"wiki/changes.log":       capsuletest.ChangeLog("1|A|1|0007", "4000000000|A|2|1234"),
 	})
 }
 
@@ -66,8 +74,9 @@ func TestEveryRouteHasAViewAtItsDoors(t *testing.T) {
 		if r.Who == route.Admin {
 			web = c.Browse(path, admin)
 		}
-		expect.Equal(t, fmt.Sprint(path, " gave ", gemini.Status), gemini.Status < 40, r.Door != route.Web && r.View != route.Trap)
-		expect.Equal(t, fmt.Sprint(path, " gave ", web.Status), web.Status < 400, r.Door != route.Gemini && r.View != route.Trap)
+		isTrap := r.View == route.Trap
+		expect.Equal(t, fmt.Sprint(path, " gave ", gemini.Status), gemini.Status < 40, r.Door != route.Web && !isTrap)
+		expect.Equal(t, fmt.Sprint(path, " gave ", web.Status), web.Status < 400, r.Door != route.Gemini && !isTrap)
 		if r.Who == route.Admin {
 			c.Get(path).Is(60)
 		}
@@ -85,16 +94,19 @@ func TestEveryCostlyRouteIsDisallowedAndCounted(t *testing.T) {
 			if r.Door == route.Gemini || r.View == route.Trap {
 				continue
 			}
+
 			n++
 			v := c.From(capsuletest.Address(n))
 			path := sample(r)
 			v.Browse(path + "?q=x")
 			counts := r.Cost == route.Costly && !r.Changes && r.Asks != route.Always
 			expect.Equal(t, path+" counts as a costly view", v.Browse(path+"?q=x").Status == 429, counts)
+
 			if r.Who != route.Admin && (r.Changes || r.Asks != route.Never) {
 				v = c.From(capsuletest.Address(1000 + n))
 				for range 3 {
-					expect.Equal(t, path+" only asks", v.Browse(path).Status == 429 || r.Door != route.Web && v.Get(path).Status == 44, false)
+					blocked := v.Browse(path).Status == 429 || r.Door != route.Web && v.Get(path).Status == 44
+					expect.Equal(t, path+" only asks", blocked, false)
 				}
 			}
 		}
@@ -107,6 +119,7 @@ func TestNoLinkChangesAnything(t *testing.T) {
 		session := c.Post("/do/sign-in", capsuletest.Form{"token": capsuletest.Token}).Cookie()
 		session += ";" + strings.TrimPrefix(c.AdminCookie(), "Cookie:")
 		unchanged(t, c)
+
 		author := c.From("127.0.0.2") // has the token, and writes the links
 		for r := range route.All() {
 			path := sample(r)
@@ -122,7 +135,10 @@ func TestNoLinkChangesAnything(t *testing.T) {
 					}
 				}
 			}
-			c.Reconfigure(capsuletest.WebOn + "wiki.token_guesses = 1000\nbump.requests = 0\nbump.sustained = 0\nbump.suspicious = 0\nbump.honeypot = false\nbump.questions = []\nwiki.comments = '" + comments + "'")
+
+			const noLimits = "wiki.token_guesses = 1000\n" +
+				"bump.requests = 0\nbump.sustained = 0\nbump.suspicious = 0\nbump.honeypot = false\nbump.questions = []\n"
+			c.Reconfigure(capsuletest.WebOn + noLimits + "wiki.comments = '" + comments + "'")
 		}
 	}
 }
@@ -131,6 +147,7 @@ func TestEveryFormIsGuarded(t *testing.T) {
 	c := walked(t, "wiki.max_page_size = 1000")
 	unchanged(t, c)
 	right := capsuletest.Form{"token": capsuletest.Token, "text": "B"}
+
 	for r := range route.All() {
 		path := sample(r)
 		if r.Form == route.NoForm {
@@ -138,6 +155,7 @@ func TestEveryFormIsGuarded(t *testing.T) {
 			expect.Equal(t, path+" changes something without a form", r.Changes && r.Door != route.Gemini, false)
 			continue
 		}
+
 		c.HTTP(http.MethodPut, path, "").Is(405).With("Allow", "GET, HEAD, POST")
 		c.Post(path, right, "Origin: http://elsewhere.test").Is(403, "another site")
 		c.Post(path, right, `If-Match: "x"`).Is(412)
@@ -145,6 +163,7 @@ func TestEveryFormIsGuarded(t *testing.T) {
 		for _, field := range []string{"text", "summary", "unknown"} {
 			c.Post(path, capsuletest.Form{"token": capsuletest.Token, field: strings.Repeat("x", 70_000)}).Is(413)
 		}
+
 		if r.Who == route.Admin {
 			c.Post(path, right).Is(403, "status --web")
 		} else if r.Who != route.Anyone && r.Form != route.File {
@@ -180,6 +199,7 @@ func TestGuessingTokensHasALimitOfItsOwn(t *testing.T) {
 		c := walked(t, settings)
 		c.Reconfigure(capsuletest.WebOn + settings)
 		v := c.From("127.0.0.2")
+
 		for range 2 {
 			v.As(capsuletest.Identity(t)).Put("/page/A;token=guess", "x").Is(59)
 			v.Get("/do/comment/A?guess").Is(59)
@@ -187,10 +207,13 @@ func TestGuessingTokensHasALimitOfItsOwn(t *testing.T) {
 			v.Post("/do/sign-in", capsuletest.Form{"token": "guess"}).Is(403)
 			v.Post("/do/edit/A", capsuletest.Form{"token": "guess", "preview": "1"}).Is(200, "Wrong token")
 		}
+
 		c.Reconfigure(capsuletest.WebOn + settings)
 		v.Put("/page/A"+token, "x").Is(44)
 		v.Get("/do/comment/A?" + capsuletest.Token).Is(44)
-		v.Post("/do/edit/A", capsuletest.Form{"token": capsuletest.Token, "text": "My essay"}).Is(429, "Too many wrong tokens", "My essay").Lacks(capsuletest.Token)
+		again := v.Post("/do/edit/A", capsuletest.Form{"token": capsuletest.Token, "text": "My essay"})
+		again.Is(429, "Too many wrong tokens", "My essay").Lacks(capsuletest.Token)
+
 		v.Get("/page/A").Is(20, "two")
 		c.From("127.0.0.3").Save("/page/A", "x")
 	}

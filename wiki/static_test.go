@@ -19,8 +19,14 @@ import (
 
 func oldCapsule(t *testing.T, settings string) *capsuletest.Capsule {
 	c := capsuletest.Start(t, settings, capsuletest.Files{
-		"old/index.gmi": "# Home\r\n=> log/ Log\r\n=> /page/A\r\n", "old/log/one two.gmi": "=> ../ Up\n=> cat.jpg Cat", "old/log/cat.jpg": "jpeg", "old/log/notes.txt": "",
-		"old/.git/config": "SECRET", "old/log/.draft.gmi": "SECRET", "outside.txt": "SECRET", "wiki/page/A.gmi": "a",
+		"old/index.gmi":       "# Home\r\n=> log/ Log\r\n=> /page/A\r\n",
+		"old/log/one two.gmi": "=> ../ Up\n=> cat.jpg Cat",
+		"old/log/cat.jpg":     "jpeg",
+		"old/log/notes.txt":   "",
+		"old/.git/config":     "SECRET",
+		"old/log/.draft.gmi":  "SECRET",
+		"outside.txt":         "SECRET",
+		"wiki/page/A.gmi":     "a",
 	})
 	expect.NoError(t, os.Symlink("../../outside.txt", c.Path("old/log/out.txt")))
 	expect.NoError(t, os.Symlink(c.Dir, c.Path("old/up")))
@@ -35,11 +41,22 @@ func TestStaticFolders(t *testing.T) {
 		c.Get(base+"/log").Is(31, base+"/log/")
 		c.Get(base+"/log/one%20two.gmi").Is(20, "text/gemini")
 		c.Get(base+"/log/same.jpg").Is(20, "image/jpeg\njpeg")
-		for _, hidden := range []string{"/.git/config", "/log/.draft.gmi", "/log/%2edraft.gmi", "/log/out.txt", "/up/outside.txt", "/up/", "/log/cat.jpg/", "/nope"} {
+		for _, hidden := range []string{
+			"/.git/config",
+			"/log/.draft.gmi",
+			"/log/%2edraft.gmi",
+			"/log/out.txt",
+			"/up/outside.txt",
+			"/up/",
+			"/log/cat.jpg/",
+			"/nope",
+		} {
 			c.Get(base + hidden).Is(51)
 		}
 	}
-	expect.Equal(t, "the listing", strings.Join(c.Get("/old/log/").Is(20).Links(""), " "), "/old/log/cat.jpg /old/log/notes.txt /old/log/one%20two.gmi /old/log/same.jpg")
+
+	listing := strings.Join(c.Get("/old/log/").Is(20).Links(""), " ")
+	expect.Equal(t, "the listing", listing, "/old/log/cat.jpg /old/log/notes.txt /old/log/one%20two.gmi /old/log/same.jpg")
 	c.Get("/log/").Is(51)
 	c.Get("/page/A").Is(20)
 	c.Get("/do/front").Is(20, "/do/index")
@@ -54,10 +71,12 @@ func export(t *testing.T, c *capsuletest.Capsule) capsuletest.Files {
 	defer w.Close()
 	site, err := wiki.New(w, wiki.Options{Settings: config.Wiki, Hosts: config.Server.Hosts})
 	expect.NoError(t, err)
+
 	written, err := site.Export(out)
 	expect.NoError(t, err)
 	files := capsuletest.ReadFiles(t, out)
 	expect.Equal(t, "files written", written, len(files))
+
 	for name, content := range files {
 		expect.NoText(t, content, "SECRET")
 		for _, m := range regexp.MustCompile(`(?:href|src)="([^"]*)"`).FindAllStringSubmatch(content, -1) {
@@ -73,7 +92,11 @@ func export(t *testing.T, c *capsuletest.Capsule) capsuletest.Files {
 
 func TestExport(t *testing.T) {
 	c := phoebeWiki(t)
-	c.Save("/page/moons", "=> /file/pan.png Pan\n=> /page/Nope Missing\n=> gemini://localhost/notes/page/Todo Todo\n=> gemini://other.test/ Away\n")
+	const links = "=> /file/pan.png Pan\n" +
+		"=> /page/Nope Missing\n" +
+		"=> gemini://localhost/notes/page/Todo Todo\n" +
+		"=> gemini://other.test/ Away\n"
+	c.Save("/page/moons", links)
 	c.Save("/page/"+strings.Repeat("x", 251), "long")
 	files := export(t, c)
 	expect.Text(t, files["index.html"], `href="page/Moons.html"`)
@@ -82,7 +105,12 @@ func TestExport(t *testing.T) {
 	for _, content := range files {
 		all.WriteString(content)
 	}
-	expect.Text(t, all.String(), `<img src="../file/pan.png"`, "<li>Missing</li>", `href="../notes/page/Todo.html"`, `href="gemini://other.test/"`)
+	expect.Text(t, all.String(),
+		`<img src="../file/pan.png"`,
+		"<li>Missing</li>",
+		`href="../notes/page/Todo.html"`,
+		`href="gemini://other.test/"`,
+	)
 
 	files = export(t, oldCapsule(t, "wiki.static = [{path = '/old', dir = 'old', listing = true}]"))
 	expect.Equal(t, "files under old/", strings.Count(fmt.Sprint(slices.Collect(maps.Keys(files))), "old/"), 6)

@@ -55,7 +55,11 @@ func TestRefusalsNameTheirCause(t *testing.T) {
 
 func TestNamesInAnyLanguageAndPunctuation(t *testing.T) {
 	c := capsuletest.Start(t, "", nil)
-	for _, name := range []string{"日本語 🪐", "שלום", `C++ & "100%"? #1 <b> \ [x]`, "%41", ".hidden", "...", "=> x", "```", "do", "2", "a.gmi", "می\u200cخواهم", strings.Repeat("x", 251)} {
+	for _, name := range []string{
+		"日本語 🪐", "שלום", "می\u200cخواهم",
+		`C++ & "100%"? #1 <b> \ [x]`, "%41", ".hidden", "...", "=> x", "```",
+		"do", "2", "a.gmi", strings.Repeat("x", 251),
+	} {
 		c.Save("/page/"+urlpath.Escape(name), "one", "two")
 		c.Get(c.Get("/do/index").Links(name)[0]).Is(20, "# "+name+"\ntwo")
 		c.Get(c.Get("/history/" + urlpath.Escape(name)).Links("Differences")[0]).Is(20, "｢one｣")
@@ -88,7 +92,9 @@ func TestShortBodyStoresNothing(t *testing.T) {
 
 func TestWhoMayEdit(t *testing.T) {
 	editor := capsuletest.Identity(t)
-	c := capsuletest.Start(t, fmt.Sprintf("wiki.tokens = []\nwiki.editors = [%q]\nwiki.spaces = ['a', 'b']\nwiki.space_tokens = {a = 'for a'}", capsuletest.Fingerprint(editor)), nil)
+	settings := fmt.Sprintf("wiki.tokens = []\nwiki.editors = [%q]\n", capsuletest.Fingerprint(editor))
+	settings += "wiki.spaces = ['a', 'b']\nwiki.space_tokens = {a = 'for a'}"
+	c := capsuletest.Start(t, settings, nil)
 	edit := func(v capsuletest.Visitor, path string) capsuletest.Reply {
 		return v.Send("titan://" + c.Host() + path + ";edit\r\n")
 	}

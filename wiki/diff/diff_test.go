@@ -34,7 +34,8 @@ func TestChangedWords(t *testing.T) {
 		{"土星の輪", "木星の輪", "<土>星の輪 / <木>星の輪"},
 	} {
 		hunks, _ := diff.Compare(c[0], c[1], 100)
-		expect.Equal(t, c[0], strings.Join(slices.Concat(texts(hunks[0].Old, "<", ">"), texts(hunks[0].New, "<", ">")), " / "), c[2])
+		marked := slices.Concat(texts(hunks[0].Old, "<", ">"), texts(hunks[0].New, "<", ">"))
+		expect.Equal(t, c[0], strings.Join(marked, " / "), c[2])
 	}
 }
 
@@ -47,6 +48,7 @@ func TestHunksTurnTheOldTextIntoTheNew(t *testing.T) {
 		}
 		return lines
 	}
+
 	for range 200 {
 		before := random()
 		after := random()

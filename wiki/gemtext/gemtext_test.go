@@ -42,10 +42,22 @@ func TestHTML(t *testing.T) {
 func TestAnchorsAndContents(t *testing.T) {
 	html := gemtext.HTML{Anchors: true, Contents: true}
 	short := "# Title\n## One two\n## One, two!\n### Été\n## ?\n"
-	expect.Equal(t, "a short page", string(html.Render([]byte(short))),
-		"<h1>Title</h1>\n<h2 id=\"one-two\">One two</h2>\n<h2 id=\"one-two-2\">One, two!</h2>\n<h3 id=\"été\">Été</h3>\n<h2 id=\"section\">?</h2>\n")
-	expect.Text(t, string(html.Render([]byte(short+strings.Repeat("Long. ", 200)))),
-		"<h1>Title</h1>\n<nav class=\"contents\"", `href="#one-two"`, `href="#one-two-2"`, `href="#%C3%A9t%C3%A9"`, "</nav>", `<h2 id="one-two">`)
+	expect.Equal(t, "a short page", string(html.Render([]byte(short))), `<h1>Title</h1>
+<h2 id="one-two">One two</h2>
+<h2 id="one-two-2">One, two!</h2>
+<h3 id="été">Été</h3>
+<h2 id="section">?</h2>
+`)
+
+	long := short + strings.Repeat("Long. ", 200)
+	expect.Text(t, string(html.Render([]byte(long))),
+		"<h1>Title</h1>\n<nav class=\"contents\"",
+		`href="#one-two"`,
+		`href="#one-two-2"`,
+		`href="#%C3%A9t%C3%A9"`,
+		"</nav>",
+		`<h2 id="one-two">`,
+	)
 }
 
 func TestHTMLDoesNotGrowWithoutEnd(t *testing.T) {
@@ -59,7 +71,15 @@ func TestHTMLDoesNotGrowWithoutEnd(t *testing.T) {
 
 func seed(f *testing.F) {
 	for _, text := range []string{
-		"# a\n* b\n> c\n=> d e\n```f\ng\n```", "<script>", "=> \x01javascript:x", "=> java\tscript:x", "```\" onload=\"x", "=> a.png \"><b>", "x\n=> /evil", "\r```", "\u2028# a",
+		"# a\n* b\n> c\n=> d e\n```f\ng\n```",
+		"<script>",
+		"=> \x01javascript:x",
+		"=> java\tscript:x",
+		"```\" onload=\"x",
+		"=> a.png \"><b>",
+		"x\n=> /evil",
+		"\r```",
+		"\u2028# a",
 	} {
 		f.Add(text)
 	}
@@ -67,11 +87,18 @@ func seed(f *testing.F) {
 
 func FuzzTextStaysTextInHTML(f *testing.F) {
 	seed(f)
-	allowed := strings.Fields("br dir id nav aria-label p h1 h2 h3 ul li blockquote pre a figure figcaption img class href src alt loading title tabindex aria-hidden")
+	const (
+		elements   = "br nav p h1 h2 h3 ul li blockquote pre a figure figcaption img"
+		attributes = "dir id class href src alt loading title tabindex aria-label aria-hidden"
+	)
+	allowed := strings.Fields(elements + " " + attributes)
+	isPNG := func(u *url.URL) bool { return strings.HasSuffix(u.Path, ".png") }
+
 	f.Fuzz(func(t *testing.T, text string) {
-		rendered := gemtext.HTML{Anchors: true, Contents: true, Image: func(u *url.URL) bool { return strings.HasSuffix(u.Path, ".png") }}.Render([]byte(text))
+		rendered := gemtext.HTML{Anchors: true, Contents: true, Image: isPNG}.Render([]byte(text))
 		var open []string
-		for z := html.NewTokenizer(strings.NewReader(string(rendered))); z.Next() != html.ErrorToken || !errors.Is(z.Err(), io.EOF); {
+		z := html.NewTokenizer(strings.NewReader(string(rendered)))
+		for z.Next() != html.ErrorToken || !errors.Is(z.Err(), io.EOF) {
 			token := z.Token()
 			switch {
 			case token.Type == html.TextToken:
@@ -82,8 +109,10 @@ func FuzzTextStaysTextInHTML(f *testing.F) {
 			case token.Data != "img" && token.Data != "br":
 				open = append(open, token.Data)
 			}
+
 			for _, a := range token.Attr {
-				if !slices.Contains(allowed, a.Key) || a.Key == "href" && strings.HasPrefix(strings.ToLower(strings.TrimSpace(a.Val)), "javascript:") {
+				isScript := a.Key == "href" && strings.HasPrefix(strings.ToLower(strings.TrimSpace(a.Val)), "javascript:")
+				if !slices.Contains(allowed, a.Key) || isScript {
 					t.Fatalf("%v in %s", a, rendered)
 				}
 			}
@@ -105,7 +134,8 @@ func FuzzTextStaysTextInGemtext(f *testing.F) {
 		for line := range gemtext.Lines(string(doc)) {
 			kinds = append(kinds, line.Kind)
 		}
-		if want := []gemtext.Kind{gemtext.Link, gemtext.Text, gemtext.Quote, gemtext.Open, gemtext.Preformatted, gemtext.Close}; !slices.Equal(kinds[len(kinds)-len(want):], want) {
+		want := []gemtext.Kind{gemtext.Link, gemtext.Text, gemtext.Quote, gemtext.Open, gemtext.Preformatted, gemtext.Close}
+		if !slices.Equal(kinds[len(kinds)-len(want):], want) {
 			t.Fatalf("%v in %q", kinds, doc)
 		}
 	})
@@ -123,6 +153,9 @@ func TestEscapeTreatsEveryByteAlikeInEveryPlace(t *testing.T) {
 }
 
 func TestImagesAndAnchorsAreLimited(t *testing.T) {
-	html := string(gemtext.HTML{Anchors: true, Image: func(*url.URL) bool { return true }}.Render([]byte(strings.Repeat("## a\n=> a.png\n", 600))))
-	expect.Equal(t, "images, anchors, links", [3]int{strings.Count(html, "<img"), strings.Count(html, " id="), strings.Count(html, "<a ")}, [3]int{200, 500, 600})
+	renderer := gemtext.HTML{Anchors: true, Image: func(*url.URL) bool { return true }}
+	html := string(renderer.Render([]byte(strings.Repeat("## a\n=> a.png\n", 600))))
+	expect.Equal(t, "images", strings.Count(html, "<img"), 200)
+	expect.Equal(t, "anchors", strings.Count(html, " id="), 500)
+	expect.Equal(t, "links", strings.Count(html, "<a "), 600)
 }

@@ -19,8 +19,17 @@ func find(t *testing.T, term, text string) (snippet string, found bool) {
 func TestFind(t *testing.T) {
 	const text = "First line\nThe Cafe\u0301 on ΣΑΤΟΥΡΝΟΣ sells C++ (cheap\nLast"
 	for term, want := range map[string]bool{
-		"café": true, "CAFÉ ON": true, "σατουρνος": true, "c++": true, "(cheap": true, "^last$": true, "s.lls|x": true, `fir(st)+\s`: true,
-		"tea": false, "^line": false, "c+++": false,
+		"café":       true,
+		"CAFÉ ON":    true,
+		"σατουρνος":  true,
+		"c++":        true,
+		"(cheap":     true,
+		"^last$":     true,
+		"s.lls|x":    true,
+		`fir(st)+\s`: true,
+		"tea":        false,
+		"^line":      false,
+		"c+++":       false,
 	} {
 		_, found := find(t, term, text)
 		expect.Equal(t, term, found, want)
@@ -51,7 +60,14 @@ func TestSignatureRulesOut(t *testing.T) {
 }
 
 func FuzzSignatureNeverHidesAMatch(f *testing.F) {
-	for _, seed := range [][2]string{{"aphn", "Daphnis"}, {"ſun", "SUN"}, {"kel(vin)+", "\u212aelvin"}, {"café", "CAFE\u0301"}, {"(?-i)Ring|gap", "gap"}, {"(abc)?def", "def"}} {
+	for _, seed := range [][2]string{
+		{"aphn", "Daphnis"},
+		{"ſun", "SUN"},
+		{"kel(vin)+", "\u212aelvin"},
+		{"café", "CAFE\u0301"},
+		{"(?-i)Ring|gap", "gap"},
+		{"(abc)?def", "def"},
+	} {
 		f.Add(seed[0], seed[1])
 	}
 	f.Fuzz(func(t *testing.T, term, text string) {

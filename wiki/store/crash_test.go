@@ -53,13 +53,30 @@ func TestEveryStepOfASave(t *testing.T) {
 		do    func(opened) error
 		after string
 	}{
-		"edit":    {func(s opened) error { return s.save("A", "new") }, "1=one 2=two 3=new exists=true f=old,a/old | A:1 A:2 f:file A:3"},
-		"comment": {func(s opened) error { return s.appendToA("+") }, "1=one 2=two 3=two+ exists=true f=old,a/old | A:1 A:2 f:file A:3"},
-		"create":  {func(s opened) error { return s.save("B", "new") }, before + " B:1"},
-		"delete":  {func(s opened) error { return s.save("A", "") }, "1=one 2=two exists=false f=old,a/old | A:1 A:2 f:file A:deleted"},
-		"replace a file": {func(s opened) error { return s.SaveFile("f", "a/new", strings.NewReader("new"), 1) },
-			"1=one 2=two exists=true f=new,a/new | A:1 A:2 f:file f:file"},
-		"delete a file": {func(s opened) error { return s.DeleteFile("f", 1) }, "1=one 2=two exists=true | A:1 A:2 f:file f:deleted-file"},
+		"edit": {
+			func(s opened) error { return s.save("A", "new") },
+			"1=one 2=two 3=new exists=true f=old,a/old | A:1 A:2 f:file A:3",
+		},
+		"comment": {
+			func(s opened) error { return s.appendToA("+") },
+			"1=one 2=two 3=two+ exists=true f=old,a/old | A:1 A:2 f:file A:3",
+		},
+		"create": {
+			func(s opened) error { return s.save("B", "new") },
+			before + " B:1",
+		},
+		"delete": {
+			func(s opened) error { return s.save("A", "") },
+			"1=one 2=two exists=false f=old,a/old | A:1 A:2 f:file A:deleted",
+		},
+		"replace a file": {
+			func(s opened) error { return s.SaveFile("f", "a/new", strings.NewReader("new"), 1) },
+			"1=one 2=two exists=true f=new,a/new | A:1 A:2 f:file f:file",
+		},
+		"delete a file": {
+			func(s opened) error { return s.DeleteFile("f", 1) },
+			"1=one 2=two exists=true | A:1 A:2 f:file f:deleted-file",
+		},
 	} {
 		for n, more := 0, true; more; n++ {
 			more = false
@@ -68,6 +85,7 @@ func TestEveryStepOfASave(t *testing.T) {
 				crash := s.failAt(n + 1)
 				err := save.do(s)
 				s.SetFault(nil)
+
 				killed := crash.files
 				want := save.after
 				more = killed != nil
@@ -82,6 +100,7 @@ func TestEveryStepOfASave(t *testing.T) {
 					expect.Equal(t, fmt.Sprint("the failure, which is ", err), errors.Is(err, syscall.ENOSPC), true)
 					want = before
 				}
+
 				isSound(s, want)
 				isSound(open(t, killed), want)
 			})
@@ -98,11 +117,13 @@ func TestEveryStepOfARenaming(t *testing.T) {
 		crash := s.failAt(n)
 		err := s.Rename(store.Renaming{From: "A", To: "B"}, store.Edit{}, store.Renaming{From: "On A", To: "On B"})
 		s.SetFault(nil)
+
 		more = crash.files != nil
 		if !more {
 			crash.files = s.files()
 		}
 		expect.Equal(t, fmt.Sprint("step ", n, " gave ", err), s.Page("B") != nil, err == nil)
+
 		for _, s := range []opened{s, open(t, crash.files)} {
 			name := "A"
 			history := 2
@@ -110,12 +131,14 @@ func TestEveryStepOfARenaming(t *testing.T) {
 				name = "B"
 				history = 3
 			}
+
 			texts := map[string]string{}
 			for _, page := range []string{name, "On " + name, "B (former)", "B"} {
 				if text, err := s.ReadRevision(page, 1); err == nil {
 					texts[string(text)] = page
 				}
 			}
+
 			what := fmt.Sprint("step ", n)
 			expect.Equal(t, what, fmt.Sprint(texts["one"], texts["earlier"], texts["deleted"] != ""), name+"On "+name+"true")
 			expect.Equal(t, what, fmt.Sprint(len(s.Pages()), len(s.History(name, 0, 9))), fmt.Sprint(2, history))
@@ -143,7 +166,9 @@ func isSound(s opened, want string) {
 // is as the first release writes it.
 func TestTornWrites(t *testing.T) {
 	log := beforeSave()["changes.log"]
-	journal := fmt.Sprintf(`{"version":1,"keep":[{"from":"page/A.gmi","to":"keep/A/2.gmi"}],"moves":[{"from":".daphnis/stage-X","to":"page/A.gmi"}],`+
+	journal := fmt.Sprintf(`{"version":1,`+
+		`"keep":[{"from":"page/A.gmi","to":"keep/A/2.gmi"}],`+
+		`"moves":[{"from":".daphnis/stage-X","to":"page/A.gmi"}],`+
 		`"delete":false,"log_size":%d,"log_line":"4\u001fA\u001f3\u001f0001\n"}`, len(log))
 	for name, torn := range map[string]capsuletest.Files{
 		"an empty journal": {".daphnis/journal": ""},

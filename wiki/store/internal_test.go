@@ -23,6 +23,7 @@ func TestWithoutEvents(t *testing.T) {
 			expect.NoError(t, os.Mkdir(filepath.Dir(page), 0o777))
 			expect.NoError(t, os.WriteFile(page, []byte("old"), 0o666))
 			expect.NoError(t, os.Link(page, twin))
+
 			w, err := Open(dir, slog.New(slog.DiscardHandler))
 			expect.NoError(t, err)
 			defer w.Close()
@@ -31,6 +32,7 @@ func TestWithoutEvents(t *testing.T) {
 				w.watcher = startWatcher(w, false)
 			}
 			expect.Equal(t, "events are used", w.watcher.notify != nil, way == "overflow" && hasCheapEvents)
+
 			s, err := w.Space(".")
 			expect.NoError(t, err)
 
@@ -51,6 +53,7 @@ func FuzzChangeLog(f *testing.F) {
 	} {
 		f.Add([]byte(seed))
 	}
+
 	read := func(t *testing.T, log []byte) (rewritten []byte, damage []string) {
 		d := newDraft(0)
 		damage, err := eachLine(bytes.NewReader(log), d.addLine)
@@ -58,13 +61,15 @@ func FuzzChangeLog(f *testing.F) {
 		h := d.finish(func(string, int32) bool { return false })
 		for i, r := range h.records {
 			c := h.at(position(i + 1))
-			if checkName(c.Name) != nil || int(r.previous) > i || c.Action == SavedPage && c.Revision < 1 {
+			lacksRevision := c.Action == SavedPage && c.Revision < 1
+			if checkName(c.Name) != nil || int(r.previous) > i || lacksRevision {
 				t.Fatalf("%+v", c)
 			}
 			rewritten = append(rewritten, c.line()...)
 		}
 		return rewritten, damage
 	}
+
 	f.Fuzz(func(t *testing.T, log []byte) {
 		once, _ := read(t, log)
 		if twice, damage := read(t, once); !bytes.Equal(once, twice) || damage != nil {

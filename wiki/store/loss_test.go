@@ -25,13 +25,16 @@ func (s opened) filesNow() capsuletest.Files { return capsuletest.ReadFiles(s.t,
 
 func TestLongestNamesOfEveryScript(t *testing.T) {
 	s := open(t, nil)
-	for _, name := range []string{strings.Repeat("한", 29), strings.Repeat("한", 83), strings.Repeat("é", 125), strings.Repeat("ệ", 83)} {
+	longest := []string{strings.Repeat("한", 29), strings.Repeat("한", 83), strings.Repeat("é", 125), strings.Repeat("ệ", 83)}
+	for _, name := range longest {
 		for _, text := range []string{"one", "two", "three", ""} {
 			expect.NoError(t, s.save(name, text))
 			expect.NoError(t, s.SaveFile(name, "a/b", strings.NewReader(text), 1))
 		}
 		text, err := s.ReadRevision(name, 3)
-		expect.NoError(t, errors.Join(err, s.DeleteFile(name, 1), s.RestoreFile(name, 1), s.Erase(name, false), s.Erase(name, true)))
+		expect.NoError(t, err)
+		expect.NoError(t, errors.Join(s.DeleteFile(name, 1), s.RestoreFile(name, 1)))
+		expect.NoError(t, errors.Join(s.Erase(name, false), s.Erase(name, true)))
 		expect.Equal(t, "revision 3", string(text), "three")
 	}
 }
@@ -84,7 +87,13 @@ func TestCaughtFileIsPutBackAfterAKill(t *testing.T) {
 }
 
 func TestTwinsDoNotBringBackWhatIsGone(t *testing.T) {
-	twins := capsuletest.Files{"page/é.gmi": "served", "page/e\u0301.gmi": "decomposed", "page/é.GMI": "loud", "file/é": "served", "file/e\u0301": "twin"}
+	twins := capsuletest.Files{
+		"page/é.gmi":       "served",
+		"page/e\u0301.gmi": "decomposed",
+		"page/é.GMI":       "loud",
+		"file/é":           "served",
+		"file/e\u0301":     "twin",
+	}
 	for _, remove := range []func(opened) error{
 		func(s opened) error { return s.save("é", "") },
 		func(s opened) error { return s.Rename(store.Renaming{From: "é", To: "B"}, store.Edit{}) },
@@ -109,7 +118,13 @@ func TestDiskThatIgnoresLetterCase(t *testing.T) {
 		expect.NoError(t, os.Link(filepath.Join(dir, name), filepath.Join(dir, strings.ToLower(name))))
 	}
 	s := openDir(t, dir)
-	for _, err := range []error{s.save("foo", "x"), s.save("foo", ""), s.SaveFile("foo", "a/b", strings.NewReader("x"), 1), s.DeleteFile("foo", 1), s.Erase("foo", false)} {
+	for _, err := range []error{
+		s.save("foo", "x"),
+		s.save("foo", ""),
+		s.SaveFile("foo", "a/b", strings.NewReader("x"), 1),
+		s.DeleteFile("foo", 1),
+		s.Erase("foo", false),
+	} {
 		expect.Error(t, err, "“Foo” only in letter case")
 	}
 	expect.NoError(t, s.save("bar", "this disk tells them apart"))
@@ -118,7 +133,8 @@ func TestDiskThatIgnoresLetterCase(t *testing.T) {
 func TestEraseOnAFullDisk(t *testing.T) {
 	s := open(t, capsuletest.Files{"index": ""})
 	for _, name := range []string{"Spam", "A", "Spam"} {
-		expect.NoError(t, s.Save(name, store.Edit{Note: &store.Note{Summary: "about " + name}}, func(old []byte) ([]byte, error) { return append(old, 'x'), nil }))
+		edit := store.Edit{Note: &store.Note{Summary: "about " + name}}
+		expect.NoError(t, s.Save(name, edit, func(old []byte) ([]byte, error) { return append(old, 'x'), nil }))
 	}
 	s.SetFault(func(string) error { return syscall.ENOSPC })
 	expect.NoError(t, s.Erase("Spam", false))
@@ -128,7 +144,8 @@ func TestEraseOnAFullDisk(t *testing.T) {
 
 func (s opened) appendToA(line string) error {
 	const name = "A"
-	return s.Save(name, store.Edit{Note: &store.Note{Kind: store.Commented}}, func(old []byte) ([]byte, error) { return append(old, line...), nil })
+	comment := store.Edit{Note: &store.Note{Kind: store.Commented}}
+	return s.Save(name, comment, func(old []byte) ([]byte, error) { return append(old, line...), nil })
 }
 
 func TestAddedLinesKeepEveryRevisionInTwoCopies(t *testing.T) {
@@ -167,7 +184,8 @@ func TestNotesThatCannotBeUsedAreNamed(t *testing.T) {
 	expect.Equal(t, "the note after it", open(t, s.files()).History("A", 0, 1)[0].Note.Size, 2)
 
 	files = s.files()
-	files["changes.notes"] = strings.Replace(files["changes.notes"], "{torn", strings.Repeat("\x00", 20<<10), 1) // as a crash can leave it
+	zeros := strings.Repeat("\x00", 20<<10) // as a crash can leave them
+	files["changes.notes"] = strings.Replace(files["changes.notes"], "{torn", zeros, 1)
 	s = open(t, files)
 	expect.Text(t, s.log.String(), "changes.notes: line 3 is damaged")
 	expect.Equal(t, "the note after a long line", s.History("A", 0, 1)[0].Note != nil, true)
@@ -198,16 +216,20 @@ func TestNotesFindTheirLinesInAnyOrder(t *testing.T) {
 		note := store.Note{By: "a\"da", Summary: "about\t" + name + strings.Repeat("<", 400)}
 		expect.NoError(t, s.Save(name, store.Edit{Note: &note}, func([]byte) ([]byte, error) { return []byte("x"), nil }))
 	}
+
 	files := s.files()
 	lines := slices.Collect(strings.Lines(files["changes.notes"]))
 	slices.Reverse(lines)
-	files["changes.notes"] = "\ufeff" + `{"time": 9999999999, "name": "Z", "revision": "1", "author": "0001"}` + "\r\n" + strings.Join(lines, "")
+	const stray = `{"time": 9999999999, "name": "Z", "revision": "1", "author": "0001"}`
+	files["changes.notes"] = "\ufeff" + stray + "\r\n" + strings.Join(lines, "")
 	files["changes.log"] = capsuletest.ChangeLog("1|Phoebe|1|0001") + files["changes.log"]
+
 	for _, s := range []opened{s, open(t, files)} {
 		all := s.Select(3, func(c store.Change) bool { return c.Note != nil && c.Note.Summary != "" })
 		expect.Equal(t, "changes with a summary", len(all), 3)
 		for _, c := range all {
-			expect.Equal(t, "the note", *c.Note, store.Note{By: "a\"da", Summary: "about\t" + c.Name + strings.Repeat("<", 400), Delta: 1})
+			want := store.Note{By: "a\"da", Summary: "about\t" + c.Name + strings.Repeat("<", 400), Delta: 1}
+			expect.Equal(t, "the note", *c.Note, want)
 		}
 		expect.Equal(t, "problems", len(s.Problems()), 0)
 	}
@@ -224,8 +246,12 @@ func TestFileSystemsWithoutTheRenameModes(t *testing.T) {
 		s := open(t, beforeSave())
 		behave(s.Space)
 		expect.NoError(t, errors.Join(s.appendToA("+"), s.appendToA("+"), s.SaveFile("f", "a/new", strings.NewReader("new"), 1)))
-		expect.NoError(t, errors.Join(s.save("B", "b"), s.Rename(store.Renaming{From: "B", To: "C"}, store.Edit{}), s.save("C", "")))
-		expect.Equal(t, name, s.content(), "1=one 2=two 3=two+ 4=two++ exists=true f=new,a/new | A:1 A:2 f:file A:3 A:4 f:file C:1 C:2 C:deleted")
+		expect.NoError(t, s.save("B", "b"))
+		expect.NoError(t, s.Rename(store.Renaming{From: "B", To: "C"}, store.Edit{}))
+		expect.NoError(t, s.save("C", ""))
+
+		const want = "1=one 2=two 3=two+ 4=two++ exists=true f=new,a/new | A:1 A:2 f:file A:3 A:4 f:file C:1 C:2 C:deleted"
+		expect.Equal(t, name, s.content(), want)
 	}
 }
 

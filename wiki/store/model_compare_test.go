@@ -52,7 +52,8 @@ func (m *model) rollBackEve(firstDay int) {
 
 func (m *model) isGoodAgain(p *modelPage, outcome undo.Outcome) {
 	eveComment := regexp.MustCompile(`(?m)^` + comments.Mark + `eve.*\n`)
-	expect.Equal(m.t, "the text of "+p.name, eveComment.ReplaceAllString(p.text(), ""), eveComment.ReplaceAllString(p.goodText, ""))
+	withoutEve := func(text string) string { return eveComment.ReplaceAllString(text, "") }
+	expect.Equal(m.t, "the text of "+p.name, withoutEve(p.text()), withoutEve(p.goodText))
 	switch {
 	case errors.Is(outcome.Err, undo.ErrNameErased):
 		expect.Equal(m.t, "the name that is known", p.goodName, "")
@@ -71,6 +72,7 @@ func (m *model) adoptRollback() {
 		if c.Action.OnFile() || i < 0 {
 			continue
 		}
+
 		p := m.pages[i]
 		if strings.Contains(c.Name, "(former") && c.Name != p.name && !p.exists {
 			p.goodName = "" // it has made way
@@ -110,6 +112,7 @@ func (m *model) compare() {
 				logged = append(logged, int(c.Revision))
 			}
 		}
+
 		for i, text := range p.revisions {
 			got, _ := m.s.ReadRevision(p.name, i+1)
 			expect.Equal(m.t, fmt.Sprint(p.name, ", revision ", i+1), string(got), text)
@@ -121,6 +124,7 @@ func (m *model) compare() {
 			names = append(names, p.name+"\n")
 		}
 	}
+
 	slices.Sort(names)
 	expect.Equal(m.t, "the number of pages", len(m.s.Pages()), len(names))
 	expect.Equal(m.t, "Phoebe's index", files["index"], strings.Join(names, ""))

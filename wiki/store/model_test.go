@@ -200,6 +200,7 @@ func (m *model) changeOnDisk(name, text string) {
 		return
 	}
 	m.tell("on disk:", name, strconv.Quote(text))
+
 	change := func() {
 		if text == "" {
 			expect.NoError(m.t, os.Remove(filepath.Join(m.s.dir, "page", name+".gmi")))
@@ -211,8 +212,10 @@ func (m *model) changeOnDisk(name, text string) {
 	// The clock may not have moved since the last save, and a start goes by time and size.
 	changeLater := func() {
 		change()
-		_ = os.Chtimes(filepath.Join(m.s.dir, "page", name+".gmi"), time.Time{}, time.Now().Add(time.Duration(m.marks)*time.Second))
+		later := time.Now().Add(time.Duration(m.marks) * time.Second)
+		_ = os.Chtimes(filepath.Join(m.s.dir, "page", name+".gmi"), time.Time{}, later)
 	}
+
 	if m.page(name) != nil && m.rand.IntN(2) == 0 {
 		m.restart(changeLater)
 	} else {

@@ -104,10 +104,20 @@ func TestWhatWeWriteIsPhoebesLayout(t *testing.T) {
 	files["changes.log"] = log.String()
 	maps.DeleteFunc(files, func(name, _ string) bool { return strings.HasPrefix(name, ".daphnis/current/") })
 	expect.Equal(t, "the files", fmt.Sprintf("%q", files), fmt.Sprintf("%q", capsuletest.Files{
-		"page/Café?.gmi": "three", "keep/Café?/1.gmi": "one", "keep/Café?/2.gmi": "two",
-		"file/f": "png", "meta/f": "content-type: image/png\n", "keep-file/g/1": "gif", "keep-file/g/1.meta": "content-type: image/gif\n",
-		"changes.log": capsuletest.ChangeLog("|Café?|1|1234", "|Café?|2|1234", "|Café?|🖹|1234", "|Café?|3|1234", "|f|0|0007", "|g|0|0007", "|g|🖻|0007"),
-		"index":       "Café?\n", ".daphnis/lock": "", ".daphnis/.gitignore": "*\n",
+		"page/Café?.gmi":     "three",
+		"keep/Café?/1.gmi":   "one",
+		"keep/Café?/2.gmi":   "two",
+		"file/f":             "png",
+		"meta/f":             "content-type: image/png\n",
+		"keep-file/g/1":      "gif",
+		"keep-file/g/1.meta": "content-type: image/gif\n",
+		"changes.log": capsuletest.ChangeLog(
+			"|Café?|1|1234", "|Café?|2|1234", "|Café?|🖹|1234", "|Café?|3|1234",
+			"|f|0|0007", "|g|0|0007", "|g|🖻|0007",
+		),
+		"index":               "Café?\n",
+		".daphnis/lock":       "",
+		".daphnis/.gitignore": "*\n",
 	}))
 }
 
@@ -132,7 +142,13 @@ func TestConcurrentEditsEachBecomeARevision(t *testing.T) {
 }
 
 func TestKeepIsTheTruth(t *testing.T) {
-	s := open(t, capsuletest.Files{"page/A.gmi": "ten", "keep/A/2.gmi": "two", "keep/A/9.gmi": "nine", "keep/A/notes.txt": "", "changes.log": "1\x1fA\x1f3\x1f0001"})
+	s := open(t, capsuletest.Files{
+		"page/A.gmi":       "ten",
+		"keep/A/2.gmi":     "two",
+		"keep/A/9.gmi":     "nine",
+		"keep/A/notes.txt": "",
+		"changes.log":      "1\x1fA\x1f3\x1f0001",
+	})
 	expect.NoError(t, s.save("A", "eleven"))
 	r, err := s.Revisions("A")
 	expect.NoError(t, err)
@@ -142,10 +158,20 @@ func TestKeepIsTheTruth(t *testing.T) {
 
 func TestDamagedLinesAreReportedAndSkipped(t *testing.T) {
 	s := open(t, capsuletest.Files{"page/A.gmi": "a", "changes.log": "\ufeff" + capsuletest.ChangeLog(
-		"1|A|1|0001\r", "garbage", "", "x|A|2|0001", "2|../x|1|0001", "3|A|two|0001", strings.Repeat("x", 100_000), "4|A|2|0001")})
+		"1|A|1|0001\r",
+		"garbage",
+		"",
+		"x|A|2|0001",
+		"2|../x|1|0001",
+		"3|A|two|0001",
+		strings.Repeat("x", 100_000),
+		"4|A|2|0001",
+	)})
 	expect.Equal(t, "the rest", s.changes(), "A:1 A:2")
 	expect.Text(t, s.log.String(), "changes.log: line 2 is damaged", "line 4", "line 5", "line 6", "line 7", "too long")
-	expect.Text(t, open(t, capsuletest.Files{"changes.log": strings.Repeat("x\n", 25)}).log.String(), "line 10", "and so were 15 more lines")
+
+	ruined := open(t, capsuletest.Files{"changes.log": strings.Repeat("x\n", 25)})
+	expect.Text(t, ruined.log.String(), "line 10", "and so were 15 more lines")
 }
 
 func TestTwoServersCannotOpenOneWiki(t *testing.T) {
@@ -155,7 +181,12 @@ func TestTwoServersCannotOpenOneWiki(t *testing.T) {
 
 func TestPhoebesIndexIsKeptTrue(t *testing.T) {
 	index := func(s opened) string { return capsuletest.ReadFiles(t, s.dir)["index"] }
-	for was, want := range map[string]string{"Zürich\nA\n": "Zürich\nA\n", "A\n": "A\nZürich\n", "A\nA\n": "A\nZürich\n", "A\nZÃ¼rich\n": "A\nZürich\n"} {
+	for was, want := range map[string]string{
+		"Zürich\nA\n":  "Zürich\nA\n",
+		"A\n":          "A\nZürich\n",
+		"A\nA\n":       "A\nZürich\n",
+		"A\nZÃ¼rich\n": "A\nZürich\n",
+	} {
 		expect.Equal(t, was, index(open(t, capsuletest.Files{"page/A.gmi": "a", "page/Zürich.gmi": "z", "index": was})), want)
 	}
 	expect.Equal(t, "where there was none", index(open(t, capsuletest.Files{"page/Zürich.gmi": "z"})), "Zürich\n")
@@ -225,6 +256,7 @@ func TestRenamingOnlyAddsLinesThatPhoebeReads(t *testing.T) {
 	s := open(t, beforeSave())
 	expect.NoError(t, s.rename("A", "B"))
 	added, _ := strings.CutPrefix(s.files()["changes.log"], beforeSave()["changes.log"])
-	expect.Equal(t, "the new lines", regexp.MustCompile(`\d{10}`).ReplaceAllString(added, ""), capsuletest.ChangeLog("|A|🖹|0000", "|B|3|0000"))
+	untimed := regexp.MustCompile(`\d{10}`).ReplaceAllString(added, "")
+	expect.Equal(t, "the new lines", untimed, capsuletest.ChangeLog("|A|🖹|0000", "|B|3|0000"))
 	expect.Text(t, fmt.Sprint(s.files()), "index:B\n", "keep/B/1.gmi:one", "keep/B/2.gmi:two", "page/B.gmi:two")
 }

@@ -166,6 +166,7 @@ func TestRenamingThatArrivesFromAnotherServer(t *testing.T) {
 		expect.NoError(t, clone.rename("A", "B"))
 		pulled := clone.files()
 		maps.DeleteFunc(pulled, func(name, _ string) bool { return strings.HasPrefix(name, ".daphnis/") })
+
 		if !running {
 			s.stop()
 		}
@@ -176,6 +177,7 @@ func TestRenamingThatArrivesFromAnotherServer(t *testing.T) {
 		if !running {
 			s = openDir(t, s.dir)
 		}
+
 		s.Refresh()
 		files := s.files()
 		expect.NoText(t, fmt.Sprint(files), "current/A")

@@ -52,6 +52,7 @@ func TestEditsToDifferentLinesMerge(t *testing.T) {
 		if seed%200 == 0 { // more differences than one pass of the comparison finds
 			size = 1000
 		}
+
 		for i := range size {
 			line := fmt.Sprintln("line", i)
 			editor := random.IntN(2)
@@ -65,6 +66,7 @@ func TestEditsToDifferentLinesMerge(t *testing.T) {
 			edited[editor] += result
 			edited[1-editor] += line
 		}
+
 		if edited[0] != "" && edited[1] != "" {
 			got := merge.Texts(base, edited[0], edited[1])
 			expect.Equal(t, fmt.Sprint("seed ", seed), got, merge.Result{Mine: want, Theirs: want})

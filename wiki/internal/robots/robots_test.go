@@ -40,10 +40,12 @@ func allows(text, crawler, path string) bool {
 			}
 		}
 	}
+
 	own, named := rules[strings.ToLower(crawler)]
 	if !named {
 		own = rules["*"]
 	}
+
 	allowed := true
 	longest := 0
 	for _, r := range own {
