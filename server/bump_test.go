@@ -37,7 +37,8 @@ func TestHammeringWithDefaults(t *testing.T) {
 
 func TestEverythingCounts(t *testing.T) {
 	editor := capsuletest.Identity(t)
-	c := capsuletest.Start(t, fmt.Sprintf("bump.requests = 5\nbump.deny = ['127.0.0.9']\nwiki.editors = [%q]", capsuletest.Fingerprint(editor)), nil)
+	settings := fmt.Sprintf("bump.requests = 5\nbump.deny = ['127.0.0.9']\nwiki.editors = [%q]", capsuletest.Fingerprint(editor))
+	c := capsuletest.Start(t, settings, nil)
 	v := c.From("127.0.0.2")
 	v.Send("nonsense\r\n").Is(59)
 	v.Send("gemini://elsewhere.test/robots.tx\r\n").Is(53)
@@ -75,10 +76,17 @@ func TestQuestionLeadsBack(t *testing.T) {
 func TestWayBackNeverLeavesTheCapsule(t *testing.T) {
 	c := capsuletest.Start(t, quiz, nil)
 	for back, want := range map[string]string{
-		"//evil.test/x": "/evil.test/x", "gemini://evil.test/": "/", "/\\evil.test": "/%5Cevil.test", "/%2F/evil.test": "/evil.test",
-		"/a\r\n20 x": "/a%0D%0A20%20x", "/../x": "/", trap: "/", "": "/",
+		"//evil.test/x":       "/evil.test/x",
+		"gemini://evil.test/": "/",
+		"/\\evil.test":        "/%5Cevil.test",
+		"/%2F/evil.test":      "/evil.test",
+		"/a\r\n20 x":          "/a%0D%0A20%20x",
+		"/../x":               "/",
+		trap:                  "/",
+		"":                    "/",
 	} {
-		expect.Equal(t, back, c.Get("/do/speed-bump/ask/"+base64.RawURLEncoding.EncodeToString([]byte(back))+"?saturn").Is(30).Meta, want)
+		ask := "/do/speed-bump/ask/" + base64.RawURLEncoding.EncodeToString([]byte(back))
+		expect.Equal(t, back, c.Get(ask+"?saturn").Is(30).Meta, want)
 	}
 }
 
@@ -129,7 +137,13 @@ func TestBlocksSurviveARestart(t *testing.T) {
 	c.Restart()
 	c.From("127.0.0.2").Get("/").Is(44, "120")
 	expect.NoText(t, c.Read("state/blocks.json"), "127.0.0.3")
-	for name, mode := range map[string]os.FileMode{"": 0o700, "blocks.json": 0o600, "secret": 0o600, "admin.key": 0o600, "localhost.key": 0o600} {
+	for name, mode := range map[string]os.FileMode{
+		"":              0o700,
+		"blocks.json":   0o600,
+		"secret":        0o600,
+		"admin.key":     0o600,
+		"localhost.key": 0o600,
+	} {
 		info, err := os.Stat(c.Path("state/" + name))
 		expect.NoError(t, err)
 		expect.Equal(t, "the mode of state/"+name, info.Mode().Perm(), mode)
@@ -170,7 +184,9 @@ func TestNetworkOwnerFromCymruOnlyIfAsked(t *testing.T) {
 }
 
 func TestNetworkOwnerFromADatabase(t *testing.T) {
-	c := capsuletest.Start(t, "bump.asn_database = 'asn.tsv'", capsuletest.Files{"asn.tsv": "127.8.0.0\t127.8.255.255\t64500\tDE\tExample Hosting\n"})
+	c := capsuletest.Start(t, "bump.asn_database = 'asn.tsv'", capsuletest.Files{
+		"asn.tsv": "127.8.0.0\t127.8.255.255\t64500\tDE\tExample Hosting\n",
+	})
 	c.From("127.8.1.1").Get(trap).Is(44)
 	c.Admin().Get(status).Is(20, "127.8.1.1  127.8.0.0/16", "Unblock 127.8.1.1 AS64500 Example Hosting")
 }
@@ -178,22 +194,31 @@ func TestNetworkOwnerFromADatabase(t *testing.T) {
 func TestProxyProtocol(t *testing.T) {
 	c := capsuletest.Start(t, capsuletest.WebOn+"server.proxy_protocol = ['127.0.0.2']\nweb.proxy_protocol = ['127.0.0.2']", nil)
 	v1 := func(source string) string { return "PROXY TCP4 " + source + " 127.0.0.1 5000 1965\r\n" }
-	v2, err := proxyproto.HeaderProxyFromAddrs(2, &net.TCPAddr{IP: net.ParseIP("2001:db8::7"), Port: 1}, &net.TCPAddr{IP: net.IPv6loopback, Port: 1965}).Format()
+	source := &net.TCPAddr{IP: net.ParseIP("2001:db8::7"), Port: 1}
+	destination := &net.TCPAddr{IP: net.IPv6loopback, Port: 1965}
+	v2, err := proxyproto.HeaderProxyFromAddrs(2, source, destination).Format()
 	expect.NoError(t, err)
+
 	proxy := c.From("127.0.0.2")
 	proxy.After(v1("192.0.2.1")).Get(trap).Is(44)
 	proxy.After(v1("192.0.2.1")).Browse("/").Is(429)
 	proxy.After(v1("192.0.2.2")).Get("/").Is(20)
 	proxy.After(string(v2)).Get(trap).Is(44)
-	for _, mixed := range []string{"TCP6 192.0.2.1 ::1", "TCP6 2001:db8::7 127.0.0.1", "TCP4 192.0.2.1 ::1"} { // as chained nginx writes them
+	// Chained nginx writes headers that mix the families.
+	for _, mixed := range []string{"TCP6 192.0.2.1 ::1", "TCP6 2001:db8::7 127.0.0.1", "TCP4 192.0.2.1 ::1"} {
 		proxy.After("PROXY " + mixed + " 5000 1965\r\n").Get("/").Is(44)
 	}
+
 	proxy.After("PROXY UNKNOWN\r\n").Get("/").Is(20)
 	expect.NoText(t, c.Log.String(), "PROXY")
 	c.Admin().Get(status).Is(20, "Unblock 192.0.2.1")
 	c.Admin().Get(status).Is(20, "Unblock 2001:db8::/64")
 
-	for name, v := range map[string]capsuletest.Visitor{"no header": proxy, "a broken header": proxy.After("PROXY TCP4 x\r\n"), "a stranger's header": c.From("127.0.0.3").After(v1("127.0.0.1"))} {
+	for name, v := range map[string]capsuletest.Visitor{
+		"no header":           proxy,
+		"a broken header":     proxy.After("PROXY TCP4 x\r\n"),
+		"a stranger's header": c.From("127.0.0.3").After(v1("127.0.0.1")),
+	} {
 		if r, err := v.Try(v.Request("/")); err == nil {
 			t.Errorf("%s got %v", name, r)
 		}
@@ -203,7 +228,10 @@ func TestProxyProtocol(t *testing.T) {
 }
 
 func TestLogHoldsNoAddressTokenOrQuery(t *testing.T) {
-	c := capsuletest.Start(t, capsuletest.WebOn+"bump.requests = 12", capsuletest.Files{"wiki/page/A.gmi": "a", "wiki/keep": "in the way"})
+	c := capsuletest.Start(t, capsuletest.WebOn+"bump.requests = 12", capsuletest.Files{
+		"wiki/page/A.gmi": "a",
+		"wiki/keep":       "in the way",
+	})
 	v := c.From("127.77.77.77")
 	v.Put("/page/A;token="+capsuletest.Token, "b").Is(40)
 	v.Put("/page/A;token=private", "b").Is(59)

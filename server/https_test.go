@@ -151,17 +151,21 @@ func TestACMEFromTheFirstOrderToARenewal(t *testing.T) {
 		_, err := s.handshake(hello)
 		expect.Error(t, err)
 	}
+
 	trusting := &tls.Config{ServerName: strings.ToUpper(club), RootCAs: ca.Roots}
 	first, err := s.handshake(trusting)
 	expect.NoError(t, err)
+
 	c.Reconfigure(strings.Replace(settings, "web.acme = true", capsuletest.WebOn, 1))
 	expect.Text(t, c.Log.String(), "web.acme or one of its keys has changed, which takes a restart")
 	expect.Text(t, s.fetch("GET", s.origin(club)+"/page/A", ca.Roots), "200")
+
 	c.Reconfigure(settings)
 	c.Restart()
 	again, err := s.handshake(trusting)
 	expect.NoError(t, err)
 	expect.Equal(t, "the certificate is kept", again.Equal(first), true)
+
 	c.Stop()
 	expect.Equal(t, "orders", ca.Orders(), 2)
 	expect.NoText(t, findingsOf(t, c.Dir), "no certificate yet", "not been renewed")
@@ -193,9 +197,11 @@ func TestACMENeedsOnlyOneOfItsPorts(t *testing.T) {
 				expect.NoError(t, err)
 				defer taken.Close()
 			}
+
 			ca := capsuletest.Pebble(t, checkedAt, s.plain)
 			c := capsuletest.Start(t, s.settings(ca.Settings, club), nil)
 			awaitLog(c, "got a certificate", 1)
+
 			expect.Text(t, s.fetch("GET", s.origin(club)+"/", ca.Roots), "200")
 			expect.Equal(t, "a warning", strings.Contains(c.Log.String(), "HTTP is not redirected"), reachable == "443")
 			expect.NoText(t, c.Log.String(), "ERROR")
@@ -223,14 +229,17 @@ func TestVisitorsCauseNoOrdersWhileTheCAIsDown(t *testing.T) {
 	}}
 	down.StartTLS()
 	defer down.Close()
+
 	s := newACMESite(t)
 	c := capsuletest.Start(t, s.settings("web.acme_directory = '"+down.URL+"/dir'\n", club), nil)
 	awaitLog(c, "cannot get a certificate", 1)
+
 	for range 20 {
 		_, err := s.handshake(&tls.Config{ServerName: club, InsecureSkipVerify: true})
 		expect.Error(t, err)
 	}
 	c.At(club).Get("/").Is(20)
+
 	expect.Equal(t, "connections to the CA", connections.Load(), 1)
 	expect.Equal(t, "errors in the log", strings.Count(c.Log.String(), "level=ERROR"), 1)
 	expect.Text(t, c.Log.String(), "cannot reach "+down.Listener.Addr().String())
@@ -289,7 +298,8 @@ func TestACMECoversGuardedHosts(t *testing.T) {
 	defer program.Close()
 	s := newACMESite(t)
 	ca := capsuletest.Pebble(t, s.secure, s.plain)
-	guard := fmt.Sprintf("web.url = %q\nweb.guard = [{ host = %q, to = %q, preset = 'cgit' }]\n", s.origin(club), git, program.URL)
+	guard := fmt.Sprintf("web.url = %q\n", s.origin(club))
+	guard += fmt.Sprintf("web.guard = [{ host = %q, to = %q, preset = 'cgit' }]\n", git, program.URL)
 	c := capsuletest.Start(t, s.settings(ca.Settings, club)+guard, nil)
 	awaitLog(c, "got a certificate", 2)
 	expect.Text(t, s.fetch("GET", s.origin(git)+"/", ca.Roots), "200 HTTP/2.0", "cgit over https")

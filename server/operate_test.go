@@ -40,8 +40,12 @@ func TestCrawlShowsOnTheStatusPageAndSurvivesARestart(t *testing.T) {
 	reader.Browse("/raw/A", from).Is(303)
 	reader.Browse("/page/B").Is(200)
 	reader.Browse("/raw/A", from).Is(200)
-	page := c.Admin().Get(status).Is(20, "A crawl is on, since 20", "It got 12 costly views and 14 questions. Of 14 visitors asked, 0 answered",
-		"The crawl arrives cold", "24 requests: Mozilla/5.0 Chrome/58\ufffd31m")
+	page := c.Admin().Get(status).Is(20,
+		"A crawl is on, since 20",
+		"It got 12 costly views and 14 questions. Of 14 visitors asked, 0 answered",
+		"The crawl arrives cold",
+		"24 requests: Mozilla/5.0 Chrome/58\ufffd31m",
+	)
 	expect.NoText(t, c.Read("state/crawl.json"), "127.1.0.1", "127.9.0.1", "127.0.0.2")
 
 	for i := range 6 {
@@ -69,13 +73,16 @@ func TestOfflineReadersRepliesAreHeld(t *testing.T) {
 }
 
 func TestLogReplaysToTheSameDecisionsAndNamesNobody(t *testing.T) {
-	c := capsuletest.Start(t, capsuletest.WebOn+quiz+"bump.log = 'state/bump.log'\nbump.deny = ['127.77.9.9']\nbump.crawl = 2\nwiki.comments = 'open'", capsuletest.Files{"wiki/page/A.gmi": "a"})
+	const logged = "bump.log = 'state/bump.log'\nbump.deny = ['127.77.9.9']\nbump.crawl = 2\nwiki.comments = 'open'"
+	c := capsuletest.Start(t, capsuletest.WebOn+quiz+logged, capsuletest.Files{"wiki/page/A.gmi": "a"})
 	from := func(n int) capsuletest.Visitor { return c.From(fmt.Sprint("127.77.77.", n)) }
+
 	for i := range 35 {
 		c.Get("/")
 		from(1).Get("/page/A;token=private")
 		from(2).Browse(fmt.Sprint("/do/search?q=private", i%12))
 	}
+
 	from(2).Save("/page/A", "b")
 	from(3).As(capsuletest.Identity(t)).Converse("/do/comment/A?private", "Mars", "Saturn", "yes").Is(20)
 	from(4).Get("/do/comment/A?private")
@@ -87,6 +94,7 @@ func TestLogReplaysToTheSameDecisionsAndNamesNobody(t *testing.T) {
 		from(7).Browse(page)
 		from(7).Browse("/diff/B", "Referer: http://localhost:"+fmt.Sprint(c.Web.Port())+page+"?private")
 	}
+
 	c.From("127.77.9.9").Get("/")
 	c.Admin().Converse("/do/speed-bump/block/1h/127.77.8.0/24", "yes")
 	c.Restart()
@@ -104,15 +112,19 @@ func TestLogReplaysToTheSameDecisionsAndNamesNobody(t *testing.T) {
 	for _, m := range regexp.MustCompile(`was=(\w+)`).FindAllStringSubmatch(text, -1) {
 		want += m[1] + " "
 	}
+
 	log, err := replay.NewLog("log", strings.NewReader(text))
 	expect.NoError(t, err)
 	networks := map[netip.Prefix]bool{}
-	_, err = (&replay.Replay{Settings: settings.Settings, Paths: &settings.Paths, Each: func(e replay.Entry, d bump.Decision) error {
-		got = got + d.Verdict.String() + " "
+	again := replay.Replay{Settings: settings.Settings, Paths: &settings.Paths}
+	again.Each = func(e replay.Entry, d bump.Decision) error {
+		got += d.Verdict.String() + " "
 		networks[netip.PrefixFrom(e.Addr, 24).Masked()] = true
 		return nil
-	}}).Run(t.Context(), log)
+	}
+	_, err = again.Run(t.Context(), log)
 	expect.NoError(t, err)
+
 	expect.Equal(t, "the decisions", got, want)
 	expect.Text(t, want, "serve", "block", "ask", "decline", "deny")
 	expect.Equal(t, "networks", len(networks), 4)
@@ -130,6 +142,7 @@ func TestLogIsBounded(t *testing.T) {
 func TestHealthAndMetrics(t *testing.T) {
 	_, on := capsuletest.Start(t, "", nil).Server.AdminAddr()
 	expect.Equal(t, "on by default", on, false)
+
 	const listen = "admin.listen = ['127.0.0.1:0']\n"
 	c := capsuletest.Start(t, listen, nil)
 	addr, _ := c.Server.AdminAddr()
@@ -141,13 +154,25 @@ func TestHealthAndMetrics(t *testing.T) {
 		expect.NoError(t, err)
 		return response.Status + "\n" + string(body)
 	}
+
 	c.Save("/page/A", "one", "two")
 	c.From("127.77.0.1").Get(trap)
 	c.Reconfigure(listen + "nonsense")
 	metrics := get("/metrics")
-	expect.Text(t, metrics, "200 OK", "# TYPE daphnis_requests_total counter\n", `daphnis_requests_total{verdict="serve"} 2`, `{verdict="block"} 1`, "daphnis_blocks_total 1\n",
-		"daphnis_blocked_visitors 1\n", "daphnis_connections ", "daphnis_saves_total 2\n", "daphnis_last_reload_success 0\n", "daphnis_last_reload_timestamp_seconds 1")
+	expect.Text(t, metrics,
+		"200 OK",
+		"# TYPE daphnis_requests_total counter\n",
+		`daphnis_requests_total{verdict="serve"} 2`,
+		`{verdict="block"} 1`,
+		"daphnis_blocks_total 1\n",
+		"daphnis_blocked_visitors 1\n",
+		"daphnis_connections ",
+		"daphnis_saves_total 2\n",
+		"daphnis_last_reload_success 0\n",
+		"daphnis_last_reload_timestamp_seconds 1",
+	)
 	expect.NoText(t, metrics, "127.")
+
 	expect.Text(t, get("/page/A"), "404")
 	expect.Text(t, get("/health"), "200 OK\nok")
 	expect.NoError(t, os.Rename(c.Path("wiki"), c.Path("moved")))
@@ -168,8 +193,14 @@ func TestCheckNamesWhatIsPassedOver(t *testing.T) {
 		expect.NoError(t, errors.Join(found.Problems...))
 		return strings.Join(found.Warnings, "\n")
 	}
+
 	const root = "wiki.static = [{path = '/', dir = 'old'}]\nwiki.spaces = ['notes']\n"
-	const perl = "# use App::Phoebe::Chat;\nuse App::Phoebe::Gopher;\nuse App::Phoebe::Comments;\n=pod\nuse App::Phoebe::Oracle;\n=cut\nour $token = 'SECRET';"
+	const perl = "# use App::Phoebe::Chat;\n" +
+		"use App::Phoebe::Gopher;\n" +
+		"use App::Phoebe::Comments;\n" +
+		"=pod\nuse App::Phoebe::Oracle;\n=cut\n" +
+		"our $token = 'SECRET';"
+
 	for _, c := range []struct{ settings, file, content, want string }{
 		{"", "wiki/page/log/a.gmi", "", `wiki.static = [{ path = "/log", dir = "wiki/page/log" }]`},
 		{"", "wiki/page/photo.jpg", "", `"photo.jpg", not served`},
@@ -196,7 +227,13 @@ func TestCheckNamesWhatIsPassedOver(t *testing.T) {
 		expect.Text(t, report, c.want)
 		expect.NoText(t, report, "SECRET", "Chat", "Oracle", "Comments")
 	}
-	expect.Equal(t, "once the advice is taken", check("wiki.static = [{path = '/log', dir = 'wiki/page/log'}]\nwiki.spaces = ['notes']", capsuletest.Files{
-		"wiki/page/log/a.gmi": "", "wiki/page/log/.meta": "a.gmi: 52 Gone", "wiki/notes/page/a.gmi": "", "wiki/.git/config": "", "wiki/config": "use App::Phoebe::RegisteredEditorsOnly;",
-	}), "")
+
+	report := check("wiki.static = [{path = '/log', dir = 'wiki/page/log'}]\nwiki.spaces = ['notes']", capsuletest.Files{
+		"wiki/page/log/a.gmi":   "",
+		"wiki/page/log/.meta":   "a.gmi: 52 Gone",
+		"wiki/notes/page/a.gmi": "",
+		"wiki/.git/config":      "",
+		"wiki/config":           "use App::Phoebe::RegisteredEditorsOnly;",
+	})
+	expect.Equal(t, "once the advice is taken", report, "")
 }

@@ -34,11 +34,13 @@ func TestRequestLines(t *testing.T) {
 		padded(1024): 20, padded(1025): 59, padded(5000): 59,
 		"": 59, "/": 59, "page/x": 59, "//localhost/": 59, "localhost/": 59, c.Host() + "/": 59, "gemini:/x": 59, "gemini://": 59,
 		"gemini://user@" + c.Host() + "/": 59, base + "/#part": 59, base + "/#": 59, base + "#": 59,
-		base + "/\xff": 59, base + "/%ff": 59, base + "/?%ff": 59, base + "/\x00": 59, "\ufeff" + base: 59, "gemini://localhost:99999/": 59,
+		base + "/\xff": 59, base + "/%ff": 59, base + "/?%ff": 59, base + "/\x00": 59,
+		"\ufeff" + base: 59, "gemini://localhost:99999/": 59,
 		"gemini://example.org/": 53, "gemini://localhost:1/": 53, "https://localhost/": 53, "gopher://localhost/": 53,
 		"gemini://localhost": 20, "gemini://LOCALHOST/": 20, "gemini://localhost:7000/": 20,
-		base + "/../../": 59, base + "/page/..%2F..%2Foutside": 59, base + "/page/%2e%2e/%2e%2e/outside.gmi": 59, base + "/raw/..%5C..%5Coutside": 51,
-		base + "/page/Two words": 20, base + "/page/Two%20words": 20, base + "/page/Two+words": 51, base + "/page/%00": 51,
+		base + "/../../": 59, base + "/page/..%2F..%2Foutside": 59, base + "/page/%2e%2e/%2e%2e/outside.gmi": 59,
+		base + "/raw/..%5C..%5Coutside": 51,
+		base + "/page/Two words":        20, base + "/page/Two%20words": 20, base + "/page/Two+words": 51, base + "/page/%00": 51,
 	} {
 		c.Send(line + "\r\n").Is(status).Lacks("SECRET")
 	}
@@ -50,7 +52,12 @@ func TestRequestLines(t *testing.T) {
 
 func TestNothingOutsideTheWikiIsOpened(t *testing.T) {
 	dir := t.TempDir()
-	capsuletest.Files{"outside/1.gmi": "SECRET", "wiki/page/A.gmi": "a", "wiki/file/a": "a", "wiki/keep/B/1.gmi": "b"}.Write(t, dir)
+	capsuletest.Files{
+		"outside/1.gmi":     "SECRET",
+		"wiki/page/A.gmi":   "a",
+		"wiki/file/a":       "a",
+		"wiki/keep/B/1.gmi": "b",
+	}.Write(t, dir)
 	expect.NoError(t, os.Symlink(dir+"/outside/1.gmi", dir+"/wiki/page/Leak.gmi"))
 	expect.NoError(t, os.Symlink("../../outside/1.gmi", dir+"/wiki/file/leak"))
 	expect.NoError(t, os.Symlink("../../outside", dir+"/wiki/keep/A"))
@@ -66,16 +73,27 @@ func TestHostsAndTheirCertificates(t *testing.T) {
 	c := capsuletest.Start(t, `server.hosts = ["café.test", "other.test", "::1"]`, capsuletest.Files{
 		"wiki/xn--caf-dma.test/page/A.gmi": "coffee", "wiki/other.test/page/A.gmi": "other", "wiki/::1/page/A.gmi": "address",
 	})
-	for host, text := range map[string]string{"café.test": "coffee", "xn--caf-dma.test": "coffee", "other.test": "other", "[::1]": "address"} {
+	for host, text := range map[string]string{
+		"café.test":        "coffee",
+		"xn--caf-dma.test": "coffee",
+		"other.test":       "other",
+		"[::1]":            "address",
+	} {
 		c.Send("gemini://" + host + "/raw/A\r\n").Exactly(text)
 	}
 	// For an address, clients send no SNI and get the default certificate.
-	for sni, names := range map[string][]string{"xn--caf-dma.test": {"xn--caf-dma.test"}, "other.test": {"other.test"}, "::1": {"::1", "xn--caf-dma.test"}, "unknown.test": {"xn--caf-dma.test"}} {
+	for sni, names := range map[string][]string{
+		"xn--caf-dma.test": {"xn--caf-dma.test"},
+		"other.test":       {"other.test"},
+		"::1":              {"::1", "xn--caf-dma.test"},
+		"unknown.test":     {"xn--caf-dma.test"},
+	} {
 		cert := c.At(sni).Dial().ConnectionState().PeerCertificates[0]
 		for _, name := range names {
 			expect.NoError(t, cert.VerifyHostname(name))
 		}
-		if key, ok := cert.PublicKey.(*ecdsa.PublicKey); !ok || key.Curve != elliptic.P256() || cert.NotAfter.Before(time.Now().AddDate(50, 0, 0)) {
+		key, ok := cert.PublicKey.(*ecdsa.PublicKey)
+		if !ok || key.Curve != elliptic.P256() || cert.NotAfter.Before(time.Now().AddDate(50, 0, 0)) {
 			t.Errorf("the certificate for %s is not a long-lived P-256 one", sni)
 		}
 	}
@@ -99,7 +117,7 @@ func TestCertificateIsKeptAndFollowsItsFiles(t *testing.T) {
 	expect.Equal(t, "the certificate after a restart", again, first)
 
 	c.Write("state/localhost.crt", "broken")
-	expect.Eventually(t, "the log tells", func() bool { return strings.Contains(c.Log.String(), "the old certificate stays in use") })
+	awaitLog(c, "the old certificate stays in use", 1)
 	again, _ = served(c)
 	expect.Equal(t, "the certificate after a bad renewal", again, first)
 
@@ -116,7 +134,8 @@ func TestCertificateIsKeptAndFollowsItsFiles(t *testing.T) {
 func TestOnlyTLS12OrLater(t *testing.T) {
 	c := capsuletest.Start(t, "", nil)
 	for version, want := range map[uint16]bool{tls.VersionTLS11: false, tls.VersionTLS12: true, tls.VersionTLS13: true} {
-		conn, err := tls.Dial("tcp", c.Gemini.String(), &tls.Config{InsecureSkipVerify: true, MinVersion: version, MaxVersion: version})
+		only := &tls.Config{InsecureSkipVerify: true, MinVersion: version, MaxVersion: version}
+		conn, err := tls.Dial("tcp", c.Gemini.String(), only)
 		expect.Equal(t, tls.VersionName(version), err == nil, want)
 		if err == nil {
 			_, _ = io.WriteString(conn, c.Request("/"))
@@ -165,7 +184,8 @@ func TestOpenSSLAsTheClient(t *testing.T) {
 	openssl := capsuletest.Program(t, "openssl")
 	c := capsuletest.Start(t, "", capsuletest.Files{"wiki/page/A.gmi": "text\n"})
 	for _, version := range []string{"-tls1_2", "-tls1_3"} {
-		cmd := exec.CommandContext(t.Context(), openssl, "s_client", version, "-msg", "-ign_eof", "-connect", c.Gemini.String(), "-servername", "localhost")
+		args := []string{"s_client", version, "-msg", "-ign_eof", "-connect", c.Gemini.String(), "-servername", "localhost"}
+		cmd := exec.CommandContext(t.Context(), openssl, args...)
 		cmd.Stdin = strings.NewReader(c.Request("/raw/A"))
 		out, err := cmd.CombinedOutput()
 		expect.NoError(t, err)

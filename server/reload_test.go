@@ -42,7 +42,8 @@ func TestConfigAsPeopleSaveIt(t *testing.T) {
 		c.Write("config.toml", text)
 		c.Server.Reload()
 		expect.Text(t, name+c.Get("/").Body, "# Café – €\n")
-		expect.Equal(t, name+" is warned of", strings.Contains(c.Admin().Get("/do/speed-bump/status").Body, "read as Windows-1252"), name == "Windows-1252")
+		warned := strings.Contains(c.Admin().Get("/do/speed-bump/status").Body, "read as Windows-1252")
+		expect.Equal(t, name+" is warned of", warned, name == "Windows-1252")
 	}
 }
 

@@ -30,5 +30,7 @@ func TestCheckWarnsOfOneWebURLForSeveralHosts(t *testing.T) {
 	}
 	const two = "'a.test', 'b.test'"
 	expect.Text(t, findings(two, "https://www.test"), "web.url", "write *")
-	expect.NoText(t, findings(two, "https://b.test")+findings(two, "https://www.*")+findings("'a.test'", "https://www.test"), "web.url")
+	expect.NoText(t, findings(two, "https://b.test"), "web.url")
+	expect.NoText(t, findings(two, "https://www.*"), "web.url")
+	expect.NoText(t, findings("'a.test'", "https://www.test"), "web.url")
 }

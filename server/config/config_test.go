@@ -65,7 +65,8 @@ func groupOf(key string) int {
 
 // reference writes docs/settings.md.
 func reference() string {
-	text := "# Settings\n\nEvery key of `config.toml`, with its default. All are optional; [Configuration](configuration.md) says how\n" +
+	text := "# Settings\n\n" +
+		"Every key of `config.toml`, with its default. All are optional; [Configuration](configuration.md) says how\n" +
 		"values are written. Under `[bump]`, a count of 0 turns its rule off. This page is made from the code, by\n" +
 		"`go test ./server/config -update`.\n"
 	for _, section := range []string{"", "server", "wiki", "admin", "bump", "web"} {
@@ -129,6 +130,7 @@ func TestPrintedSettingsReadBackTheSame(t *testing.T) {
 		bump.exceptions = ['^/raw/\d']
 		bump.log = "state/log"
 		web.trusted_proxies = ["::1"]`
+
 	for _, text := range []string{"", settings} {
 		want, err := Parse("capsule/config.toml", []byte(text))
 		expect.NoError(t, err)
@@ -143,7 +145,13 @@ func TestPrintedSettingsReadBackTheSame(t *testing.T) {
 
 func TestListsOfPathsGetTheLaterRoutes(t *testing.T) {
 	paths := parse(t, "bump.suspicious_paths = ['/history/*']\nbump.exceptions = ['^/do/upload']").Bump.Paths
-	for path, costly := range map[string]bool{"/history/A": true, "/do/wanted": true, "/notes/do/rename/A": true, "/raw/A": false, "/do/upload": false} {
+	for path, costly := range map[string]bool{
+		"/history/A":         true,
+		"/do/wanted":         true,
+		"/notes/do/rename/A": true,
+		"/raw/A":             false,
+		"/do/upload":         false,
+	} {
 		expect.Equal(t, path, paths.Classify(path).Suspicious(), costly)
 	}
 }
@@ -183,7 +191,14 @@ func TestNoTwoKeysShareASetting(t *testing.T) {
 }
 
 func TestWaysToWriteAValue(t *testing.T) {
-	for text, want := range map[string]time.Duration{`"90s"`: 90 * time.Second, `90`: 90 * time.Second, `"90"`: 90 * time.Second, `1.5`: 1500 * time.Millisecond, `"28d"`: 672 * time.Hour, `"1d 12h"`: 36 * time.Hour} {
+	for text, want := range map[string]time.Duration{
+		`"90s"`:    90 * time.Second,
+		`90`:       90 * time.Second,
+		`"90"`:     90 * time.Second,
+		`1.5`:      1500 * time.Millisecond,
+		`"28d"`:    672 * time.Hour,
+		`"1d 12h"`: 36 * time.Hour,
+	} {
 		expect.Equal(t, text, parse(t, "bump.block = "+text).Bump.Block, want)
 	}
 	for text, want := range map[string]int64{`"500kB"`: 500_000, `"1.5 MiB"`: 3 << 19, `1000`: 1000} {
@@ -191,7 +206,13 @@ func TestWaysToWriteAValue(t *testing.T) {
 	}
 	digits := strings.Repeat("ab", 32)
 	colons := strings.TrimSuffix(strings.Repeat("AB:", 32), ":")
-	for _, text := range []string{"sha256$" + digits, digits, strings.ToUpper("sha256$" + digits), colons, "sha256 Fingerprint=" + colons} {
+	for _, text := range []string{
+		"sha256$" + digits,
+		digits,
+		strings.ToUpper("sha256$" + digits),
+		colons,
+		"sha256 Fingerprint=" + colons,
+	} {
 		expect.Equal(t, text, parse(t, "admin.fingerprints = '"+text+"'").Roster.Admins[0].String(), "sha256$"+digits)
 	}
 	c := parse(t, "[[bump.questions]]\nquestion = 'Two and two?'\nanswers = [4, 'four']\n")
@@ -199,7 +220,10 @@ func TestWaysToWriteAValue(t *testing.T) {
 }
 
 func TestOneLimitNeverForcesAnother(t *testing.T) {
-	for _, text := range []string{"requests = 3", "suspicious = 500", `window = "2d"`, `knock_limit = "1s"`, "share_of = 4", `memory = "1s"`} {
+	for _, text := range []string{
+		"requests = 3", "suspicious = 500", `window = "2d"`,
+		`knock_limit = "1s"`, "share_of = 4", `memory = "1s"`,
+	} {
 		parse(t, "[bump]\n"+text)
 	}
 	expect.Equal(t, "a long first block", parse(t, `bump.block = "60d"`).Bump.MaxBlock, 60*24*time.Hour)
@@ -240,21 +264,27 @@ func TestMistakes(t *testing.T) {
 		"web.guard = {host = 'a', to = 'http://b'}":                                               "needs web.listen",
 		"web.guard = {host = 'a', to = '127.0.0.1:80'}":                                           "is not like",
 		"web.guard = {host = 'a', to = 'http://b/cgit'}":                                          "takes no path",
-		"web.guard = {host = 'a', to = 'http://b', preset = 'svn'}":                               "not one of cgit, dokuwiki, forgejo",
 		"web.guard = {host = 'a', to = 'http://b', costly = 'log'}":                               "is not like",
 		"web.guard = [{host = 'a', to = 'http://b'}, {host = 'A', to = 'http://c'}]":              "there twice",
-		"web.listen = 'b:1'\nweb.guard = {host = 'a', to = 'http://b:1'}":                         "own web.listen",
+
+		"web.guard = {host = 'a', to = 'http://b', preset = 'svn'}":       "not one of cgit, dokuwiki, forgejo",
+		"web.listen = 'b:1'\nweb.guard = {host = 'a', to = 'http://b:1'}": "own web.listen",
+
 		"wiki.private = 'yes'":                         `"yes" is not in wiki.spaces`,
 		"wiki.tokens = 'a'\nwiki.reader_tokens = 'a '": "its readers could write",
 		"server.listen = []":                           "unless web.listen has one",
 		"wiki.static = [{path = '/a', dir = 'a'}, {path = '/b', dir = 'a/b', private = true}]": "holds the private one",
-		"[wiki]\nlang = 'en; x'":                                      "not a language tag",
-		"wiki.static = {path = '/a', dir = '.'}":                      "would give away",
-		"wiki.static = {path = '/do', dir = 'a'}":                     "uses /do itself",
-		"[web]\ncert = 'a.pem'":                                       "needs web.key",
-		"[bump]\ndry_run = True":                                      "line 2: write true or false, in lower case",
-		"[bump]\ndry_run = yes # please":                              "write true or false",
-		"[bump]\nrequests = 1\n[web]\n[bump]":                         "line 4: [bump] is there twice; move the keys below it to the first one, on line 1",
+		"[wiki]\nlang = 'en; x'":                  "not a language tag",
+		"wiki.static = {path = '/a', dir = '.'}":  "would give away",
+		"wiki.static = {path = '/do', dir = 'a'}": "uses /do itself",
+		"[web]\ncert = 'a.pem'":                   "needs web.key",
+		"version = 2":                             "version: 2 is out of range",
+		"[bump]\ndry_run = True":                  "line 2: write true or false, in lower case",
+		"[bump]\ndry_run = yes # please":          "write true or false",
+
+		"[bump]\nrequests = 1\n[web]\n[bump]": "line 4: [bump] is there twice; " +
+			"move the keys below it to the first one, on line 1",
+
 		"[bump]\nrequests\u00a0= 1":                                   "line 2: this line holds a no-break space (U+00A0)",
 		"[bump]\nrequests =\u200b1":                                   "an invisible character (U+200B)",
 		"[wiki]\ntokens =\u00a0['a']":                                 "no-break space",
@@ -271,7 +301,6 @@ func TestMistakes(t *testing.T) {
 		"wiki.redirects = [{from = '/do/speed-bump/x', gone = true}]": "cannot be moved",
 		"web.url = 'example.org'":                                     "is not like",
 		"wiki.static = {path = '/a', dir = 'a'}\nbump.log = 'a/log'":  "would give away",
-		"version = 2":                                                 "version: 2 is out of range",
 	} {
 		_, err := Parse(FileName, []byte(text))
 		expect.Error(t, err, want)
@@ -284,7 +313,18 @@ func TestAllMistakesAreListedInOrder(t *testing.T) {
 }
 
 func TestNoMessageQuotesAToken(t *testing.T) {
-	for _, text := range []string{"tokens = [hunter]", "tokens = hunter", "named_tokens = { a = hunter }", "named_tokens = ['hunter']", "named_tokens = { a = ['hunter'] }", `tokens = ["hunter]`, `tokens = [["hunter"]]`, "space_tokens = { a = hunter }", `tokens = ["a" hunter]`, "tokens = [\n'a',\nhunter\n]"} {
+	for _, text := range []string{
+		"tokens = [hunter]",
+		"tokens = hunter",
+		"named_tokens = { a = hunter }",
+		"named_tokens = ['hunter']",
+		"named_tokens = { a = ['hunter'] }",
+		`tokens = ["hunter]`,
+		`tokens = [["hunter"]]`,
+		"space_tokens = { a = hunter }",
+		`tokens = ["a" hunter]`,
+		"tokens = [\n'a',\nhunter\n]",
+	} {
 		_, err := Parse(FileName, []byte("[wiki]\n"+text))
 		expect.Error(t, err, "line")
 		expect.NoText(t, err.Error(), "hunter")
@@ -299,7 +339,8 @@ func TestFileIsLimited(t *testing.T) {
 }
 
 func TestASpaceIsPrivateHoweverItIsNamed(t *testing.T) {
-	const folders = "wiki.spaces = 'club'\nwiki.static = [{path = '/pub', dir = 'site'}, {path = '/club/docs', dir = 'site/docs'}]\n"
+	const folders = "wiki.spaces = 'club'\n" +
+		"wiki.static = [{path = '/pub', dir = 'site'}, {path = '/club/docs', dir = 'site/docs'}]\n"
 	for _, name := range []string{"club", "localhost/club"} {
 		_, err := Parse(FileName, []byte(folders+"wiki.private = '"+name+"'"))
 		expect.Error(t, err, "holds the private one")

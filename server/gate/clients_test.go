@@ -53,8 +53,14 @@ func (p *person) read() {
 func TestSimulatedClients(t *testing.T) {
 	wiki := library(t)
 	for name, run := range map[string]func(*testing.T, *world){
-		"readers": readers, "a reviewer": reviewer, "a searcher": searcher, "a commenter": commenter, "offline readers": offlineReaders,
-		"obedient robots": obedientRobots, "crawlers": crawlers, "fleets": fleets,
+		"readers":         readers,
+		"a reviewer":      reviewer,
+		"a searcher":      searcher,
+		"a commenter":     commenter,
+		"offline readers": offlineReaders,
+		"obedient robots": obedientRobots,
+		"crawlers":        crawlers,
+		"fleets":          fleets,
 	} {
 		t.Run(name, func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) { run(t, newWorld(t, wiki)) })
@@ -135,6 +141,7 @@ func offlineReaders(t *testing.T, w *world) {
 		return urls
 	}
 	bookmarks := numbered(10, 10, 10)
+
 	for _, crawlIsOn := range []bool{false, true} {
 		for i, sync := range []struct {
 			start, wanted []string
@@ -152,10 +159,12 @@ func offlineReaders(t *testing.T, w *world) {
 			if crawlIsOn {
 				w.emptyBothPurses()
 			}
+
 			o := offline{w, fmt.Sprint("192.0.", i, ".1"), map[string]gemini.Status{}}
 			for _, url := range sync.start {
 				o.fetch(url, sync.depth)
 			}
+
 			what := fmt.Sprint("sync ", i, ", with a crawl: ", crawlIsOn, ", ")
 			for _, url := range sync.wanted {
 				expect.Equal(t, what+url, o.got[url], gemini.StatusSuccess)
@@ -181,6 +190,9 @@ func (w *world) emptyBothPurses() {
 func fleets(t *testing.T, w *world) {
 	const visits = 1200
 	pageOf := func(n int) string { return fmt.Sprint("/page/P", n%pages) }
+	othersThan := func(n int) []string { return []string{pageOf(n + 1), pageOf(n + 2), pageOf(n + 3)} }
+	missing := []string{"/page/X", "/page/Y", "/a/page/P1"}
+
 	for name, f := range map[string]struct {
 		before      func(n int) []string
 		most        int // percent of its views
@@ -188,15 +200,16 @@ func fleets(t *testing.T, w *world) {
 	}{
 		"cold":                  {func(int) []string { return nil }, 2, false},
 		"the front page, twice": {func(int) []string { return []string{"/", "/"} }, 2, false},
-		"four other pages":      {func(n int) []string { return []string{pageOf(n + 1), pageOf(n + 2), pageOf(n + 3), pageOf(n + 4)} }, 2, false},
+		"four other pages":      {func(n int) []string { return append(othersThan(n), pageOf(n+4)) }, 2, false},
 		"its page":              {func(n int) []string { return []string{pageOf(n)} }, 5, true},
 		"its page, four times":  {func(n int) []string { return slices.Repeat([]string{pageOf(n)}, 4) }, 5, true},
-		"its page, and missing": {func(n int) []string { return []string{"/page/X", "/page/Y", "/a/page/P1", pageOf(n)} }, 5, true},
-		"its page and three":    {func(n int) []string { return []string{pageOf(n + 1), pageOf(n + 2), pageOf(n + 3), pageOf(n)} }, 100, false},
+		"its page and three":    {func(n int) []string { return append(othersThan(n), pageOf(n)) }, 100, false},
+		"its page, and missing": {func(n int) []string { return append(missing, pageOf(n)) }, 5, true},
 	} {
 		w.gate.Engine.Reset()
 		served := 0
 		asked := 0
+
 		for n := range visits {
 			address := fmt.Sprintf("2001:db8:%x::1", n)
 			for _, url := range f.before(n) {
@@ -211,8 +224,10 @@ func fleets(t *testing.T, w *world) {
 				asked += p.asked
 			}
 		}
+
 		t.Logf("%s: %d of %d views served, and %d of %d people asked", name, served, visits, asked, visits/40)
-		expect.Equal(t, fmt.Sprint(name, ": ", served, " served"), served*100 <= f.most*visits && (f.most < 100 || served == visits), true)
+		onTarget := served*100 <= f.most*visits && (f.most < 100 || served == visits)
+		expect.Equal(t, fmt.Sprint(name, ": ", served, " served"), onTarget, true)
 		expect.Equal(t, name+": people are asked", asked > 0, f.likePersons)
 	}
 }
@@ -221,7 +236,11 @@ func obedientRobots(t *testing.T, w *world) {
 	for i, robot := range []struct {
 		pause, longest time.Duration
 		reads          bool
-	}{{5 * time.Second, 15 * time.Second, true}, {5 * time.Second, 15 * time.Second, false}, {time.Second / 4, time.Minute, true}} {
+	}{
+		{5 * time.Second, 15 * time.Second, true},
+		{5 * time.Second, 15 * time.Second, false},
+		{time.Second / 4, time.Minute, true},
+	} {
 		address := fmt.Sprint("192.0.", i, ".1")
 		url := "/page/P1"
 		questions := 0
@@ -229,6 +248,7 @@ func obedientRobots(t *testing.T, w *world) {
 		if robot.reads {
 			w.get(address, 0, "/robots.txt")
 		}
+
 		for served := 0; served < 1500 && !t.Failed(); {
 			switch p := w.get(address, robot.pause, url); {
 			case p.asks():
@@ -242,6 +262,7 @@ func obedientRobots(t *testing.T, w *world) {
 				served++
 			}
 		}
+
 		expect.Equal(t, "the longest wait", longest, robot.longest)
 		expect.Equal(t, fmt.Sprint(questions, " questions are few"), questions == 0 || !robot.reads && questions < 50, true)
 	}
@@ -263,10 +284,15 @@ func crawlers(t *testing.T, first *world) {
 		"thin":      {20 * time.Second, func(i int) string { return fmt.Sprintf("2001:db8:%x::1", i) }},
 		"sticky":    {15 * time.Second, func(i int) string { return fmt.Sprintf("2001:db8:%x::1", i/5) }},
 	} {
-		for order, next := range map[string]func(n int) int{"breadth": func(int) int { return 0 }, "depth": func(n int) int { return n - 1 }, "random": first.IntN} {
+		for order, next := range map[string]func(n int) int{
+			"breadth": func(int) int { return 0 },
+			"depth":   func(n int) int { return n - 1 },
+			"random":  first.IntN,
+		} {
 			w := *first
 			w.gate.Engine.Reset()
 			w.now = first.now.Add(time.Hour)
+
 			queue := []string{"/", "/page/P100", "/page/P200", "/page/P300"}
 			seen := map[string]bool{}
 			served := 0
@@ -284,6 +310,7 @@ func crawlers(t *testing.T, first *world) {
 					}
 				}
 			}
+
 			first.now = w.now
 			t.Logf("%s, %s first: %d costly views of %d found", name, order, served, len(seen))
 			expect.Equal(t, fmt.Sprint(name, ", ", order, ": ", served, " are at most 5%"), served <= costlyViews/20, true)

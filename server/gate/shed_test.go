@@ -26,9 +26,20 @@ func (slowSearch) Serve(r *visit.Request) (visit.Reply, error) {
 func TestCostlyViewsAreShedFirst(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		paths := bump.DefaultPaths()
-		g := gate.Gate{Engine: bump.New(bump.Defaults()), Paths: &paths, Shedder: gate.NewShedder(2, time.Second/2), Wiki: slowSearch{}}
+		g := gate.Gate{
+			Engine:  bump.New(bump.Defaults()),
+			Paths:   &paths,
+			Shedder: gate.NewShedder(2, time.Second/2),
+			Wiki:    slowSearch{},
+		}
 		from := func(address, path string) gemini.Status {
-			r := &visit.Request{Context: t.Context(), Time: time.Now(), Path: path, Input: "x", Addr: netip.MustParseAddr(address)}
+			r := &visit.Request{
+				Context: t.Context(),
+				Time:    time.Now(),
+				Path:    path,
+				Input:   "x",
+				Addr:    netip.MustParseAddr(address),
+			}
 			return g.Serve(r, func() error { return nil }).Status
 		}
 		get := func(path string) gemini.Status { return from("192.0.2.1", path) }

@@ -51,15 +51,18 @@ func library(t *testing.T) *store.Wiki {
 			}
 		}
 	}
+
 	for i := range 60 {
 		files["page/List.gmi"] += fmt.Sprintf("=> P%d\n", 300+i)
 	}
 	files["changes.log"] = capsuletest.ChangeLog(log...)
+
 	dir := t.TempDir()
 	files.Write(t, dir)
 	w, err := store.Open(dir, slog.New(slog.DiscardHandler))
 	expect.NoError(t, err)
 	t.Cleanup(func() { expect.NoError(t, w.Close()) })
+
 	s, err := w.Space(".")
 	expect.NoError(t, err)
 	<-s.Indexed()
@@ -112,7 +115,15 @@ func (w *world) get(address string, pause time.Duration, url string) page {
 	raw, query, _ := strings.Cut(strings.TrimPrefix(url, "gemini://wiki.test"), "?")
 	path, err := urlpath.Clean(raw)
 	expect.NoError(w.t, err)
-	r := &visit.Request{Context: w.t.Context(), Time: w.now, Host: "wiki.test", Port: 1965, Path: path, Input: urlpath.Unescape(query), Addr: netip.MustParseAddr(address)}
+	r := &visit.Request{
+		Context: w.t.Context(),
+		Time:    w.now,
+		Host:    "wiki.test",
+		Port:    1965,
+		Path:    path,
+		Input:   urlpath.Unescape(query),
+		Addr:    netip.MustParseAddr(address),
+	}
 	defer r.Release()
 	began := time.Now()
 	reply := w.gate.Serve(r, func() error { return nil })

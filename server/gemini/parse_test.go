@@ -45,11 +45,16 @@ func TestParseTitan(t *testing.T) {
 	}{
 		"Lagrange": {"titan://h:1965/a%20b;mime=text/plain; charset=utf-8;size=3;token=a%3Bb%20c", "/a b",
 			gemini.Upload{Size: 3, MIME: "text/plain", Token: "a;b c", RawToken: "a%3Bb%20c"}},
-		"gmid":                 {"titan://h/Why not?;size=3;token=t", "/Why not?", gemini.Upload{Size: 3, Token: "t", RawToken: "t"}},
-		"Phoebe":               {"titan://h/a;size=0;mime=Image/PNG;token=", "/a", gemini.Upload{MIME: "image/png"}},
-		"a token with = and %": {"titan://h/a;token=x=50%25;size=1", "/a", gemini.Upload{Size: 1, Token: "x=50%", RawToken: "x=50%25"}},
-		"an encoded semicolon": {"titan://h/a%3Bb;size=1;future=1", "/a;b", gemini.Upload{Size: 1}},
-		"an encoded parameter": {"titan://h/a;size=1;mime=text%2Fplain%3Bcharset=utf-8", "/a", gemini.Upload{Size: 1, MIME: "text/plain"}},
+		"gmid": {"titan://h/Why not?;size=3;token=t", "/Why not?",
+			gemini.Upload{Size: 3, Token: "t", RawToken: "t"}},
+		"Phoebe": {"titan://h/a;size=0;mime=Image/PNG;token=", "/a",
+			gemini.Upload{MIME: "image/png"}},
+		"a token with = and %": {"titan://h/a;token=x=50%25;size=1", "/a",
+			gemini.Upload{Size: 1, Token: "x=50%", RawToken: "x=50%25"}},
+		"an encoded semicolon": {"titan://h/a%3Bb;size=1;future=1", "/a;b",
+			gemini.Upload{Size: 1}},
+		"an encoded parameter": {"titan://h/a;size=1;mime=text%2Fplain%3Bcharset=utf-8", "/a",
+			gemini.Upload{Size: 1, MIME: "text/plain"}},
 	} {
 		r := gemini.ParseRequest(c.line)
 		if r.Err != nil {
@@ -73,30 +78,58 @@ func checkParsed(t *testing.T, r *gemini.Request) {
 		}
 		return
 	}
-	if !strings.HasPrefix(r.Path, "/") || strings.Contains(r.Path+"/", "/../") || strings.Contains(r.Path, "//") || !utf8.ValidString(r.Path+r.Query) {
+
+	isClean := strings.HasPrefix(r.Path, "/") && !strings.Contains(r.Path+"/", "/../") && !strings.Contains(r.Path, "//")
+	if !isClean || !utf8.ValidString(r.Path+r.Query) {
 		t.Fatalf("unclean: %+v", r)
 	}
+
 	line := "gemini://" + gemini.Authority(r.Host, r.Port) + urlpath.EscapePath(r.Path) + "?" + urlpath.Escape(r.Query)
-	if again := gemini.ParseRequest(line); len(line) <= gemini.MaxURL && (again.Host != r.Host || again.Port != r.Port || again.Path != r.Path || again.Query != r.Query) {
+	if len(line) > gemini.MaxURL {
+		return
+	}
+	again := gemini.ParseRequest(line)
+	sameServer := again.Host == r.Host && again.Port == r.Port
+	if !sameServer || again.Path != r.Path || again.Query != r.Query {
 		t.Fatalf("%+v is written %q, which reads as %+v", r, line, again)
 	}
 }
 
 func FuzzRequestLine(f *testing.F) {
-	for _, seed := range []string{"", "gemini://h/", "gemini://[::1]:1/a b?c+d", "gemini://é.test/%2e%2e/x", "gemini://u@h/#", "h:1965", "gemini://h/%ff%", "gemini://xn--/"} {
+	for _, seed := range []string{
+		"",
+		"gemini://h/",
+		"gemini://[::1]:1/a b?c+d",
+		"gemini://é.test/%2e%2e/x",
+		"gemini://u@h/#",
+		"h:1965",
+		"gemini://h/%ff%",
+		"gemini://xn--/",
+	} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, line string) { checkParsed(t, gemini.ParseRequest(line)) })
 }
 
 func FuzzTitanParameters(f *testing.F) {
-	for _, seed := range []string{"size=1", "edit", "mime=text/plain; charset=utf-8;size=3;token=%3B", "size=1;size=2;;=;token", "size=1?q"} {
+	for _, seed := range []string{
+		"size=1",
+		"edit",
+		"mime=text/plain; charset=utf-8;size=3;token=%3B",
+		"size=1;size=2;;=;token",
+		"size=1?q",
+	} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, params string) {
 		r := gemini.ParseRequest("titan://h/page/A;" + params)
 		checkParsed(t, r)
-		if r.Err == nil && (r.Path != "/page/A" || r.Edit == (r.Upload != nil) || r.Upload != nil && r.Upload.Size < 0) {
+		if r.Err != nil {
+			return
+		}
+		isUpload := r.Upload != nil
+		negativeSize := isUpload && r.Upload.Size < 0
+		if r.Path != "/page/A" || r.Edit == isUpload || negativeSize {
 			t.Fatalf("%+v", r)
 		}
 	})

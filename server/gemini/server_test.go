@@ -75,6 +75,7 @@ func TestFailuresCostOneRequest(t *testing.T) {
 			w.Abort()
 		}
 	})
+
 	v.Get("/early?private").Is(40)
 	for _, path := range []string{"/late", "/abort"} {
 		r, err := v.Try(v.Request(path))
@@ -88,6 +89,7 @@ func TestFailuresCostOneRequest(t *testing.T) {
 		}
 		expect.NoError(t, response.Body.Close())
 	}
+
 	v.Get("/").Exactly("half")
 	expect.Text(t, log.String(), "panic while serving")
 	expect.NoText(t, log.String(), "private")

@@ -19,7 +19,9 @@ import (
 
 // The speed bump is on its defaults, and the day goes by in seconds.
 func TestAnEditorsDayInChromium(t *testing.T) {
-	c := start(t, "bump.allow = ['127.0.0.9']\nwiki.mime_types = ['image']\nwiki.named_tokens = {ada = 'ada-token', eve = 'leaked'}")
+	c := start(t, "bump.allow = ['127.0.0.9']\n"+
+		"wiki.mime_types = ['image']\n"+
+		"wiki.named_tokens = {ada = 'ada-token', eve = 'leaked'}")
 	photo := filepath.Join(t.TempDir(), "ring.png")
 	expect.NoError(t, os.WriteFile(photo, []byte(picture(t)), 0o666))
 	b := openBrowser(t, c)
@@ -37,7 +39,8 @@ func TestAnEditorsDayInChromium(t *testing.T) {
 	b.arrive(200, "", b.visit("/page/Pan"))
 	b.arrive(200, "Edit Pan", follow("Edit"))
 	b.arrive(200, "walnut", fill("#text", "Pan is a walnut.\n=> /file/ring.png Its gap"), press("#send"))
-	expect.Equal(t, "the picture's width", evaluate[int](b, "document.images[0].decode().then(() => document.images[0].naturalWidth)"), 900)
+	width := evaluate[int](b, "document.images[0].decode().then(() => document.images[0].naturalWidth)")
+	expect.Equal(t, "the picture's width", width, 900)
 
 	b.arrive(200, "Rename", follow("Rename"))
 	b.arrive(200, "walnut", fill("#text", "Pan (moon)"), press("#send"))
@@ -90,7 +93,9 @@ func TestAnotherSiteCannotBlockAReaderInChromium(t *testing.T) {
 		c := start(t, "bump.allow = []")
 		b := openBrowser(t, c)
 		b.origin = fmt.Sprint("http://", host, ":", c.Web.Port())
-		page := `<p>hostile</p><img src="` + b.origin + `/do/speed-bump/trap"><iframe src="` + b.origin + `/history/Rings"></iframe>`
+
+		page := `<p>hostile</p><img src="` + b.origin + `/do/speed-bump/trap">`
+		page += `<iframe src="` + b.origin + `/history/Rings"></iframe>`
 		for i := range 40 {
 			page += fmt.Sprintf(`<img src="%s/diff/Moons/%d"><link rel="prefetch" href="%[1]s/raw/Moons/%d">`, b.origin, i, i)
 		}
@@ -99,6 +104,7 @@ func TestAnotherSiteCannotBlockAReaderInChromium(t *testing.T) {
 			_, _ = io.WriteString(w, page)
 		}))
 		defer other.Close()
+
 		for range 3 {
 			b.arrive(200, "hostile", chromedp.Navigate(strings.Replace(other.URL, "127.0.0.1", "other.test", 1)))
 		}
@@ -114,7 +120,8 @@ func silence(t *testing.T, seconds uint32) string {
 	expect.NoError(t, err)
 	file, err = binary.Append(append(file, "WAVEfmt "...), binary.LittleEndian, []uint32{16, 1<<16 | 1, rate, rate, 8<<16 | 1})
 	expect.NoError(t, err)
-	return string(binary.LittleEndian.AppendUint32(append(file, "data"...), seconds*rate)) + strings.Repeat("\x80", int(seconds*rate))
+	file = binary.LittleEndian.AppendUint32(append(file, "data"...), seconds*rate)
+	return string(file) + strings.Repeat("\x80", int(seconds*rate))
 }
 
 func TestPlayerAndTabsInChromium(t *testing.T) {
@@ -130,7 +137,8 @@ func TestPlayerAndTabsInChromium(t *testing.T) {
 		at := 599 - 14*i
 		evaluate[bool](b, fmt.Sprintf("(document.querySelector('audio').currentTime = %d) > 0", at))
 		expect.Eventually(t, "the player gets there", func() bool {
-			return evaluate[bool](b, fmt.Sprintf("(a => !a.seeking && !a.error && a.readyState > 1 && a.currentTime == %d)(document.querySelector('audio'))", at))
+			const isAt = "(a => !a.seeking && !a.error && a.readyState > 1 && a.currentTime == %d)"
+			return evaluate[bool](b, fmt.Sprintf(isAt, at)+"(document.querySelector('audio'))")
 		})
 	}
 

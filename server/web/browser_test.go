@@ -122,7 +122,8 @@ func TestUploadsRunNoScriptInChromium(t *testing.T) {
 	c := start(t, "wiki.mime_types = ['text/html', 'image']")
 	const script = `<script>document.getElementById("state").textContent = "ran"</script>`
 	c.Save("/file/a.html;mime=text/html", `<p id="state">inert</p>`+script)
-	c.Save("/file/a.svg;mime=image/svg+xml", `<svg xmlns="http://www.w3.org/2000/svg"><text id="state">inert</text>`+script+"</svg>")
+	const svg = `<svg xmlns="http://www.w3.org/2000/svg"><text id="state">inert</text>` + script + "</svg>"
+	c.Save("/file/a.svg;mime=image/svg+xml", svg)
 	b := openBrowser(t, c)
 	for _, path := range []string{"/file/a.html", "/file/a.svg"} {
 		b.arrive(200, "inert", b.visit(path))
@@ -133,9 +134,17 @@ func TestUploadsRunNoScriptInChromium(t *testing.T) {
 func TestLookInChromium(t *testing.T) {
 	c := start(t, "wiki.title = 'Moons of Saturn'\nwiki.mime_types = ['image']")
 	c.Write("wiki/file/ring.png", picture(t))
-	c.Save("/page/2026-12-18%20Waves", "Daphnis raises waves.", "Daphnis raises tall waves in the Keeler gap.\n## Facts\n* 8 km across\n* found in 2005\n"+
-		"> A wavemaker.\n=> /page/Rings The rings\n=> /file/ring.png A ring\n```\n"+strings.Repeat("wide ", 40)+"\n```\n"+strings.Repeat("long", 40)+
-		"\n\n## A poem\nOne line\nand the next\n\nA new stanza\n## Elsewhere\nשלום, עולם!\n* אחת\n=> /page/Pan Pan\n### More\n"+strings.Repeat("Some words. ", 60))
+	everything := "Daphnis raises tall waves in the Keeler gap.\n" +
+		"## Facts\n* 8 km across\n* found in 2005\n" +
+		"> A wavemaker.\n" +
+		"=> /page/Rings The rings\n=> /file/ring.png A ring\n" +
+		"```\n" + strings.Repeat("wide ", 40) + "\n```\n" +
+		strings.Repeat("long", 40) + "\n\n" +
+		"## A poem\nOne line\nand the next\n\nA new stanza\n" +
+		"## Elsewhere\nשלום, עולם!\n* אחת\n=> /page/Pan Pan\n" +
+		"### More\n" + strings.Repeat("Some words. ", 60)
+	c.Save("/page/2026-12-18%20Waves", "Daphnis raises waves.", everything)
+
 	b := openBrowser(t, c)
 	for scheme, background := range map[string]string{"light": "rgb(252, 251, 248)", "dark": "rgb(25, 26, 29)"} {
 		for _, width := range []int64{1200, 360} {
@@ -145,13 +154,16 @@ func TestLookInChromium(t *testing.T) {
 			})
 			expect.NoError(t, err)
 			for i, path := range []string{
-				"/", "/page/2026-12-18%20Waves", "/diff/2026-12-18%20Waves", "/do/changes", "/do/search?q=daphnis", "/do/edit/Rings", "/do/speed-bump/ask", "/html/Rings",
+				"/", "/page/2026-12-18%20Waves", "/diff/2026-12-18%20Waves", "/do/changes",
+				"/do/search?q=daphnis", "/do/edit/Rings", "/do/speed-bump/ask", "/html/Rings",
 				"/history/2026-12-18%20Waves", "/do/upload", "/do/rename/Moons", "/page/2026-12-18%20Waves/1",
 			} {
 				b.arrive(200, "", b.visit(path))
 				what := fmt.Sprint(scheme, "-", width, "-", i)
-				expect.Equal(t, what+": the background", evaluate[string](b, "getComputedStyle(document.body).backgroundColor"), background)
-				expect.Equal(t, what+": scrolls sideways", evaluate[bool](b, "document.documentElement.scrollWidth > innerWidth"), false)
+				colour := evaluate[string](b, "getComputedStyle(document.body).backgroundColor")
+				expect.Equal(t, what+": the background", colour, background)
+				tooWide := evaluate[bool](b, "document.documentElement.scrollWidth > innerWidth")
+				expect.Equal(t, what+": scrolls sideways", tooWide, false)
 				shot, err := chromedp.Run(b.ctx, chromedp.FullScreenshot(100))
 				expect.NoError(t, err)
 				expect.NoError(t, os.WriteFile(filepath.Join(t.ArtifactDir(), what+".png"), shot, 0o666))
@@ -181,12 +193,14 @@ func TestALongTitleLeavesTheSearchBoxItsRowInChromium(t *testing.T) {
 		for i, path := range []string{"/", "/observing%20nights/"} {
 			expect.NoError(t, chromedp.Do(b.ctx, chromedp.EmulateViewport(width, 300)))
 			b.arrive(200, "", b.visit(path))
+
 			const box = "document.querySelector('header %s').getBoundingClientRect()"
 			form := fmt.Sprintf(box, "form")
 			nav := fmt.Sprintf(box, "nav")
 			if width >= 700 {
 				expect.Equal(t, "beside the links", evaluate[bool](b, form+".left >= "+nav+".right"), true)
 			}
+
 			const rows = `new Set([...document.querySelectorAll('header > *')].map(e => e.getBoundingClientRect())
 				.map((r, _, all) => all.findIndex(o => o.top < r.bottom && r.top < o.bottom))).size`
 			if width > 390 || path == "/" { // else the title and the links each fill a row
@@ -194,6 +208,7 @@ func TestALongTitleLeavesTheSearchBoxItsRowInChromium(t *testing.T) {
 			}
 			expect.Equal(t, "on the screen", evaluate[bool](b, form+".right <= innerWidth"), true)
 			expect.Equal(t, "room to type", evaluate[bool](b, fmt.Sprintf(box, "input")+".width >= 50"), true)
+
 			shot, err := chromedp.Run(b.ctx, chromedp.FullScreenshot(100))
 			expect.NoError(t, err)
 			expect.NoError(t, os.WriteFile(filepath.Join(t.ArtifactDir(), fmt.Sprint(width, "-", i, ".png")), shot, 0o666))

@@ -43,7 +43,8 @@ func TestPassIsASignedCookie(t *testing.T) {
 	v := c.From("127.0.0.2")
 	ask := v.Browse("/history/Moons").Is(303).Header.Get("Location")
 	answered := v.Post(ask, capsuletest.Form{"text": "Saturn"}, v.Browse(ask).Is(200, "Ringed planet?").Cookie())
-	pass := answered.Is(303).With("Location", "/history/Moons").With("Set-Cookie", "Max-Age=2592000", "HttpOnly", "SameSite=Lax").Cookie()
+	answered.Is(303).With("Location", "/history/Moons").With("Set-Cookie", "Max-Age=2592000", "HttpOnly", "SameSite=Lax")
+	pass := answered.Cookie()
 
 	v.Browse("/history/Moons", pass).Is(200)
 	v.Browse("/history/Moons").Is(303)
@@ -83,7 +84,12 @@ func TestForwardedFor(t *testing.T) {
 func TestHoneypotCatchesOnlyThoseWhoFollowIt(t *testing.T) {
 	v := start(t, "").From("127.0.0.2")
 	v.Browse("/history/Rings").Is(200, `<p hidden><a href="`+trap+`" rel="nofollow" tabindex="-1">Do not follow`)
-	for _, header := range []string{"Sec-Purpose: prefetch", "X-Moz: prefetch", "Sec-Fetch-Site: cross-site", "Sec-Fetch-Dest: image"} {
+	for _, header := range []string{
+		"Sec-Purpose: prefetch",
+		"X-Moz: prefetch",
+		"Sec-Fetch-Site: cross-site",
+		"Sec-Fetch-Dest: image",
+	} {
 		v.Browse(trap, header).Is(404)
 	}
 	v.Browse("/page/Rings").Is(200).Lacks(trap)

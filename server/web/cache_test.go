@@ -14,5 +14,7 @@ func TestCacheIsBoundedInBytes(t *testing.T) {
 	}
 	c.add(1000, &content{body: make([]byte, 100<<10)})
 	expect.Equal(t, "pages of 10 KiB in 4 MiB", c.pages.Len(), 399)
-	expect.Equal(t, "the oldest, the newest, a large one", [3]*content{c.get(0), c.get(999), c.get(1000)}, [3]*content{nil, page, nil})
+	expect.Equal(t, "the oldest", c.get(0), nil)
+	expect.Equal(t, "the newest", c.get(999), page)
+	expect.Equal(t, "a large one", c.get(1000), nil)
 }

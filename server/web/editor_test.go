@@ -26,7 +26,8 @@ func signed(t *testing.T, c *capsuletest.Capsule, name, purpose string, end time
 func TestSignInOnce(t *testing.T) {
 	c := start(t, "wiki.named_tokens = {ada = 'a'}")
 	c.Post("/do/edit/A", capsuletest.Form{"text": "x", "token": "a"}).Is(303).Without("Set-Cookie")
-	c.Post("/do/edit/A", capsuletest.Form{"text": "x", "token": "guess", "remember": "on"}).Is(403, " checked").Without("Set-Cookie")
+	guess := capsuletest.Form{"text": "x", "token": "guess", "remember": "on"}
+	c.Post("/do/edit/A", guess).Is(403, " checked").Without("Set-Cookie")
 	saved := c.Post("/do/comment/A", capsuletest.Form{"text": "x", "token": " a ", "remember": "on"})
 	session := saved.Is(303).With("Set-Cookie", "Max-Age=2592000", "HttpOnly", "SameSite=Lax").Cookie()
 
@@ -47,7 +48,8 @@ func TestSignInOnce(t *testing.T) {
 	c.Post("/do/sign-out", nil, session).Is(303).With("Set-Cookie", "daphnis_editor=;", "Max-Age=0")
 
 	c.Post("/do/edit/A", capsuletest.Form{"text": "z"}, signed(t, c, "daphnis_editor", "session a", time.Minute)).Is(303)
-	c.Post("/do/edit/A", capsuletest.Form{"text": "Late"}, signed(t, c, "daphnis_editor", "session a", -time.Minute)).Is(403, "Late", `name="token"`)
+	expired := signed(t, c, "daphnis_editor", "session a", -time.Minute)
+	c.Post("/do/edit/A", capsuletest.Form{"text": "Late"}, expired).Is(403, "Late", `name="token"`)
 	c.Reconfigure(capsuletest.WebOn + "wiki.named_tokens = {ada = 'b'}")
 	c.Post("/do/edit/A", capsuletest.Form{"text": "Late"}, session).Is(403, "Late")
 }
@@ -57,11 +59,17 @@ func TestPassCookieEndsAndThenSpares(t *testing.T) {
 	for i, stage := range []struct {
 		end  time.Duration
 		want [2]int
-	}{{time.Minute, [2]int{200, 200}}, {-time.Minute, [2]int{200, 429}}, {-29 * units.Day, [2]int{200, 429}}, {-30 * units.Day, [2]int{303, 429}}} {
+	}{
+		{time.Minute, [2]int{200, 200}},
+		{-time.Minute, [2]int{200, 429}},
+		{-29 * units.Day, [2]int{200, 429}},
+		{-30 * units.Day, [2]int{303, 429}},
+	} {
 		c.Admin().Converse("/do/speed-bump/reset", "yes")
 		v := c.From(capsuletest.Address(i))
 		cookie := signed(t, c, "daphnis_pass", "pass", stage.end)
-		expect.Equal(t, fmt.Sprint("a pass that ends in ", stage.end), [2]int{v.Browse("/raw/Moons", cookie).Status, v.Browse("/raw/Moons", cookie).Status}, stage.want)
+		statuses := [2]int{v.Browse("/raw/Moons", cookie).Status, v.Browse("/raw/Moons", cookie).Status}
+		expect.Equal(t, fmt.Sprint("a pass that ends in ", stage.end), statuses, stage.want)
 	}
 }
 
@@ -72,7 +80,8 @@ func TestSaveGoesThroughDuringABlock(t *testing.T) {
 	v.Browse(trap).Is(429)
 	form["token"] = ""
 	form["summary"] = "Why"
-	again := v.Post("/do/edit/Moons", form).Is(429, form["base"], "My long essay</textarea>", `value="Why"`, `name="token"`, "Ringed planet?")
+	again := v.Post("/do/edit/Moons", form)
+	again.Is(429, form["base"], "My long essay</textarea>", `value="Why"`, `name="token"`, "Ringed planet?")
 	capsuletest.ValidHTML(t, "the form", again.Body)
 	form["answer"] = "saturn"
 	v.Post("/do/edit/Moons", form).Is(403, "needs a token", "My long essay</textarea>")
@@ -98,7 +107,8 @@ func TestOpenCommentsTakeTheQuestion(t *testing.T) {
 	c.Get("/page/Comments on Moons").Is(51)
 
 	person.Browse("/do/comment/Moons").Is(200, `name="text"`, "Ringed planet?", `name="answer"`)
-	person.Post("/do/comment/Moons", capsuletest.Form{"text": "Lovely", "answer": "Mars"}).Is(403, "not the answer", `value="Lovely"`)
+	wrong := capsuletest.Form{"text": "Lovely", "answer": "Mars"}
+	person.Post("/do/comment/Moons", wrong).Is(403, "not the answer", `value="Lovely"`)
 	person.Post("/do/comment/Moons", capsuletest.Form{"text": "Lovely", "answer": "Saturn"}).Is(303)
 	person.Browse("/do/comment/Moons").Lacks("Ringed planet?")
 	reader.Converse("/do/comment/Moons?Typed first", "saturn", "yes").Is(20, "🗨 Lovely", "🗨 Typed first")
@@ -112,7 +122,8 @@ func TestOpenCommentsTakeTheQuestion(t *testing.T) {
 }
 
 func TestQuestionIsJudgedAsItWasShown(t *testing.T) {
-	c := start(t, "bump.restrict = 'always'\nbump.questions = [{question = '1?', answers = [1]}, {question = '2?', answers = [2]}]")
+	const questions = "bump.questions = [{question = '1?', answers = [1]}, {question = '2?', answers = [2]}]"
+	c := start(t, "bump.restrict = 'always'\n"+questions)
 	for i := range 12 {
 		ask := c.From(capsuletest.Address(2 * i)).Get(fmt.Sprint("/raw/Moons?", i)).Is(30).Meta
 		shown := c.From(capsuletest.Address(2 * i)).Get(ask).Meta
@@ -143,7 +154,8 @@ func TestUploadInTheBrowser(t *testing.T) {
 	c := start(t, "wiki.mime_types = ['image']\nwiki.max_file_size = '3MB'")
 	large := strings.Repeat("\x89PNG\r\n", 400_000)
 	token := capsuletest.Token
-	done := upload(c.Visitor, "summary", "A ring", "token", token, `file:C:\Photos\my ring.png`, large).Is(200, "=&gt; /file/my%20ring.png my ring.png")
+	done := upload(c.Visitor, "summary", "A ring", "token", token, `file:C:\Photos\my ring.png`, large)
+	done.Is(200, "=&gt; /file/my%20ring.png my ring.png")
 	capsuletest.ValidHTML(t, "the result", done.Body)
 	expect.Equal(t, "the file is whole", c.Get("/file/my ring.png").Is(20, "image/png").Body == large, true)
 	upload(c.Visitor, "file:late.png", "png", "token", token, "summary", "Token last").Is(200, "/file/late.png")
@@ -156,8 +168,9 @@ func TestUploadInTheBrowser(t *testing.T) {
 	upload(c.Visitor, "summary", large, "file:a.png", "x").Is(413)
 	upload(c.Visitor, "token", "guess", "file:a.png", large).Is(403, "Wrong token")
 	upload(c.Visitor, "file:a.png", large).Is(403, "needs a token")
-	c.HTTP(http.MethodPost, "/do/upload", "--b\r\nContent-Disposition: form-data; name=token\r\n\r\n"+token+
-		"\r\n--b\r\nContent-Disposition: form-data; name=file; filename=a.png\r\n\r\nhalf", "Content-Type: multipart/form-data; boundary=b").Is(400, "shorter")
+	cut := "--b\r\nContent-Disposition: form-data; name=token\r\n\r\n" + token + "\r\n" +
+		"--b\r\nContent-Disposition: form-data; name=file; filename=a.png\r\n\r\nhalf"
+	c.HTTP(http.MethodPost, "/do/upload", cut, "Content-Type: multipart/form-data; boundary=b").Is(400, "shorter")
 	c.Get("/file/a.png").Is(51)
 	expect.Eventually(t, "nothing is left over", func() bool {
 		left, _ := filepath.Glob(c.Path("wiki/.daphnis/stage-*"))

@@ -27,6 +27,7 @@ func TestSoundAndVideoPlayInChromium(t *testing.T) {
 	c := start(t, "wiki.mime_types = ['audio', 'video']\nbump.allow = []")
 	b := openBrowser(t, c)
 	b.arrive(200, "", b.visit("/"))
+
 	recorded := evaluate[string](b, `new Promise(done => {
 		const canvas = document.createElement("canvas"), pen = canvas.getContext("2d")
 		const recorder = new MediaRecorder(canvas.captureStream(), {mimeType: "video/webm"}), parts = []
@@ -39,6 +40,7 @@ func TestSoundAndVideoPlayInChromium(t *testing.T) {
 	expect.NoError(t, err)
 	c.Save("/file/film.webm;mime=video/webm", string(film))
 	c.Save("/file/song.wav;mime=audio/wav", silence(t, 2))
+
 	for _, path := range []string{"/file/film.webm", "/file/song.wav"} {
 		b.arrive(200, "", b.visit(path))
 		expect.Eventually(t, path+" plays", func() bool {
@@ -74,9 +76,11 @@ func TestAGalleryIsFreshAndCheapInChromium(t *testing.T) {
 		gallery += fmt.Sprint("=> /file/", i, ".png\n")
 	}
 	c.Admin().Save("/page/Gallery", gallery)
+
 	b := openBrowser(t, c)
 	const widths = `Promise.all([...document.images].map(
 		i => { i.loading = "eager"; return i.decode().then(() => i.naturalWidth) }))`
+
 	for visit := range 6 {
 		svg := fmt.Sprintf(`<svg xmlns="http://www.w3.org/2000/svg" width="%d" height="9"/>`, 10+visit)
 		c.From("127.0.0.9").Save("/file/0.png;mime=image/svg+xml", svg)

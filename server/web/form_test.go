@@ -54,7 +54,12 @@ func TestConflictKeepsBothTexts(t *testing.T) {
 
 func TestFormsFromOtherSitesAreRefused(t *testing.T) {
 	c := start(t, "wiki.comments = 'open'")
-	for _, header := range []string{"Sec-Fetch-Site: cross-site", "Sec-Fetch-Site: same-site", "Origin: http://elsewhere.test", "Origin: null"} {
+	for _, header := range []string{
+		"Sec-Fetch-Site: cross-site",
+		"Sec-Fetch-Site: same-site",
+		"Origin: http://elsewhere.test",
+		"Origin: null",
+	} {
 		c.Post("/do/comment/Moons", capsuletest.Form{"text": "Spam"}, header).Is(403, "another site")
 	}
 	c.Browse("/do/comment/Moons?q=Spam").Is(200).Lacks(`name="token"`)

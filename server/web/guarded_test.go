@@ -62,7 +62,15 @@ func readUntil(t *testing.T, r *bufio.Reader, end string) (text string) {
 
 func TestAGuardedProgramGetsRequestsUnchanged(t *testing.T) {
 	c, v := guarded(t, "", echo)
-	for _, target := range []string{"/", "/a%2Fb/../c;d?x=1;y=%zz&z=+", "//a//b?", "/%ff|{}^", "/page/A", "/do/index", "/?" + strings.Repeat("x", 6000)} {
+	for _, target := range []string{
+		"/",
+		"/a%2Fb/../c;d?x=1;y=%zz&z=+",
+		"//a//b?",
+		"/%ff|{}^",
+		"/page/A",
+		"/do/index",
+		"/?" + strings.Repeat("x", 6000),
+	} {
 		_, reply := rawly(t, v, "GET "+target+" HTTP/1.0\r\nHost: GIT.example.test.:81\r\n\r\n")
 		all, _ := io.ReadAll(reply)
 		expect.Text(t, string(all), "200 OK", "GET "+target+"\nHost: GIT.example.test.:81\n")
@@ -105,6 +113,7 @@ func TestAGuardedProgramsRepliesPassUnchanged(t *testing.T) {
 			_, _ = io.Copy(conn, buffered)
 		}
 	})
+
 	v.Browse("/range", "Range: bytes=2-4").Is(206, "234").With("Set-Cookie", "theirs=1").Without("Content-Type")
 
 	_, stream := rawly(t, v, "GET /events HTTP/1.1\r\nHost: "+gitHost+"\r\n\r\n")
@@ -171,7 +180,8 @@ func TestDuringACrawlOfAProgram(t *testing.T) {
 		faker := v.From(capsuletest.Address(100 + n))
 		faker.Browse("/other/").Is(200)
 		for _, method := range []string{"GET", "HEAD", "POST"} {
-			expect.Equal(t, fmt.Sprint(method, headers, " is refused"), faker.HTTP(method, "/r/commit/?id=x", "", headers...).Status >= 400, true)
+			reply := faker.HTTP(method, "/r/commit/?id=x", "", headers...)
+			expect.Equal(t, fmt.Sprint(method, headers, " is refused"), reply.Status >= 400, true)
 		}
 	}
 	expect.Equal(t, "costly views after faked headers", costly.Load(), 12)
@@ -193,7 +203,8 @@ func TestDuringACrawlOfAProgram(t *testing.T) {
 	expect.NoText(t, c.Read("bump.log"), "commit")
 	monitor := c.Visitor
 	monitor.Web, _ = c.Server.AdminAddr()
-	monitor.Browse("/metrics").Is(200, `daphnis_site_requests_total{site="`+gitHost+`",verdict="ask"} `).Lacks(gitHost + `",verdict="ask"} 0`)
+	metrics := monitor.Browse("/metrics").Is(200, `daphnis_site_requests_total{site="`+gitHost+`",verdict="ask"} `)
+	metrics.Lacks(gitHost + `",verdict="ask"} 0`)
 }
 
 func TestAProgramsQuestionIsARefusalAndLeadsBack(t *testing.T) {
@@ -204,13 +215,17 @@ func TestAProgramsQuestionIsARefusalAndLeadsBack(t *testing.T) {
 		person := v.From(capsuletest.Address(n))
 		question := person.Browse(target).Is(403, gitHost, "A quick question").Lacks("/do/index", "GET ")
 		person.Browse("/do/style.css", "Sec-Fetch-Dest: style").Is(200)
-		answered := person.Post(html.UnescapeString(action.FindStringSubmatch(question.Body)[1]), capsuletest.Form{"text": "hot"}, question.Cookie())
+		ask := html.UnescapeString(action.FindStringSubmatch(question.Body)[1])
+		answered := person.Post(ask, capsuletest.Form{"text": "hot"}, question.Cookie())
 		expect.Equal(t, "the way back", answered.Is(303).Header.Get("Location"), target)
 		v.From(capsuletest.Address(10+n)).Browse(target, answered.Cookie()).Is(200, "GET "+target) // a phone has changed networks
 	}
 	v.From("127.0.0.2").Post("/r/log/", capsuletest.Form{"q": "word"}).Is(403, "reload this one", `target="_blank"`)
-	for _, elsewhere := range []string{"IS8vZXhhbXBsZS5vcmc", "IS9cZXhhbXBsZS5vcmc", "IS8JL2V4YW1wbGUub3Jn"} { // after the mark: //, /\ and /TAB/
-		expect.Equal(t, "the way back", v.Post("/do/speed-bump/ask/"+elsewhere, capsuletest.Form{"text": "hot"}).Header.Get("Location"), "/")
+
+	// After the mark, these hold //, /\ and /TAB/.
+	for _, elsewhere := range []string{"IS8vZXhhbXBsZS5vcmc", "IS9cZXhhbXBsZS5vcmc", "IS8JL2V4YW1wbGUub3Jn"} {
+		answered := v.Post("/do/speed-bump/ask/"+elsewhere, capsuletest.Form{"text": "hot"})
+		expect.Equal(t, "the way back", answered.Header.Get("Location"), "/")
 	}
 }
 

@@ -32,9 +32,16 @@ func start(t *testing.T, settings string) *capsuletest.Capsule {
 func TestAPage(t *testing.T) {
 	c := start(t, "wiki.title = 'Saturn'\nwiki.lang = 'en,fr'")
 	c.Browse("/page/Rings").Is(200,
-		`<html lang="en">`, "<title>Rings · Saturn</title>", `href="/do/atom" type="application/atom+xml"`, `role="search"`,
-		"<h1>Rings</h1>", "<p>Saturn has rings.</p>", `<a href="/page/Moons">Its moons</a>`, `<img src="/file/ring.png" alt="A ring"`,
-		`href="/do/edit/Rings"`, `href="gemini://`+c.Host()+`/page/Rings"`,
+		`<html lang="en">`,
+		"<title>Rings · Saturn</title>",
+		`href="/do/atom" type="application/atom+xml"`,
+		`role="search"`,
+		"<h1>Rings</h1>",
+		"<p>Saturn has rings.</p>",
+		`<a href="/page/Moons">Its moons</a>`,
+		`<img src="/file/ring.png" alt="A ring"`,
+		`href="/do/edit/Rings"`,
+		`href="gemini://`+c.Host()+`/page/Rings"`,
 	).Lacks("<script", "titan:").With("Content-Type", "text/html; charset=utf-8")
 	c.Browse("/diff/Rings").Is(200, "<del>ears</del>", "<ins>rings").Lacks("\x1b")
 	c.Browse("/do/search?q=has+rings").Is(200, `value="has rings"`, `href="/page/Rings"`)
@@ -49,10 +56,13 @@ func TestAPage(t *testing.T) {
 func TestEveryKindOfPageIsValidAndGuarded(t *testing.T) {
 	c := start(t, "wiki.spaces = ['notes']")
 	for _, path := range []string{
-		"/", "/notes/", "/page/Rings", "/page/Rings/1", "/history/Rings", "/diff/Rings", "/html/Rings", "/page/Nothing", "/do/changes", "/do/index",
-		"/do/search", "/do/search?q=rings", "/do/edit/Rings", "/do/comment/Rings", "/do/revert/Rings/1", "/do/speed-bump/help", "/do/speed-bump/ask",
+		"/", "/notes/", "/page/Rings", "/page/Rings/1", "/history/Rings", "/diff/Rings", "/html/Rings",
+		"/page/Nothing", "/do/changes", "/do/index", "/do/search", "/do/search?q=rings", "/do/edit/Rings",
+		"/do/comment/Rings", "/do/revert/Rings/1", "/do/speed-bump/help", "/do/speed-bump/ask",
 	} {
-		r := c.Browse(path).With("Content-Security-Policy", "default-src 'none'", "frame-ancestors 'none'").With("X-Content-Type-Options", "nosniff")
+		r := c.Browse(path)
+		r.With("Content-Security-Policy", "default-src 'none'", "frame-ancestors 'none'")
+		r.With("X-Content-Type-Options", "nosniff")
 		expect.NoText(t, r.Header.Get("Content-Security-Policy"), "script-src", "unsafe")
 		capsuletest.ValidHTML(t, path, r.Body)
 	}
@@ -62,10 +72,12 @@ func TestVisitorsTextStaysText(t *testing.T) {
 	const bait, escaped = `"><b onclick=x>`, "%22%3E%3Cb%20onclick=x%3E"
 	c := start(t, "")
 	c.Save("/page/"+escaped, "old", "# "+bait+"\n=> javascript:alert(1) "+bait+"\n=> /x\"><b> y\n```"+bait+"\n"+bait)
-	for _, path := range []string{"/page/", "/history/", "/diff/", "/do/edit/", "/do/comment/", "/do/backlinks/", "/do/search?q=", "/page/no"} {
+	views := []string{"/page/", "/history/", "/diff/", "/do/edit/", "/do/comment/", "/do/backlinks/", "/do/search?q=", "/page/no"}
+	for _, path := range views {
 		c.Browse(path+escaped).Lacks("<b ", "<b>", `href="javascript`)
 	}
-	c.Post("/do/edit/A", capsuletest.Form{"text": "</textarea>" + bait, "token": bait, "base": bait, "preview": "1"}).Is(200).Lacks("<b ")
+	form := capsuletest.Form{"text": "</textarea>" + bait, "token": bait, "base": bait, "preview": "1"}
+	c.Post("/do/edit/A", form).Is(200).Lacks("<b ")
 }
 
 func TestConditionalRequests(t *testing.T) {
@@ -79,13 +91,21 @@ func TestConditionalRequests(t *testing.T) {
 	}
 	before := c.Browse("/page/Rings").Header
 	c.Save("/page/Rings", "Gone.")
-	c.Browse("/page/Rings", "If-None-Match: "+before.Get("ETag"), "If-Modified-Since: "+before.Get("Last-Modified")).Is(200, "Gone.")
+	conditions := []string{"If-None-Match: " + before.Get("ETag"), "If-Modified-Since: " + before.Get("Last-Modified")}
+	c.Browse("/page/Rings", conditions...).Is(200, "Gone.")
 }
 
 func TestGzip(t *testing.T) {
 	c := start(t, "")
 	plain := c.Browse("/page/Rings").With("Vary", "Accept-Encoding")
-	for accepts, want := range map[string]string{"gzip, br": "gzip", "*": "gzip", "GZIP;q=0.5": "gzip", "gzip;q=0, *": "", "br": "", "identity": ""} {
+	for accepts, want := range map[string]string{
+		"gzip, br":    "gzip",
+		"*":           "gzip",
+		"GZIP;q=0.5":  "gzip",
+		"gzip;q=0, *": "",
+		"br":          "",
+		"identity":    "",
+	} {
 		expect.Equal(t, accepts, c.Browse("/page/Rings", "Accept-Encoding: "+accepts).Header.Get("Content-Encoding"), want)
 	}
 	packed := c.Browse("/page/Rings", "Accept-Encoding: gzip")
@@ -133,7 +153,8 @@ func TestOperatorsStylesheet(t *testing.T) {
 }
 
 func TestSeveralHosts(t *testing.T) {
-	c := capsuletest.Start(t, capsuletest.WebOn+"server.hosts = ['a.test', 'b.test']", capsuletest.Files{"wiki/b.test/page/B.gmi": "bee"})
+	files := capsuletest.Files{"wiki/b.test/page/B.gmi": "bee"}
+	c := capsuletest.Start(t, capsuletest.WebOn+"server.hosts = ['a.test', 'b.test']", files)
 	c.At("b.test").Browse("/page/B").Is(200, "bee")
 	c.At("a.test").Browse("/page/B").Is(404)
 	c.At("c.test").Browse("/page/B").Is(421)
@@ -167,9 +188,16 @@ func TestPreconditions(t *testing.T) {
 	for _, path := range []string{"/page/Rings", "/raw/Rings", "/file/ring.png"} {
 		tag := c.Browse(path, "Accept-Encoding: gzip").Header.Get("ETag")
 		for headers, status := range map[[2]string]int{
-			{`If-Match: "x"`}: 412, {"If-Match: W/" + tag}: 412, {`If-Match: "x", ` + tag}: 200, {"If-Match: *"}: 200,
-			{"If-Unmodified-Since: " + long}: 412, {"If-Unmodified-Since: " + long, "If-Match: " + tag}: 200, {"If-Unmodified-Since: soon"}: 200,
-			{`If-None-Match: "x", W/` + tag}: 304, {"If-None-Match: *"}: 304, {`If-None-Match: "x"`, "If-Modified-Since: Fri, 01 Jan 2100 00:00:00 GMT"}: 200,
+			{`If-Match: "x"`}:                                    412,
+			{"If-Match: W/" + tag}:                               412,
+			{`If-Match: "x", ` + tag}:                            200,
+			{"If-Match: *"}:                                      200,
+			{"If-Unmodified-Since: " + long}:                     412,
+			{"If-Unmodified-Since: " + long, "If-Match: " + tag}: 200,
+			{"If-Unmodified-Since: soon"}:                        200,
+			{`If-None-Match: "x", W/` + tag}:                     304,
+			{"If-None-Match: *"}:                                 304,
+			{`If-None-Match: "x"`, "If-Modified-Since: Fri, 01 Jan 2100 00:00:00 GMT"}: 200,
 		} {
 			r := c.Browse(path, headers[0], cmp.Or(headers[1], "Accept: */*"), "Accept-Encoding: gzip").Is(status)
 			if status != 200 {
@@ -224,7 +252,8 @@ func TestHeaderLinesAreLimited(t *testing.T) {
 		in := bufio.NewReader(conn)
 		_, err = in.ReadString('.') // the first reply has come, so the second request is read anew
 		expect.NoError(t, err)
-		_, err = io.WriteString(conn, request+strings.Repeat("A: "+strings.Repeat("b", 40)+"\r\n", lines)+"Connection: close\r\n\r\n")
+		padding := strings.Repeat("A: "+strings.Repeat("b", 40)+"\r\n", lines)
+		_, err = io.WriteString(conn, request+padding+"Connection: close\r\n\r\n")
 		expect.NoError(t, err)
 		rest, _ := io.ReadAll(in)
 		expect.Equal(t, fmt.Sprint("replies with ", lines, " lines"), strings.Count(string(rest), "200 OK"), served)
@@ -234,7 +263,8 @@ func TestHeaderLinesAreLimited(t *testing.T) {
 
 func TestHTTPSOnTheGeminiPort(t *testing.T) {
 	get := func(c *capsuletest.Capsule, path string) string {
-		client := http.Client{Transport: &http.Transport{TLSClientConfig: &tls.Config{InsecureSkipVerify: true}, ForceAttemptHTTP2: true}}
+		transport := &http.Transport{TLSClientConfig: &tls.Config{InsecureSkipVerify: true}, ForceAttemptHTTP2: true}
+		client := http.Client{Transport: transport}
 		defer client.CloseIdleConnections()
 		var all string
 		for range 2 { // on one connection
@@ -246,10 +276,12 @@ func TestHTTPSOnTheGeminiPort(t *testing.T) {
 		}
 		return all
 	}
+
 	c := start(t, "")
 	expect.Text(t, get(c, "/page/Moons?"+strings.Repeat("x", 2000)), "200 OK", "Daphnis and Pan.")
 	expect.Text(t, get(c, "/do/atom"), `href="https://`+c.Gemini.String()+"/page/")
 	c.Get("/page/Moons").Is(20)
+
 	c.Reconfigure(capsuletest.WebOn + "web.on_gemini_port = false")
 	for _, c := range []*capsuletest.Capsule{c, capsuletest.Start(t, "", capsuletest.Files{"wiki/page/Moons.gmi": "Pan"})} {
 		page := get(c, "/page/Moons")

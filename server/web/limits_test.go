@@ -48,8 +48,10 @@ func TestWhatStandsStillIsClosed(t *testing.T) {
 func TestFewUploadsAreReadBeforeTheirToken(t *testing.T) {
 	c := start(t, "wiki.mime_types = ['image']")
 	for i, visitor := range []string{"127.0.0.2", "127.0.0.3"} {
-		conn, err := c.From(visitor).After("POST /do/upload HTTP/1.1\r\nHost: a\r\nUser-Agent: a\r\nContent-Length: 999\r\n" +
-			"Content-Type: multipart/form-data; boundary=b\r\n\r\n--b\r\nContent-Disposition: form-data; name=file; filename=a.png\r\n\r\nhalf").Connect(c.Web)
+		const halfAnUpload = "POST /do/upload HTTP/1.1\r\nHost: a\r\nUser-Agent: a\r\nContent-Length: 999\r\n" +
+			"Content-Type: multipart/form-data; boundary=b\r\n\r\n" +
+			"--b\r\nContent-Disposition: form-data; name=file; filename=a.png\r\n\r\nhalf"
+		conn, err := c.From(visitor).After(halfAnUpload).Connect(c.Web)
 		expect.NoError(t, err)
 		defer conn.Close()
 		expect.Eventually(t, "it is being read", func() bool {

@@ -98,7 +98,8 @@ func (p realProgram) url(path string) string { return "http://" + p.Web.String()
 func (p realProgram) crawl(front string, view func(n int) string) {
 	p.t.Helper()
 	dir := p.t.TempDir()
-	_ = command(p.t, dir, "wget", "-q", "-r", "-l", "inf", "-e", "robots=off", "--bind-address=127.0.0.2", p.url(front)).Run() // it is refused
+	wget := command(p.t, dir, "wget", "-q", "-r", "-l", "inf", "-e", "robots=off", "--bind-address=127.0.0.2", p.url(front))
+	_ = wget.Run() // it is refused
 	byWget := int(p.costly.Swap(0))
 	p.Admin().Converse("/do/speed-bump/reset", "yes").Is(20)
 
@@ -123,14 +124,17 @@ func TestCgitBehindTheSpeedBump(t *testing.T) {
 	var history strings.Builder
 	for n := range fleetSize {
 		text := fmt.Sprint("Moon ", n)
-		fmt.Fprintf(&history, "commit refs/heads/main\ncommitter Ada <ada@example.test> %d +0000\ndata %d\n%s\nM 644 inline list\ndata %[2]d\n%[3]s\n",
-			1e9+int64(n), len(text), text)
+		fmt.Fprintf(&history, "commit refs/heads/main\ncommitter Ada <ada@example.test> %d +0000\n", 1e9+int64(n))
+		fmt.Fprintf(&history, "data %d\n%s\n", len(text), text)
+		fmt.Fprintf(&history, "M 644 inline list\ndata %d\n%s\n", len(text), text)
 	}
-	importer := command(t, dir, "git", "-C", "moons", "-c", "fastimport.unpackLimit=10000", "fast-import", "--quiet") // a request for each object
+	// Unpacked, each object takes a request.
+	importer := command(t, dir, "git", "-C", "moons", "-c", "fastimport.unpackLimit=10000", "fast-import", "--quiet")
 	importer.Stdin = strings.NewReader(history.String())
 	expect.NoError(t, importer.Run())
 	commits := strings.Fields(run(t, dir, "git", "-C", "moons", "rev-list", "main"))
-	capsuletest.Files{"cgitrc": "virtual-root=/\ncss=/cgit.css\nlogo=/cgit.png\nrepo.url=moons\nrepo.path=" + filepath.Join(dir, "moons") + "\n"}.Write(t, dir)
+	cgitrc := "virtual-root=/\ncss=/cgit.css\nlogo=/cgit.png\nrepo.url=moons\nrepo.path=" + filepath.Join(dir, "moons") + "\n"
+	capsuletest.Files{"cgitrc": cgitrc}.Write(t, dir)
 
 	mux := http.NewServeMux()
 	mux.Handle("/", &cgi.Handler{Path: program, Env: []string{"CGIT_CONFIG=" + filepath.Join(dir, "cgitrc")}})
@@ -155,18 +159,21 @@ func TestFossilBehindTheSpeedBump(t *testing.T) {
 	capsuletest.Slow(t)
 	dir := t.TempDir()
 	run(t, dir, "fossil", "init", "moons.fossil")
+
 	work := filepath.Join(dir, "work")
 	files := capsuletest.Files{}
 	for n := range fleetSize {
 		files[fmt.Sprint("moon", n)] = fmt.Sprintln("Moon", n)
 	}
 	files.Write(t, work)
+
 	run(t, work, "fossil", "open", "-f", "../moons.fossil")
 	run(t, work, "fossil", "add", "moon*", ".")
 	run(t, work, "fossil", "commit", "-m", "All the moons")
 	run(t, work, "fossil", "settings", "auto-hyperlink", "off")
 	run(t, work, "fossil", "user", "capabilities", "nobody", "ghjorz")
 	run(t, work, "fossil", "sql", "REPLACE INTO config(name, value, mtime) VALUES ('search-ci', 1, now())")
+
 	p := behindTheBump(t, "fossil", listening(t, func(address string) *exec.Cmd {
 		return command(t, dir, "fossil", "server", "--nojail", "--port", address, "moons.fossil")
 	}))
@@ -186,8 +193,9 @@ func TestDokuWikiBehindTheSpeedBump(t *testing.T) {
 	root := need(t, "/usr/share/dokuwiki")
 	dir := t.TempDir()
 	files := capsuletest.Files{
-		"conf/local.php": "<?php $conf['useacl'] = 0; $conf['updatecheck'] = 0; $conf['dnslookups'] = 0; $conf['savedir'] = '" + dir + "/data';",
-		"first.php":      "<?php define('DOKU_CONF', '" + dir + "/conf/');",
+		"conf/local.php": "<?php $conf['useacl'] = 0; $conf['updatecheck'] = 0; $conf['dnslookups'] = 0; " +
+			"$conf['savedir'] = '" + dir + "/data';",
+		"first.php": "<?php define('DOKU_CONF', '" + dir + "/conf/');",
 	}
 	for n := range fleetSize {
 		files[fmt.Sprint("data/pages/moon", n, ".txt")] = fmt.Sprint("Moon ", n, " circles Saturn.")

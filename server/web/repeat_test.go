@@ -14,6 +14,7 @@ func TestADoubleClickActsOnce(t *testing.T) {
 	c.Save("/file/ring.png;mime=image/png", "newer")
 	c.Put("/page/Spam;token=e", "Pills").Is(30)
 	changes := func() int { return strings.Count(c.Read("wiki/changes.log"), "\n") }
+
 	for _, click := range [][2]string{
 		{"/do/add/Moons", "A line"}, {"/do/comment/Moons", "Lovely"}, {"/do/revert/Rings/1", ""}, {"/do/restore/ring.png", ""},
 		{"/do/edit/Rings", "Anew"}, {"/do/edit/Rings", ""}, {"/do/undelete/Rings", ""},
@@ -22,6 +23,7 @@ func TestADoubleClickActsOnce(t *testing.T) {
 		path := click[0]
 		before := changes()
 		form := typed(c.Browse(path).Is(200), click[1])
+
 		var replies [4]capsuletest.Reply
 		var clicks sync.WaitGroup
 		for i := range 3 {
@@ -29,11 +31,13 @@ func TestADoubleClickActsOnce(t *testing.T) {
 		}
 		clicks.Wait()
 		replies[3] = c.Post(path, form)
+
 		for _, reply := range replies {
 			expect.Equal(t, path+" succeeds", reply.Status < 400, true)
 			expect.Equal(t, "the reply to "+path,
 				reply.Header.Get("Location")+reply.Body, replies[0].Header.Get("Location")+replies[0].Body)
 		}
+
 		lines := 1
 		if strings.HasPrefix(path, "/do/rename/") { // one for each name
 			lines = 2

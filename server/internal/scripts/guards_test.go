@@ -38,7 +38,8 @@ func TestWhatIsNotRun(t *testing.T) {
 		expect.NoError(t, os.Symlink(to, c.Path("cgi-bin/"+link)))
 	}
 	c.Get("/cgi-bin/alias").Exactly("hi\n")
-	for _, name := range []string{"", "no", "data", ".hidden", "%2Ehidden", ".git/hook", "old~", "out", "in/upload", "hook", "loop"} {
+	refused := []string{"", "no", "data", ".hidden", "%2Ehidden", ".git/hook", "old~", "out", "in/upload", "hook", "loop"}
+	for _, name := range refused {
 		c.Get("/cgi-bin/" + name).Is(51)
 	}
 	c.Get("/cgi-bin/../outside").Is(51)
@@ -56,7 +57,8 @@ func TestWhatIsNotRun(t *testing.T) {
 
 func TestOtherDoorsRunNothing(t *testing.T) {
 	c := start(t, cgiBin+web, map[string]string{"act": acts})
-	c.Browse("/cgi-bin/act?SECRET").Is(404, "only over Gemini", "gemini://"+c.Host()+"/cgi-bin/act").Lacks("SOURCE", `href="/cgi-bin`)
+	page := c.Browse("/cgi-bin/act?SECRET").Is(404, "only over Gemini", "gemini://"+c.Host()+"/cgi-bin/act")
+	page.Lacks("SOURCE", `href="/cgi-bin`)
 	c.Post("/cgi-bin/act", nil).Is(405)
 	c.Put("/cgi-bin/act;token="+capsuletest.Token, "x").Is(50, "no uploads")
 	c.Put("/cgi-bin/new;token="+capsuletest.Token, "x").Is(50, "no uploads")
@@ -89,6 +91,7 @@ wiki.programs = [{path = '/x', cgi = 'cgi-bin'}, {path = '/x/b', cgi = 'cgi-bin/
 wiki.static = [{path = '/x/name/files', dir = 'files'}]
 wiki.redirects = [{from = '/x/name/old', to = '/'}]`,
 		map[string]string{"name": ok + "echo $SERVER_NAME", "sub/only": ok, "../files/a.txt": ""})
+
 	c.Get("/x/name/do/atom").Exactly("localhost\n")
 	c.At("b.example").Get("/x/name").Exactly("b.example\n")
 	c.At("b.example").Get("/x/b/only").Is(20)
@@ -97,6 +100,7 @@ wiki.redirects = [{from = '/x/name/old', to = '/'}]`,
 	c.Get("/x/name/files/a.txt").Is(20, "#!")
 	c.Get("/x/name/old").Is(31)
 	c.Send("gemini://other.example/x/name\r\n").Is(53)
+
 	counts := map[string]uint64{}
 	for _, site := range c.Server.Health().Sites {
 		for _, n := range site.Verdicts {

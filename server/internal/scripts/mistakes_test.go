@@ -24,7 +24,9 @@ func TestAJobInTheBackgroundDoesNotHoldTheReply(t *testing.T) {
 func TestMistakesInAScriptsFirstLineAreNamed(t *testing.T) {
 	c := start(t, cgiBin, map[string]string{"crlf": "", "nope": "", "bare": ""})
 	for name, each := range map[string]struct{ text, want string }{
-		"crlf": {"#!/bin/sh\r\necho\r\n", "CRLF"}, "nope": {"#!/usr/bin/nope\n", "is not installed"}, "bare": {"echo\n", "does not start with"},
+		"crlf": {"#!/bin/sh\r\necho\r\n", "CRLF"},
+		"nope": {"#!/usr/bin/nope\n", "is not installed"},
+		"bare": {"echo\n", "does not start with"},
 	} {
 		expect.NoError(t, os.WriteFile(c.Path("cgi-bin/"+name), []byte(each.text), 0o755))
 		c.Get("/cgi-bin/" + name).Is(42)
@@ -39,7 +41,8 @@ func TestAScriptWhoseNameIsDecomposed(t *testing.T) {
 }
 
 func TestAFileForErrorsThatExistsBecomesPrivate(t *testing.T) {
-	c := start(t, "wiki.programs = [{path = '/cgi-bin', cgi = 'cgi-bin', stderr = 'errors'}]", map[string]string{"a": ok + "echo oops >&2"})
+	const settings = "wiki.programs = [{path = '/cgi-bin', cgi = 'cgi-bin', stderr = 'errors'}]"
+	c := start(t, settings, map[string]string{"a": ok + "echo oops >&2"})
 	c.Write("errors", "")
 	expect.NoError(t, os.Chmod(c.Path("errors"), 0o644))
 	c.Get("/cgi-bin/a").Is(20)

@@ -79,11 +79,13 @@ func TestSameAsMollyBrown(t *testing.T) {
 	})
 	molly := startMolly(t, c, socket)
 	ada := named(t, "ada")
+
 	for _, path := range []string{"ask", "ask?a%20b+c", "member", "moves", "big", "dies", "http"} {
 		path = "/cgi-bin/" + path
 		expect.Equal(t, path, raw(t, c.Visitor, path), raw(t, molly, path))
 		expect.Equal(t, path+" with a certificate", raw(t, c.As(ada), path), raw(t, molly.As(ada), path))
 	}
+
 	for _, path := range []string{"/cgi-bin/env", "/cgi-bin/env/a%20b/c?d%20e", "/cgi-bin/env/a/", "/app/a/b?c"} {
 		ours := raw(t, c.As(ada), path)
 		theirs := raw(t, molly.As(ada), path)

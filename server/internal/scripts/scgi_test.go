@@ -25,9 +25,11 @@ func backend(t *testing.T, network string) net.Listener {
 		t.Cleanup(func() { _ = os.RemoveAll(dir) })
 		address = dir + "/socket"
 	}
+
 	l, err := net.Listen(network, address)
 	expect.NoError(t, err)
 	t.Cleanup(func() { _ = l.Close() })
+
 	go func() {
 		for {
 			conn, err := l.Accept()
@@ -47,12 +49,14 @@ func answer(conn net.Conn) {
 	if _, err := fmt.Fscanf(request, "%d:", &length); err != nil {
 		return
 	}
+
 	netstring := make([]byte, length+1)
 	_, err := io.ReadFull(request, netstring)
 	headers, whole := strings.CutSuffix(string(netstring), "\x00,")
 	if err != nil || !whole {
 		return
 	}
+
 	fields := strings.Split(headers, "\x00")
 	switch {
 	case slices.Contains(fields, "silent"):
@@ -69,8 +73,8 @@ func answer(conn net.Conn) {
 func TestSCGI(t *testing.T) {
 	for _, network := range []string{"tcp", "unix"} {
 		l := backend(t, network)
-		c := start(t, fmt.Sprintf("wiki.programs = [{path = '/app', scgi = '%s'}, {path = '/short', scgi = '%[1]s', timeout = '100ms'}]",
-			l.Addr()), nil)
+		const programs = "wiki.programs = [{path = '/app', scgi = '%s'}, {path = '/short', scgi = '%[1]s', timeout = '100ms'}]"
+		c := start(t, fmt.Sprintf(programs, l.Addr()), nil)
 		r := c.As(named(t, "ada\x00SCGI\x002")).Get("/app/a%20b?c%20d").Lacks("SCGI=2", "\nPATH=")
 		r.Is(20, "text/plain\nCONTENT_LENGTH=0\nSCGI=1\n")
 		hasLines(t, r, "SCRIPT_NAME=/app", "PATH_INFO=/a b", "QUERY_STRING=c%20d", "AUTH_TYPE=CERTIFICATE")
