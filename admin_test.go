@@ -80,15 +80,18 @@ func TestACopyOfARunningCapsuleIsNotRunning(t *testing.T) {
 	dir := t.TempDir()
 	capsuletest.Files{"config.toml": capsuletest.Config("")}.Write(t, dir)
 	serve(t, dir)
+
 	const file = "state/running.json"
 	current, err := os.ReadFile(filepath.Join(dir, file))
 	expect.NoError(t, err)
 	expect.Text(t, string(current), `"state":`)
 	older := regexp.MustCompile(`,"state":"[^"]*"`).ReplaceAll(current, nil)
+
 	run := func(args ...string) string {
 		output, _ := exec.Command("daphnis", args...).CombinedOutput()
 		return string(output)
 	}
+
 	for _, place := range [][]byte{current, older} {
 		capsuletest.Files{file: string(place)}.Write(t, dir)
 		copied := t.TempDir()

@@ -21,16 +21,22 @@ func TestASaveIsFlushedBeforeItIsAcknowledged(t *testing.T) {
 	dir := newCapsule(t, "")
 	trace := filepath.Join(t.TempDir(), "trace")
 	// With -D, the process that is started is the server itself.
-	p := capsuletest.Launch(t, exec.Command(strace, "-D", "-f", "-y", "-o", trace, "-e", "trace=/^(fsync|rename)", "daphnis", "serve", dir))
+	traced := exec.Command(strace, "-D", "-f", "-y", "-o", trace, "-e", "trace=/^(fsync|rename)", "daphnis", "serve", dir)
+	p := capsuletest.Launch(t, traced)
 	p.Save("/page/A", "new text")
 	expect.NoError(t, p.Cmd.Process.Signal(unix.SIGKILL)) // whatever was put off is lost
 	p.ExitCode()
 	data, err := os.ReadFile(trace)
 	expect.NoError(t, err)
 	var calls []string
-	for _, m := range regexp.MustCompile(`fsync\(\d+<[^>]*/wiki/([^>-]*)|rename\w*\(.*, "([^"]*\.gmi)"`).FindAllStringSubmatch(string(data), -1) {
+	syncOrRename := regexp.MustCompile(`fsync\(\d+<[^>]*/wiki/([^>-]*)|rename\w*\(.*, "([^"]*\.gmi)"`)
+	for _, m := range syncOrRename.FindAllStringSubmatch(string(data), -1) {
 		calls = append(calls, m[1]+m[2])
 	}
 	expect.Text(t, strings.Join(calls, " ")+" ",
-		".daphnis/stage ", ".daphnis/journal ", ".daphnis ", ".daphnis/stage ", "1.gmi ", "keep/A ", "changes.notes ", "changes.log ", "A.gmi ", "page ")
+		".daphnis/stage ", ".daphnis/journal ", ".daphnis ",
+		".daphnis/stage ", "1.gmi ", "keep/A ",
+		"changes.notes ", "changes.log ",
+		"A.gmi ", "page ",
+	)
 }

@@ -38,6 +38,7 @@ func underLoad(t *testing.T, settings string) *loaded {
 	dir := newCapsule(t, capsuletest.WebOn+settings)
 	l := &loaded{Process: serve(t, dir), dir: dir, slack: 6e6}
 	l.admin = l.As(capsuletest.Load(t, filepath.Join(dir, "state/admin")))
+
 	before := l.usage()
 	t.Cleanup(func() {
 		var after usage
@@ -45,8 +46,13 @@ func underLoad(t *testing.T, settings string) *loaded {
 		defer func() { t.Logf("before %+v, after %+v", before, after) }()
 		expect.Eventually(t, "all is given back", func() bool {
 			after, err = l.tryUsage() // fails while the load is still draining
-			return err == nil && after.Connections <= before.Connections && after.Goroutines <= before.Goroutines+spareWorkers &&
-				after.Descriptors <= before.Descriptors && after.Memory <= before.Memory+l.slack
+			if err != nil {
+				return false
+			}
+			closed := after.Connections <= before.Connections && after.Descriptors <= before.Descriptors
+			ended := after.Goroutines <= before.Goroutines+spareWorkers
+			freed := after.Memory <= before.Memory+l.slack
+			return closed && ended && freed
 		})
 	})
 	return l
@@ -83,6 +89,7 @@ func (l *loaded) hold(count int, webToo bool, meanwhile func()) {
 	if limit.Max < 20_000 {
 		capsuletest.Skip(l.T, "this system allows fewer than 20,000 open files")
 	}
+
 	var trickling []net.Conn
 	for i := range count {
 		door := l.Gemini
@@ -101,6 +108,7 @@ func (l *loaded) hold(count int, webToo bool, meanwhile func()) {
 			l.read(i * 10 / count)
 		}
 	}
+
 	meanwhile()
 	for round := range 5 {
 		for _, c := range trickling {
@@ -169,6 +177,7 @@ func TestReaderWhile100000AddressesArrive(t *testing.T) {
 	l := underLoad(t, "bump.block = '1h'")
 	crawler := l.From("127.0.0.2")
 	crawler.Get("/do/speed-bump/trap").Is(44)
+
 	for batch := range 20 {
 		var all sync.WaitGroup
 		for sender := range senders {
@@ -183,6 +192,7 @@ func TestReaderWhile100000AddressesArrive(t *testing.T) {
 		l.read(batch)
 		all.Wait()
 	}
+
 	full := l.usage()
 	expect.Equal(t, "visitors", full.Tracked, addresses)
 	expect.Equal(t, fmt.Sprint(full.Memory, " bytes are under 40 MB"), full.Memory < 40e6, true)
@@ -208,6 +218,7 @@ func knock(v capsuletest.Visitor, n int) error {
 func TestReaderDuring100Reloads(t *testing.T) {
 	capsuletest.Slow(t)
 	l := underLoad(t, "")
+
 	var done atomic.Bool
 	var readers sync.WaitGroup
 	defer readers.Wait()
@@ -222,6 +233,7 @@ func TestReaderDuring100Reloads(t *testing.T) {
 			}
 		})
 	}
+
 	for i := range 100 {
 		settings := fmt.Sprintf("wiki.title = 'Take %d.'\nwiki.spaces = ['s%d']\nbump.requests = %d", i, i%3, 30+i)
 		capsuletest.Files{"next.toml": capsuletest.Config(capsuletest.WebOn + settings)}.Write(t, l.dir)

@@ -75,10 +75,17 @@ func TestFirstRunPrintsCommandsThatWork(t *testing.T) {
 	expect.NoError(t, err)
 	p.Browse("/page/Hello").Is(200, "Hello, moons.")
 
-	token := regexp.MustCompile(`(?m)^tokens = \["(\w{20,})"\]`).FindStringSubmatch(capsuletest.ReadFiles(t, "capsule")["config.toml"])[1]
+	config := capsuletest.ReadFiles(t, "capsule")["config.toml"]
+	token := regexp.MustCompile(`(?m)^tokens = \["(\w{20,})"\]`).FindStringSubmatch(config)[1]
 	p.Put("/page/Hello;token="+token, "Hello again.").Is(30)
 	expect.NoText(t, p.Stdout.String()+p.Stderr.String(), token, "level=WARN")
-	for name, want := range map[string]fs.FileMode{"state": 0o700, "state/admin.key": 0o600, "state/localhost.key": 0o600, "state/secret": 0o600, "config.toml": 0o600} {
+	for name, want := range map[string]fs.FileMode{
+		"state":               0o700,
+		"state/admin.key":     0o600,
+		"state/localhost.key": 0o600,
+		"state/secret":        0o600,
+		"config.toml":         0o600,
+	} {
 		info, err := os.Stat(filepath.Join("capsule", name))
 		expect.NoError(t, err)
 		expect.Equal(t, "the mode of "+name, info.Mode().Perm(), want)
@@ -90,7 +97,8 @@ func TestTemplateIsTheExampleWithoutState(t *testing.T) {
 	expect.NoError(t, os.CopyFS(dir, template()))
 	example := capsuletest.ReadFiles(t, "capsule-example")
 	maps.DeleteFunc(example, func(name, _ string) bool { return name != "config.toml" && !strings.HasPrefix(name, "wiki/page/") })
-	expect.Equal(t, "the files", strings.Join(slices.Sorted(maps.Keys(capsuletest.ReadFiles(t, dir))), " "), strings.Join(slices.Sorted(maps.Keys(example)), " "))
+	names := func(files capsuletest.Files) string { return strings.Join(slices.Sorted(maps.Keys(files)), " ") }
+	expect.Equal(t, "the files", names(capsuletest.ReadFiles(t, dir)), names(example))
 }
 
 func TestServingTheExampleAddsOnlyState(t *testing.T) {
@@ -98,6 +106,7 @@ func TestServingTheExampleAddsOnlyState(t *testing.T) {
 	dir := t.TempDir()
 	expect.NoError(t, os.CopyFS(dir, template()))
 	before := capsuletest.ReadFiles(t, dir)
+
 	p := serve(t, dir)
 	admin := p.As(capsuletest.Load(t, filepath.Join(dir, "state", "admin")))
 	for _, page := range admin.Get("/do/index").Is(20).Links("") {
@@ -108,10 +117,12 @@ func TestServingTheExampleAddsOnlyState(t *testing.T) {
 		}
 	}
 	p.Put("/page/Welcome;token=hello", "Defaced").Is(60)
+
 	p.Kill()
 	after := capsuletest.ReadFiles(t, dir)
 	maps.DeleteFunc(after, func(name, _ string) bool {
-		return strings.HasPrefix(name, "state/") || strings.HasPrefix(name, "wiki/.daphnis/") || name == "wiki/index" // git ignores these
+		// Git ignores these.
+		return strings.HasPrefix(name, "state/") || strings.HasPrefix(name, "wiki/.daphnis/") || name == "wiki/index"
 	})
 	expect.Equal(t, "all else is as it was", maps.Equal(before, after), true)
 }

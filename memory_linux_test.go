@@ -39,6 +39,7 @@ func (h *hostile) send(count int, overGemini bool, data string) {
 		if overGemini || strings.HasPrefix(data, "\x16") { // a TLS record
 			door = h.Gemini
 		}
+
 		all.Go(func() {
 			c, err := v.Connect(door)
 			if err != nil {
@@ -73,12 +74,14 @@ func TestStrangersCannotTakeTheServerPast150MB(t *testing.T) {
 	if err != nil {
 		t.Fatal(err, string(out))
 	}
+
 	links := func(size int) string { return strings.Repeat(">\n=>a\n", size/6) }
 	files := capsuletest.Files{"wiki/page/Big.gmi": links(1e6), "wiki/keep/Big/1.gmi": strings.Repeat("a b\n", 25e4)}
 	for i := range 30 {
 		files[fmt.Sprintf("wiki/page/2026-01-%02d.gmi", i+1)] = links(64 << 10)
 	}
 	files.Write(t, dir)
+
 	h := &hostile{Process: capsuletest.Launch(t, exec.Command(program, "serve", dir))}
 	expect.NoError(t, unix.Prlimit(h.Cmd.Process.Pid, unix.RLIMIT_DATA, &unix.Rlimit{Cur: 512 << 20, Max: 512 << 20}, nil))
 	defer func() {
@@ -91,9 +94,14 @@ func TestStrangersCannotTakeTheServerPast150MB(t *testing.T) {
 	const headers = " HTTP/1.1\r\nHost: localhost\r\nUser-Agent: Mozilla/5.0\r\n"
 	get := func(path string) string { return "GET " + path + headers + "\r\n" }
 	post := func(body string) string {
-		return fmt.Sprintf("POST /do/edit/X%sContent-Type: application/x-www-form-urlencoded\r\nContent-Length: %d\r\n\r\n%s", headers, len(body), body)
+		const form = "Content-Type: application/x-www-form-urlencoded\r\n"
+		return fmt.Sprintf("POST /do/edit/X%s%sContent-Length: %d\r\n\r\n%s", headers, form, len(body), body)
 	}
+
 	preview := post("preview=1&text=" + url.QueryEscape(links(1e6)))
+	const fullRecord = "\x16\x03\x01\x40\x00" // announces 16 KiB of a handshake
+	longHello := fullRecord + "\x01\x00\xff\xff" + strings.Repeat("x", 0x4000-4) + fullRecord + strings.Repeat("x", 0x3f00)
+
 	for _, kind := range []struct {
 		what   string
 		count  int
@@ -110,7 +118,7 @@ func TestStrangersCannotTakeTheServerPast150MB(t *testing.T) {
 		{"archives", 20, false, get("/do/data")},
 		{"tiny headers", 1000, false, "GET /" + headers + strings.Repeat("a:\n", 20_000)},
 		{"long headers", 1000, false, "GET /" + headers + strings.Repeat("a: "+strings.Repeat("b", 150)+"\n", 100)},
-		{"long handshakes", 1000, false, "\x16\x03\x01\x40\x00\x01\x00\xff\xff" + strings.Repeat("x", 0x4000-4) + "\x16\x03\x01\x40\x00" + strings.Repeat("x", 0x3f00)},
+		{"long handshakes", 1000, false, longHello},
 		{"long requests", 1000, true, strings.Repeat("x", 1000)},
 		{"all at once", 200, false, get("/page/Big") + preview},
 	} {
@@ -118,6 +126,7 @@ func TestStrangersCannotTakeTheServerPast150MB(t *testing.T) {
 		h.Await("/page/A", "a page")
 		t.Logf("%s: %d MB", kind.what, h.peak()/1e6)
 	}
+
 	h.Await("/html/Big", "too long to show")
 	expect.Equal(t, fmt.Sprint("a peak of ", h.peak(), " bytes is under 150 MB"), h.peak() < 150e6, true)
 }

@@ -39,12 +39,25 @@ func TestCapsuleOfTheFirstReleaseOpensWhole(t *testing.T) {
 
 	p := serve(t, dir)
 	for path, text := range map[string]string{
-		"/raw/Moons/1": "Pan.\n", "/raw/Moons": "Pan and Daphnis.\n", "/raw/Café": "Café au lait.\n", "/raw/Gone/1": "Lost.\n", "/notes/raw/Todo": "Milk.\n",
-		"/raw/Comments on Moons/1": "🗨 Lovely\n", "/raw/Comments on Moons": "🗨 Lovely\n\n🗨 Indeed\n", "/file/dot.png": "second\n",
+		"/raw/Moons/1":             "Pan.\n",
+		"/raw/Moons":               "Pan and Daphnis.\n",
+		"/raw/Café":                "Café au lait.\n",
+		"/raw/Gone/1":              "Lost.\n",
+		"/notes/raw/Todo":          "Milk.\n",
+		"/raw/Comments on Moons/1": "🗨 Lovely\n",
+		"/raw/Comments on Moons":   "🗨 Lovely\n\n🗨 Indeed\n",
+		"/file/dot.png":            "second\n",
 	} {
 		p.Get(path).Exactly(text)
 	}
-	p.Get("/do/changes").Is(20, "Comments on Moons (current)", "dot.png (file)", "Gone (deleted)", "Café (current)", "Moons (current)", "/diff/Moons/1/2")
+	p.Get("/do/changes").Is(20,
+		"Comments on Moons (current)",
+		"dot.png (file)",
+		"Gone (deleted)",
+		"Café (current)",
+		"Moons (current)",
+		"/diff/Moons/1/2",
+	)
 	p.From("127.0.0.2").Get("/").Is(44)
 	p.As(capsuletest.Load(t, dir+"/state/admin")).Get("/do/speed-bump/status").Is(20, "1 blocked")
 	after := capsuletest.ReadFiles(t, dir)
@@ -106,7 +119,10 @@ func TestCapsuleOfTheSecondReleaseOpensWhole(t *testing.T) {
 	}
 	p.Get("/history/Small moons").Is(20, "renamed from “Moons”", "renamed from “Satellites”", "A start")
 
-	for _, want := range []string{`Erased "Satellites". The history of "Small moons" still`, `only the former name "Satellites". The page is still there`} {
+	for _, want := range []string{
+		`Erased "Satellites". The history of "Small moons" still`,
+		`only the former name "Satellites". The page is still there`,
+	} {
 		said, err := exec.Command("daphnis", "erase", dir, "Satellites").CombinedOutput()
 		expect.NoError(t, err)
 		expect.Text(t, string(said), want)

@@ -70,6 +70,7 @@ func TestKillsDuringSavesLoseNothing(t *testing.T) {
 	textOf := func(id int) string { return strings.Repeat(fmt.Sprintln(id), 2000) }
 	var ids, saves atomic.Int64
 	var acknowledged sync.Map
+
 	for range 20 {
 		p := serve(t, dir)
 		enough := saves.Load() + 4
@@ -86,6 +87,7 @@ func TestKillsDuringSavesLoseNothing(t *testing.T) {
 				}
 			})
 		}
+
 		expect.Eventually(t, "saves are acknowledged", func() bool { return saves.Load() >= enough })
 		p.Kill()
 		writers.Wait()
@@ -105,6 +107,7 @@ func TestKillsDuringSavesLoseNothing(t *testing.T) {
 		}
 		seen[id] = true
 	}
+
 	p.Get(fmt.Sprint("/raw/B/", len(seen)+1)).Is(51)
 	for id := range acknowledged.Range {
 		expect.Equal(t, fmt.Sprint("edit ", id, " is there"), seen[id.(int)], true)

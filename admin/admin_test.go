@@ -24,7 +24,11 @@ func TestWhoGetsIn(t *testing.T) {
 	editor := capsuletest.Identity(t)
 	expired := capsuletest.IdentityOf(t, nil, now.Add(-2*time.Hour), now.Add(-time.Hour))
 	early := capsuletest.IdentityOf(t, nil, now.Add(time.Hour), now.Add(2*time.Hour))
-	c := capsuletest.Start(t, fmt.Sprintf("admin.fingerprints = [%q, %q, %q]\nwiki.editors = [%q]", capsuletest.Fingerprint(second), capsuletest.Fingerprint(expired), capsuletest.Fingerprint(early), capsuletest.Fingerprint(editor)), nil)
+	admins := fmt.Sprintf("admin.fingerprints = [%q, %q, %q]\n",
+		capsuletest.Fingerprint(second), capsuletest.Fingerprint(expired), capsuletest.Fingerprint(early))
+	editors := fmt.Sprintf("wiki.editors = [%q]", capsuletest.Fingerprint(editor))
+	c := capsuletest.Start(t, admins+editors, nil)
+
 	for _, page := range []string{"", "/status", "/debug", "/save", "/load", "/reset", "/block", "/unblock/192.0.2.1", "/find"} {
 		c.Get(base + page).Is(60)
 		c.As(editor).Get(base+page).Is(61, "sha256$"+capsuletest.Fingerprint(editor))
@@ -53,9 +57,19 @@ func TestStatusAndUnblock(t *testing.T) {
 		crawler.Get("/do/changes")
 	}
 	status := c.Admin().Get(base+"/status").Is(20,
-		"# Speed Bump Status", "2 visitors: 1 blocked", " From    To Warns Block Until Probation IP\n", "n/a   n/a       n/a 127.0.0.3\n",
-		"Unblock 127.0.0.2: too many costly views", "## Latest blocks", "(10 costly of 10 requests)", "11 served, 0 asked, 1 refused (8.3%)",
-		"* suspicious: 1", "## The last 24 hours", "requests = 30", "Read at the start")
+		"# Speed Bump Status",
+		"2 visitors: 1 blocked",
+		" From    To Warns Block Until Probation IP\n",
+		"n/a   n/a       n/a 127.0.0.3\n",
+		"Unblock 127.0.0.2: too many costly views",
+		"## Latest blocks",
+		"(10 costly of 10 requests)",
+		"11 served, 0 asked, 1 refused (8.3%)",
+		"* suspicious: 1",
+		"## The last 24 hours",
+		"requests = 30",
+		"Read at the start",
+	)
 	if !regexp.MustCompile(`(?m)^ +-?\d+s +-?\d+s 10/10   60s +\d+s +\d+s 127.0.0.2  127.0.0.0/24$`).MatchString(status.Body) {
 		t.Errorf("no row for the crawler in:\n%s", status.Body)
 	}
@@ -89,13 +103,15 @@ func TestBlockByHand(t *testing.T) {
 	confirm(c.Admin(), c.Admin().Get(base+"/block?127.5.0.9/16 2h").Is(30).Meta, "yes").Is(20, "127.5.0.0/16 is blocked for 2h")
 	c.From("127.5.1.1").Get("/").Is(44)
 	c.Admin().From("127.5.1.1").Get(base+"/find?127.5.1.1").Is(20, "Until CIDR", "127.5.0.0/16", "blocked by an admin")
-	confirm(c.Admin(), c.Admin().Get(base+"/unblock?127.5.1.1").Meta, "yes").Is(20, "still inside the blocked network 127.5.0.0/16")
+	unblock := c.Admin().Get(base + "/unblock?127.5.1.1").Meta
+	confirm(c.Admin(), unblock, "yes").Is(20, "still inside the blocked network 127.5.0.0/16")
 	confirm(c.Admin(), base+"/unblock/127.5.0.0/16", "yes")
 	c.From("127.5.1.1").Get("/").Is(20)
 }
 
 func TestSaveLoadAndDebug(t *testing.T) {
-	c := capsuletest.Start(t, "", capsuletest.Files{"wiki/speed-bump.json": fmt.Sprintf(`{"127.0.0.4":{"seconds":86400,"until":%d}}`, time.Now().Unix()+5000)})
+	phoebes := fmt.Sprintf(`{"127.0.0.4":{"seconds":86400,"until":%d}}`, time.Now().Unix()+5000)
+	c := capsuletest.Start(t, "", capsuletest.Files{"wiki/speed-bump.json": phoebes})
 	c.From("127.0.0.2").Get(base + "/trap").Is(44)
 	c.Admin().Get(base+"/save").Is(20, "Saved 1 visitor")
 	expect.Text(t, c.Read("state/blocks.json"), "127.0.0.2")
@@ -127,7 +143,9 @@ func crowded(t testing.TB) func() []byte {
 	pages := admin.Pages{Engine: bump.New(bump.Defaults()), Daemon: healthy{}}
 	now := time.Now()
 	for n := range 100_000 {
-		pages.Engine.Decide(now, bump.Request{Addr: netip.MustParseAddr(capsuletest.Address(n)), Target: bump.Target{Class: bump.Honeypot * bump.Class(n%2)}})
+		addr := netip.MustParseAddr(capsuletest.Address(n))
+		target := bump.Target{Class: bump.Honeypot * bump.Class(n%2)}
+		pages.Engine.Decide(now, bump.Request{Addr: addr, Target: target})
 	}
 	return func() []byte {
 		reply, err := pages.Serve(&visit.Request{Time: now, Path: base + "/status", Client: certs.Identity{Role: certs.Admin}})

@@ -50,7 +50,11 @@ func TestRolesNeedACertificateInDate(t *testing.T) {
 	cert, err := certs.ReadCertificate(pair.Cert)
 	expect.NoError(t, err)
 	named := []certs.Fingerprint{certs.FingerprintOf(cert)}
-	for role, roster := range map[certs.Role]certs.Roster{certs.Stranger: {}, certs.Editor: {Editors: named}, certs.Admin: {Admins: named, Editors: named}} {
+	for role, roster := range map[certs.Role]certs.Roster{
+		certs.Stranger: {},
+		certs.Editor:   {Editors: named},
+		certs.Admin:    {Admins: named, Editors: named},
+	} {
 		expect.Equal(t, "in date", roster.Identify(cert.NotBefore, cert).Role, role)
 		expect.Equal(t, "too early", roster.Identify(cert.NotBefore.Add(-time.Second), cert).Role, certs.Stranger)
 		expect.Equal(t, "too late", roster.Identify(cert.NotAfter.Add(time.Second), cert).Role, certs.Stranger)

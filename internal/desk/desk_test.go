@@ -81,6 +81,7 @@ func TestWhatIsRememberedIsBounded(t *testing.T) {
 		return netip.PrefixFrom(netip.AddrFrom4([4]byte{10, 0, byte(i >> 8), byte(i)}), 32)
 	}
 	wrong := func() bool { return false }
+
 	var first desk.Ticket
 	for i := range 40_000 {
 		r := request(visitor(i).Addr().String())
@@ -95,6 +96,7 @@ func TestWhatIsRememberedIsBounded(t *testing.T) {
 		d.Guess(now, visitor(i), 1, wrong)
 		d.Wrote(desk.Writer{Code: "1234", Visitor: visitor(i)})
 	}
+
 	_, wait := d.Guess(now, visitor(0), 1, wrong)
 	expect.Equal(t, "the first guesser's wait", wait, 0)
 	expect.Equal(t, "the first draft", d.Draft(now, first), "")

@@ -25,9 +25,11 @@ func TestAFormIsRepeatedForAMinute(t *testing.T) {
 			expect.NoError(t, err)
 			return reply.Meta
 		}
+
 		go send("a", 0)
 		synctest.Wait()
 		expect.Equal(t, "while the first is at work", send("a", 0), "act 1")
+
 		time.Sleep(time.Minute - time.Nanosecond)
 		expect.Equal(t, "within the minute", send("a", 0), "act 1")
 		time.Sleep(time.Nanosecond)

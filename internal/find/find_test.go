@@ -27,9 +27,20 @@ func compile(t *testing.T, term string) *find.Query {
 func TestAsPeopleType(t *testing.T) {
 	const text = "Titan is large.\nThe Cafe\u0301 on ΣΆΤΟΥΡΝΟΣ, in Łódź, is on the Straße.\n土星の衛星 שָׁלוֹם don’t"
 	for term, want := range map[string]string{
-		"saturn titan": "[Titan] is large.", "large TITAN": "[Titan] is [large].", `"is large"`: "Titan [is large].", "t.tan": "[Titan] is",
-		"cafe": "The [Café] on", "σατουρνος": "[ΣΆΤΟΥΡΝΟΣ]", "lodz strasse": "[Łódź], is on the [Straße].", "衛星": "の[衛星]", "שלום": "[שָׁלוֹם]", "don't": "[don’t]",
-		"titan pan": "", `"large titan"`: "", "caf.s": "", `"`: "",
+		"saturn titan":  "[Titan] is large.",
+		"large TITAN":   "[Titan] is [large].",
+		`"is large"`:    "Titan [is large].",
+		"t.tan":         "[Titan] is",
+		"cafe":          "The [Café] on",
+		"σατουρνος":     "[ΣΆΤΟΥΡΝΟΣ]",
+		"lodz strasse":  "[Łódź], is on the [Straße].",
+		"衛星":            "の[衛星]",
+		"שלום":          "[שָׁלוֹם]",
+		"don't":         "[don’t]",
+		"titan pan":     "",
+		`"large titan"`: "",
+		"caf.s":         "",
+		`"`:             "",
 	} {
 		q := compile(t, term)
 		line, found := q.Find("Saturn", []byte(text), soon())
@@ -59,7 +70,12 @@ func TestIndexRulesOutAndForgets(t *testing.T) {
 		x.Remove(add("Gone", "waves", "Pan", "Atlas"))
 	}
 	for term, want := range map[string]string{
-		"waves": "[Moons Rings] true", "aphn wave": "[Moons] true", "qz": "[] true", "daph.*near": "[] true", "a|b": "[] false", "hijneedle": "[Rings] true",
+		"waves":      "[Moons Rings] true",
+		"aphn wave":  "[Moons] true",
+		"qz":         "[] true",
+		"daph.*near": "[] true",
+		"a|b":        "[] false",
+		"hijneedle":  "[Rings] true",
 	} {
 		expect.Equal(t, term, candidates(t, x, term, false), want)
 	}
@@ -72,8 +88,18 @@ func TestIndexRulesOutAndForgets(t *testing.T) {
 
 func FuzzIndexNeverHidesAMatch(f *testing.F) {
 	for _, seed := range [][2]string{
-		{"aphn", "Daphnis"}, {"ſun", "SUN"}, {"kel(vin)+", "\u212aelvin"}, {"café", "CAFE\u0301"}, {"(?-i)Ring|gap", "gap"}, {"(abc)?def", "def"},
-		{"ικα.", "ΙΚΑΡΟΣ"}, {"α\u0345β.", "αιβγ"}, {"星の", "土星の"}, {"한.", "한글"}, {"ẞ+", "ß"}, {"µm.", "μm."},
+		{"aphn", "Daphnis"},
+		{"ſun", "SUN"},
+		{"kel(vin)+", "\u212aelvin"},
+		{"café", "CAFE\u0301"},
+		{"(?-i)Ring|gap", "gap"},
+		{"(abc)?def", "def"},
+		{"ικα.", "ΙΚΑΡΟΣ"},
+		{"α\u0345β.", "αιβγ"},
+		{"星の", "土星の"},
+		{"한.", "한글"},
+		{"ẞ+", "ß"},
+		{"µm.", "μm."},
 	} {
 		f.Add(seed[0], seed[1])
 	}
@@ -133,6 +159,7 @@ func TestRemovedDocumentsGiveTheirRoomBack(t *testing.T) {
 		_, _ = random.Read(data)
 		return base64.StdEncoding.AppendEncode(nil, data)
 	}
+
 	for name, each := range map[string]struct{ others, size, versions int }{
 		"a large page among many": {others: 1000, size: 100_000, versions: 12},
 		"a small page, often":     {others: 2, size: 100, versions: 300},
@@ -144,6 +171,7 @@ func TestRemovedDocumentsGiveTheirRoomBack(t *testing.T) {
 		}
 		id := x.Add(&doc, "", noise(each.size), nil)
 		one := x.Size()
+
 		for range each.versions {
 			next := x.Add(&doc, "", noise(each.size), nil)
 			x.Remove(id)

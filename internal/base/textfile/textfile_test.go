@@ -26,7 +26,13 @@ func TestTextAsPeopleSaveIt(t *testing.T) {
 }
 
 func TestOneLineSteersNoDisplay(t *testing.T) {
-	for text, want := range map[string]string{"a\tb é~": "a\tb é~", "a\r\nb\u2028": "a  b ", "\x1b[2J": "\ufffd[2J", "a\x7f": "a\ufffd", "\u202e\xff": "\ufffd\ufffd"} {
+	for text, want := range map[string]string{
+		"a\tb é~":      "a\tb é~",
+		"a\r\nb\u2028": "a  b ",
+		"\x1b[2J":      "\ufffd[2J",
+		"a\x7f":        "a\ufffd",
+		"\u202e\xff":   "\ufffd\ufffd",
+	} {
 		expect.Equal(t, want, textfile.OneLine(text), want)
 	}
 	expect.Equal(t, "cut between characters", textfile.Truncate("aéé", 4), "aé")

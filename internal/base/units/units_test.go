@@ -9,7 +9,12 @@ import (
 )
 
 func TestDurations(t *testing.T) {
-	for text, want := range map[string]time.Duration{"500ms": time.Second / 2, "90": 90 * time.Second, "1.5s": 1500 * time.Millisecond, "1d12h": 36 * time.Hour} {
+	for text, want := range map[string]time.Duration{
+		"500ms": time.Second / 2,
+		"90":    90 * time.Second,
+		"1.5s":  1500 * time.Millisecond,
+		"1d12h": 36 * time.Hour,
+	} {
 		for _, text := range []string{text, units.Duration(want)} {
 			got, err := units.ParseDuration(text)
 			expect.NoError(t, err)
@@ -39,13 +44,21 @@ func TestSizes(t *testing.T) {
 }
 
 func TestRoughSize(t *testing.T) {
-	for n, want := range map[int64]string{1: "1 byte", 999: "999 bytes", 1000: "1 kB", 9960: "10 kB", 999_600: "1 MB", 2_852_145: "2.9 MB"} {
+	for n, want := range map[int64]string{
+		1:         "1 byte",
+		999:       "999 bytes",
+		1000:      "1 kB",
+		9960:      "10 kB",
+		999_600:   "1 MB",
+		2_852_145: "2.9 MB",
+	} {
 		expect.Equal(t, want, units.RoughSize(n), want)
 	}
 }
 
 func TestOrdinal(t *testing.T) {
-	for n, want := range map[int]string{1: "1st", 2: "2nd", 3: "3rd", 4: "4th", 10: "10th", 11: "11th", 21: "21st", 113: "113th"} {
+	ordinals := map[int]string{1: "1st", 2: "2nd", 3: "3rd", 4: "4th", 10: "10th", 11: "11th", 21: "21st", 113: "113th"}
+	for n, want := range ordinals {
 		expect.Equal(t, want, units.Ordinal(n), want)
 	}
 }

@@ -9,7 +9,12 @@ import (
 )
 
 func TestClean(t *testing.T) {
-	for raw, want := range map[string]string{"": "/", "//a/./b/../c/": "/a/c/", "/cafe%CC%81": "/café", "/a b+100%": "/a b+100%"} {
+	for raw, want := range map[string]string{
+		"":              "/",
+		"//a/./b/../c/": "/a/c/",
+		"/cafe%CC%81":   "/café",
+		"/a b+100%":     "/a b+100%",
+	} {
 		got, err := urlpath.Clean(raw)
 		expect.NoError(t, err)
 		expect.Equal(t, raw, got, want)

@@ -21,6 +21,7 @@ func TestCacheNeverWaitsAndForgets(t *testing.T) {
 			}
 			return true, ctx.Err()
 		}, nil)
+
 		step := func(what string, key int, value, pending bool, total int32) {
 			t.Helper()
 			v, p := cache.Get(key)
@@ -28,6 +29,7 @@ func TestCacheNeverWaitsAndForgets(t *testing.T) {
 			expect.Equal(t, what, [2]bool{v, p}, [2]bool{value, pending})
 			expect.Equal(t, what+": look-ups", fetches.Load(), total)
 		}
+
 		step("at first", 0, false, true, 1)
 		time.Sleep(6*time.Hour - time.Second)
 		step("cached", 0, true, false, 1)

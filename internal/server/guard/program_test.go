@@ -18,6 +18,7 @@ func TestAProgramMayAnswerBeforeTheBodyHasEnded(t *testing.T) {
 		w.WriteHeader(http.StatusRequestEntityTooLarge)
 	}))
 	defer backend.Close()
+
 	program, err := guard.New(guard.Entry{To: backend.URL}, slog.New(slog.DiscardHandler))
 	expect.NoError(t, err)
 	front := httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
@@ -26,6 +27,7 @@ func TestAProgramMayAnswerBeforeTheBodyHasEnded(t *testing.T) {
 	front.EnableHTTP2 = true
 	front.StartTLS()
 	defer front.Close()
+
 	for range 20 {
 		body, sender := io.Pipe()
 		go func() { _, _ = sender.Write(make([]byte, 8<<10)) }()

@@ -22,7 +22,12 @@ const Token = "s3cret"
 // Config adds to a test's settings, which are written with dotted keys, what
 // most tests need: a free port, Token, and no limits for 127.0.0.1.
 func Config(settings string) string {
-	for _, line := range []string{`server.listen = ["127.0.0.1:0"]`, `wiki.tokens = ["` + Token + `"]`, `bump.allow = ["127.0.0.1"]`} {
+	usual := []string{
+		`server.listen = ["127.0.0.1:0"]`,
+		`wiki.tokens = ["` + Token + `"]`,
+		`bump.allow = ["127.0.0.1"]`,
+	}
+	for _, line := range usual {
 		if key, _, _ := strings.Cut(line, " "); !strings.Contains(settings, key+" ") {
 			settings += "\n" + line
 		}

@@ -30,6 +30,7 @@ func DNS(t testing.TB, zone Zone) (address string, asked *Log) {
 	expect.NoError(t, err)
 	var serving sync.WaitGroup
 	t.Cleanup(func() { _ = socket.Close(); serving.Wait() })
+
 	asked = new(Log)
 	serving.Go(func() {
 		packet := make([]byte, 1500)
@@ -52,6 +53,7 @@ func (z Zone) answer(m *dnsmessage.Message, asked *Log) bool {
 	q := m.Questions[0]
 	key := strings.TrimPrefix(q.Type.String(), "Type") + " " + strings.TrimSuffix(q.Name.String(), ".")
 	_, _ = asked.Write([]byte(key + "\n"))
+
 	m.Response = true
 	m.RecursionAvailable = true
 	m.Additionals = nil
@@ -59,6 +61,7 @@ func (z Zone) answer(m *dnsmessage.Message, asked *Log) bool {
 	if !known {
 		m.RCode = dnsmessage.RCodeNameError
 	}
+
 	for _, record := range records {
 		var body dnsmessage.ResourceBody
 		switch {
@@ -76,7 +79,9 @@ func (z Zone) answer(m *dnsmessage.Message, asked *Log) bool {
 		default:
 			body = &dnsmessage.TXTResource{TXT: []string{record}}
 		}
-		m.Answers = append(m.Answers, dnsmessage.Resource{Header: dnsmessage.ResourceHeader{Name: q.Name, Class: q.Class, TTL: 60}, Body: body})
+
+		header := dnsmessage.ResourceHeader{Name: q.Name, Class: q.Class, TTL: 60}
+		m.Answers = append(m.Answers, dnsmessage.Resource{Header: header, Body: body})
 	}
 	return true
 }

@@ -10,7 +10,8 @@ import (
 func ValidHTML(t testing.TB, what, document string) {
 	t.Helper()
 	// Tidy 5.6 is older than lazy loading.
-	tidy := exec.CommandContext(t.Context(), Program(t, "tidy"), "-quiet", "-errors", "-utf8", "--warn-proprietary-attributes", "no")
+	options := []string{"-quiet", "-errors", "-utf8", "--warn-proprietary-attributes", "no"}
+	tidy := exec.CommandContext(t.Context(), Program(t, "tidy"), options...)
 	tidy.Stdin = strings.NewReader(document)
 	if out, err := tidy.CombinedOutput(); err != nil {
 		t.Errorf("%s: %v\n%s", what, err, out)

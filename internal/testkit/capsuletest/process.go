@@ -30,10 +30,12 @@ func Launch(t testing.TB, cmd *exec.Cmd) *Process {
 		p.Kill()
 		expect.NoText(t, p.Stderr.String(), "DATA RACE", "panic")
 	})
+
 	expect.Eventually(t, "it serves", func() bool { return p.hasEnded() || strings.Contains(p.Stdout.String(), "Ctrl-C stops") })
 	if p.hasEnded() {
 		t.Fatalf("it does not serve: %s", p.Stderr)
 	}
+
 	port := func(scheme, usual string) (addr netip.AddrPort) {
 		if m := regexp.MustCompile(` at ` + scheme + `://[^:/]+:(\d+)/`).FindStringSubmatch(p.Stdout.String()); m != nil {
 			usual = m[1]

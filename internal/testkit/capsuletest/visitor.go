@@ -8,7 +8,6 @@ import (
 	"net"
 	"net/netip"
 	"net/url"
-	"regexp"
 	"strconv"
 	"strings"
 	"testing"
@@ -113,22 +112,35 @@ func (c *Conn) Exchange(t testing.TB, data string) (Reply, error) {
 	if _, err := io.WriteString(c, data); err != nil {
 		return Reply{}, err
 	}
+
 	all, err := io.ReadAll(c)
 	header, body, _ := strings.Cut(string(all), "\r\n")
 	code, meta, _ := strings.Cut(header, " ")
 	status, _ := strconv.Atoi(code)
 	r := Reply{t: t, request: data, Status: status, Meta: meta, Body: body}
+
 	switch {
 	case err != nil:
 		return r, err
 	case c.wire.ended:
 		return r, fmt.Errorf("no close_notify after %.80q", all)
-	case len(code) != 2 || status < 10 || len(header) == len(all) || len(meta) > 1024 || !regexp.MustCompile(`^[^\s][^\r\n]*$`).MatchString(meta):
+	case len(code) != 2 || status < 10:
+		return r, fmt.Errorf("malformed status in %.80q", all)
+	case len(header) == len(all) || !isMeta(meta):
 		return r, fmt.Errorf("malformed header %.80q", all)
 	case status/10 != 2 && body != "":
 		return r, fmt.Errorf("a body after %q", header)
 	}
 	return r, nil
+}
+
+// isMeta reports whether text may follow a status.
+func isMeta(text string) bool {
+	const spaces = " \t\f"
+	if text == "" || len(text) > 1024 {
+		return false
+	}
+	return !strings.ContainsAny(text[:1], spaces) && !strings.ContainsAny(text, "\r\n")
 }
 
 // Try is Send for requests that may fail, and for other goroutines.
@@ -182,7 +194,8 @@ func (v Visitor) Save(path string, bodies ...string) {
 // Await waits until the header or body at path holds text.
 func (v Visitor) Await(path, text string) {
 	v.T.Helper()
-	expect.Eventually(v.T, fmt.Sprintf("%s shows %q", path, text), func() bool { return strings.Contains(v.Get(path).String(), text) })
+	shows := func() bool { return strings.Contains(v.Get(path).String(), text) }
+	expect.Eventually(v.T, fmt.Sprintf("%s shows %q", path, text), shows)
 }
 
 // Follow requests a path and follows redirects. It returns where they ended.

@@ -20,7 +20,8 @@ const WebOn = `web.listen = ["127.0.0.1:0"]` + "\n"
 // the User-Agent is a browser's unless they give another.
 func (v Visitor) HTTP(method, path, body string, headers ...string) Reply {
 	v.T.Helper()
-	req, err := http.NewRequestWithContext(v.T.Context(), method, fmt.Sprintf("http://%s:%d%s", cmp.Or(v.host, "localhost"), v.Web.Port(), path), strings.NewReader(body))
+	target := fmt.Sprintf("http://%s:%d%s", cmp.Or(v.host, "localhost"), v.Web.Port(), path)
+	req, err := http.NewRequestWithContext(v.T.Context(), method, target, strings.NewReader(body))
 	expect.NoError(v.T, err)
 	req.Header.Set("User-Agent", "Mozilla/5.0 (X11; Linux x86_64; rv:140.0) Gecko/20100101 Firefox/140.0")
 	for _, header := range headers {

@@ -34,7 +34,11 @@ func TestOneTokenCannotPushOutAnothersCertificates(t *testing.T) {
 
 func TestOtherVersionsAreRefused(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "members.json")
-	for content, want := range map[string]string{`{"version":2,"certificates":{}}`: "newer", `{}`: "damaged", `{"version":1,`: "damaged"} {
+	for content, want := range map[string]string{
+		`{"version":2,"certificates":{}}`: "newer",
+		`{}`:                              "damaged",
+		`{"version":1,`:                   "damaged",
+	} {
 		expect.NoError(t, os.WriteFile(path, []byte(content), 0o600))
 		_, err := Open(path)
 		expect.Error(t, err, want)
