@@ -44,7 +44,8 @@ var bumpGroups = []struct{ heading, about, keys string }{
 	{"", "", "enabled dry_run allow deny requests window suspicious block questions restrict crawl crawl_led asn_database log"},
 	{"Fine tuning", "Few capsules need any of these.", ""},
 	{
-		"Rules that are off", "The purses do their work, and ask fewer people. Each still works if you give it a count.",
+		"Rules that are off",
+		"The purses stop the same crawlers as these rules, and ask fewer people. To turn a rule on, give it a count.",
 		"share share_of robot_share crowd crowd_window network_doubt network_window",
 	},
 }
@@ -63,15 +64,25 @@ func groupOf(key string) int {
 	return 1
 }
 
+const referenceIntro = "# Settings\n\n" +
+	"This page lists every key of `config.toml`, with its default. All keys are optional. [Configuration](configuration.md) has\n" +
+	"examples, and says how to write durations, sizes and lists. The page is made from the code, by\n" +
+	"`go test ./server/config -update`.\n"
+
+const bumpIntro = "\nThese keys set [the speed bump](speed-bump.md). A **visitor** is an IPv4 address or an IPv6 /64. " +
+	"A **costly view** is a history,\na diff, a search or the like. " +
+	"A **purse** is a [budget of costly views](crawls.md) that many visitors share. " +
+	"To turn a rule off,\nset its count to 0.\n"
+
 // reference writes docs/settings.md.
 func reference() string {
-	text := "# Settings\n\n" +
-		"Every key of `config.toml`, with its default. All are optional; [Configuration](configuration.md) says how\n" +
-		"values are written. Under `[bump]`, a count of 0 turns its rule off. This page is made from the code, by\n" +
-		"`go test ./server/config -update`.\n"
+	text := referenceIntro
 	for _, section := range []string{"", "server", "wiki", "admin", "bump", "web"} {
 		if section != "" {
 			text += "\n## [" + section + "]\n"
+		}
+		if section == "bump" {
+			text += bumpIntro
 		}
 		for i, group := range bumpGroups {
 			rows := rowsOf(section, i)
