@@ -1,4 +1,4 @@
-# CGO_ENABLED=0 go build && podman build -t daphnis .
+# CGO_ENABLED=0 go build -buildvcs=auto && podman build -t daphnis .
 FROM scratch AS nothing
 
 FROM scratch

@@ -7,8 +7,9 @@ import (
 	"runtime/debug"
 )
 
-// Version is the release that this source is, or leads up to.
-const Version = "0.1.0"
+// Version is the release that this source is, or leads up to. It must be the
+// newest heading in docs/upgrading.md.
+const Version = "0.3.0"
 
 const versionHelp = `Usage: daphnis version
 
@@ -23,15 +24,21 @@ func printVersion(env *Env, _ *flag.FlagSet) func([]string) error {
 		if len(args) > 0 {
 			return usageError("version takes no arguments")
 		}
-		var commit string
-		if info, ok := debug.ReadBuildInfo(); ok {
-			for _, setting := range info.Settings {
-				if setting.Key == "vcs.revision" {
-					commit = fmt.Sprintf(" (%.12s)", setting.Value)
-				}
-			}
-		}
-		fmt.Fprintf(env.Stdout, "daphnis %s%s %s %s/%s\n", Version, commit, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+		fmt.Fprintf(env.Stdout, "daphnis %s%s %s %s/%s\n", Version, commit(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
 		return nil
 	}
+}
+
+// commit returns " (HASH)", or "" if the build recorded none.
+func commit() string {
+	info, ok := debug.ReadBuildInfo()
+	if !ok {
+		return ""
+	}
+	for _, setting := range info.Settings {
+		if setting.Key == "vcs.revision" {
+			return fmt.Sprintf(" (%.12s)", setting.Value)
+		}
+	}
+	return ""
 }
