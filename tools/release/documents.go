@@ -74,6 +74,12 @@ daphnis \- a Gemini wiki that defends itself against crawlers
 .SH SYNOPSIS
 .B daphnis
 .IR command " [" arguments ]
+.SH DESCRIPTION
+Daphnis serves a wiki to Gemini clients and to web browsers, and keeps crawlers out.
+It serves a
+.IR capsule ,
+which is a folder with a config file, the pages and the keys.
+Below, DIR is that folder.
 .SH COMMANDS
 `, cli.Version)
 	roff := strings.NewReplacer(`\`, `\e`, "-", `\-`, "\n", "\n\\&")

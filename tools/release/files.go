@@ -54,8 +54,10 @@ func (t target) pack(base string, content files) (file, error) {
 func (list files) tar() ([]byte, error) {
 	var out bytes.Buffer
 	w := tar.NewWriter(&out)
+	now := time.Now().Truncate(time.Second)
 	for _, f := range list {
-		if err := w.WriteHeader(&tar.Header{Name: f.name, Mode: int64(f.mode), Size: int64(len(f.data)), ModTime: time.Now().Truncate(time.Second)}); err != nil {
+		header := tar.Header{Name: f.name, Mode: int64(f.mode), Size: int64(len(f.data)), ModTime: now}
+		if err := w.WriteHeader(&header); err != nil {
 			return nil, err
 		}
 		_, _ = w.Write(f.data) // Close reports a failure

@@ -30,7 +30,9 @@ func (t target) String() string { return t.os + "/" + t.arch }
 func targets() []target {
 	return []target{
 		{"linux", "amd64", "amd64"}, {"linux", "arm64", "arm64"}, {"linux", "arm", "armhf"},
-		{"freebsd", "amd64", ""}, {"openbsd", "amd64", ""}, {"darwin", "amd64", ""}, {"darwin", "arm64", ""}, {"windows", "amd64", ""},
+		{"freebsd", "amd64", ""}, {"openbsd", "amd64", ""},
+		{"darwin", "amd64", ""}, {"darwin", "arm64", ""},
+		{"windows", "amd64", ""},
 	}
 }
 
@@ -95,10 +97,7 @@ func (t target) make(scratch string) (files, error) {
 	if t.os == "windows" {
 		name += ".exe"
 	}
-	if _, err := t.goCommand("build", "-trimpath", "-ldflags=-s -w", "-o", filepath.Join(scratch, name), "."); err != nil {
-		return nil, err
-	}
-	program, err := os.ReadFile(filepath.Join(scratch, name))
+	program, err := t.build(filepath.Join(scratch, name))
 	if err != nil {
 		return nil, err
 	}
@@ -107,12 +106,23 @@ func (t target) make(scratch string) (files, error) {
 		return nil, err
 	}
 	base := fmt.Sprintf("daphnis-%s-%s-%s", cli.Version, t.os, t.arch)
-	archive, err := t.pack(base, append(files{{name, program, 0o755}, {"daphnis.1", manualPage(), 0o644}}, docs...).under(base))
+	content := append(files{{name, program, 0o755}, {"daphnis.1", manualPage(), 0o644}}, docs...)
+	archive, err := t.pack(base, content.under(base))
 	if err != nil || t.debian == "" {
 		return files{archive}, err
 	}
 	deb, err := t.debianPackage(filepath.Join(scratch, "deb"), program, docs)
 	return files{archive, deb}, err
+}
+
+// build compiles the program to path, and returns it.
+func (t target) build(path string) ([]byte, error) {
+	// -buildvcs records the commit for `daphnis version`, even where GOFLAGS turns that off.
+	_, err := t.goCommand("build", "-trimpath", "-buildvcs=auto", "-ldflags=-s -w", "-o", path, ".")
+	if err != nil {
+		return nil, err
+	}
+	return os.ReadFile(path)
 }
 
 func (t target) goCommand(args ...string) ([]byte, error) {

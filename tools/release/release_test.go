@@ -36,10 +36,15 @@ func servesAwayFromTheCheckout(t *testing.T, program string) {
 func keepsTheServiceEnabled(t *testing.T, deb string) {
 	capsuletest.Program(t, "deb-systemd-helper")
 	root := t.TempDir()
-	capsuletest.Files{"var/lib/dpkg/status": "", "var/lib/dpkg/updates/.keep": "", "etc/systemd/system/multi-user.target.wants/.keep": ""}.Write(t, root)
+	capsuletest.Files{
+		"var/lib/dpkg/status":                              "",
+		"var/lib/dpkg/updates/.keep":                       "",
+		"etc/systemd/system/multi-user.target.wants/.keep": "",
+	}.Write(t, root)
+	env := []string{"PATH=" + os.Getenv("PATH") + ":/usr/sbin:/sbin"}
 	link := filepath.Join(root, "etc/systemd/system/multi-user.target.wants/daphnis.service")
 	enabledAfter := func(action, argument string) bool {
-		output(t, []string{"PATH=" + os.Getenv("PATH") + ":/usr/sbin:/sbin"}, "dpkg", "--root", root, "--log", filepath.Join(root, "log"),
+		output(t, env, "dpkg", "--root", root, "--log", filepath.Join(root, "log"),
 			"--force-not-root", "--force-script-chrootless", "--force-depends", action, argument)
 		_, err := os.Lstat(link)
 		return err == nil
@@ -52,24 +57,45 @@ func keepsTheServiceEnabled(t *testing.T, deb string) {
 	expect.Equal(t, "enabled after a purge", enabledAfter("--purge", "daphnis"), false)
 }
 
-func TestArchiveAndPackage(t *testing.T) {
+// releaseForThisSystem builds the archive and the package into a folder, and makes that the working directory.
+func releaseForThisSystem(t *testing.T) (out string, host target) {
+	t.Helper()
 	capsuletest.Slow(t)
 	capsuletest.Program(t, "dpkg-deb")
-	host := slices.IndexFunc(targets(), func(t target) bool { return t.os == runtime.GOOS && t.arch == runtime.GOARCH && t.debian != "" })
-	if host < 0 {
+	i := slices.IndexFunc(targets(), func(t target) bool {
+		return t.os == runtime.GOOS && t.arch == runtime.GOARCH && t.debian != ""
+	})
+	if i < 0 {
 		capsuletest.Skip(t, "there is no package for this system")
 	}
-	out := t.TempDir()
-	target := targets()[host]
+	out = t.TempDir()
+	host = targets()[i]
 	t.Chdir("../..")
-	expect.NoError(t, release(out, target.String()))
+	expect.NoError(t, release(out, host.String()))
 	t.Chdir(out)
+	return out, host
+}
+
+func TestLintianPassesThePackage(t *testing.T) {
+	capsuletest.Slow(t)
+	lintian := capsuletest.Program(t, "lintian")
+	_, host := releaseForThisSystem(t)
+	findings, err := exec.Command(lintian, "--fail-on", "error,warning", host.packageName()).CombinedOutput()
+	if err != nil {
+		t.Errorf("lintian: %v\n%s", err, findings)
+	}
+}
+
+func TestArchiveAndPackage(t *testing.T) {
+	out, target := releaseForThisSystem(t)
 	output(t, nil, "sha256sum", "--check", "SHA256SUMS")
 	base := "daphnis-" + cli.Version + "-linux-" + target.arch
 	output(t, nil, "tar", "xf", base+".tar.gz")
-	output(t, nil, "dpkg-deb", "--extract", "daphnis_"+cli.Version+"_"+target.debian+".deb", "root")
+	output(t, nil, "dpkg-deb", "--extract", target.packageName(), "root")
+	output(t, nil, "dpkg-deb", "--control", target.packageName(), "control")
+	output(t, nil, "sh", "-c", "cd root && md5sum --check ../control/md5sums")
 
-	keepsTheServiceEnabled(t, "daphnis_"+cli.Version+"_"+target.debian+".deb")
+	keepsTheServiceEnabled(t, target.packageName())
 
 	unpacked := capsuletest.ReadFiles(t, out)
 	expect.Text(t, unpacked[base+"/daphnis.1"], ".SS serve", `daphnis init \-\-host`, ".SS version")
@@ -86,16 +112,34 @@ func TestArchiveAndPackage(t *testing.T) {
 	}
 }
 
-func TestGoInstallFromAClone(t *testing.T) {
+// freshClone returns a clone of this checkout's last commit.
+func freshClone(t *testing.T) string {
+	t.Helper()
 	capsuletest.Slow(t)
 	checkout, err := filepath.Abs("../..")
 	expect.NoError(t, err)
-	if _, err := run(nil, capsuletest.Program(t, "git"), "ls-remote", checkout); err != nil {
+	_, err = run(nil, capsuletest.Program(t, "git"), "ls-remote", checkout)
+	if err != nil {
 		capsuletest.Skip(t, "this is no git checkout")
 	}
 	clone := t.TempDir()
-	bin := t.TempDir()
 	output(t, nil, "git", "clone", "file://"+filepath.ToSlash(checkout), clone)
+	return clone
+}
+
+func TestAReleasedProgramNamesItsCommit(t *testing.T) {
+	t.Chdir(freshClone(t))
+	t.Setenv("GOFLAGS", "-buildvcs=false")
+	program := filepath.Join(t.TempDir(), "daphnis")
+	_, err := target{os: runtime.GOOS, arch: runtime.GOARCH}.build(program)
+	expect.NoError(t, err)
+	commit := output(t, nil, "git", "rev-parse", "HEAD")
+	expect.Text(t, output(t, nil, program, "version"), " ("+commit[:12]+") ")
+}
+
+func TestGoInstallFromAClone(t *testing.T) {
+	clone := freshClone(t)
+	bin := t.TempDir()
 	output(t, []string{"GOBIN=" + bin}, "go", "-C", clone, "install", ".")
 	expect.NoError(t, os.RemoveAll(clone))
 	servesAwayFromTheCheckout(t, filepath.Join(bin, "daphnis"))
