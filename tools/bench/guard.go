@@ -3,7 +3,6 @@
 package main
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"net/http"
@@ -12,19 +11,13 @@ import (
 	"path/filepath"
 )
 
-// serveProgram stands for a guarded program: it has a constant reply, which counts as compressed.
-func serveProgram() error {
-	reply := bytes.Repeat([]byte("x"), pageSize)
-	return http.ListenAndServe(fmt.Sprint("127.0.0.1:", programPort), http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
-		w.Header().Set("Content-Type", "text/html")
-		w.Header().Set("Content-Encoding", "gzip")
-		w.Header().Set("Content-Length", fmt.Sprint(len(reply)))
-		_, _ = w.Write(reply)
-	}))
-}
-
 // startProxies puts a second Daphnis and a second Caddy before the program.
 func (s *servers) startProxies(dir string) (err error) {
+	s.program, err = bareProgram.start(dir, programPort)
+	if err != nil {
+		return err
+	}
+
 	capsule := filepath.Join(dir, "guard")
 	config := fmt.Sprintf(`server.listen = []
 server.hosts = ["wiki.test"]
@@ -52,7 +45,7 @@ web.guard = [{ host = "localhost", to = "http://127.0.0.1:%d", preset = "cgit" }
 func proxyWork(c *corpus, s servers) []*work {
 	through := func(name string, p *process, port int, against ...*work) *work {
 		return &work{name: name, server: p, each: visitLength, against: against, request: func(n int) error {
-			return browse(visitor(4, n), port, http.StatusOK, c.visit(n, c.pages, "?h=main"), nil)
+			return browse(visitor(proxyRow, n), port, http.StatusOK, c.visit(n, c.pages, "?h=main"), nil)
 		}}
 	}
 	caddy := through("Caddy as a proxy", s.proxy, proxyPort)

@@ -43,7 +43,8 @@ func runHistory(o options) error {
 }
 
 func writeConfig(capsule string) error {
-	config := fmt.Appendf(nil, "web.listen = ['127.0.0.1:%d']\nwiki.tokens = [%q]\nbump.allow = ['127.0.0.0/8']\n", webPort, benchToken)
+	const settings = "web.listen = [%q]\nwiki.tokens = [%q]\nbump.allow = ['127.0.0.0/8']\n"
+	config := fmt.Appendf(nil, settings, loopback(webPort), benchToken)
 	return errors.Join(os.MkdirAll(capsule, 0o755), os.WriteFile(filepath.Join(capsule, "config.toml"), config, 0o644))
 }
 
@@ -75,8 +76,10 @@ func measureStarts(dir, capsule string) error {
 	}
 	with := median(times[0])
 	without := median(times[1])
-	fmt.Printf("Start: %d ms with notes, %d ms without: %.2f x.\n", with.Milliseconds(), without.Milliseconds(), float64(with)/float64(without))
-	fmt.Printf("Peak memory: %.0f MB with notes, %.0f MB without: %.2f x.\n", median(memory[0]), median(memory[1]), median(memory[0])/median(memory[1]))
+	fmt.Printf("Start: %d ms with notes, %d ms without: %.2f x.\n",
+		with.Milliseconds(), without.Milliseconds(), float64(with)/float64(without))
+	fmt.Printf("Peak memory: %.0f MB with notes, %.0f MB without: %.2f x.\n",
+		median(memory[0]), median(memory[1]), median(memory[0])/median(memory[1]))
 	return nil
 }
 
@@ -124,7 +127,8 @@ func measureEdits(dir, capsule string, c *corpus) error {
 	}
 	save := median(saves)
 	rename := median(renames)
-	fmt.Printf("A save takes %.1f ms, and a renaming %.1f ms: %.2f x.\n", save.Seconds()*1e3, rename.Seconds()*1e3, float64(rename)/float64(save))
+	fmt.Printf("A save takes %.1f ms, and a renaming %.1f ms: %.2f x.\n",
+		save.Seconds()*1e3, rename.Seconds()*1e3, float64(rename)/float64(save))
 	fmt.Printf("The overview of a rollback of all time takes %.1f ms.\n", median(overviews).Seconds()*1e3)
 	return nil
 }

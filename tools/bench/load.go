@@ -22,14 +22,24 @@ const clients = 8
 // source returns the n-th address of 127.0.0.0/8, from 127.1.0.0.
 func source(n int) net.IP { return net.IPv4(127, byte(1+n>>16), byte(n>>8), byte(n)) }
 
+func loopback(port int) string { return fmt.Sprint("127.0.0.1:", port) }
+
 func dial(from net.IP, port int) (net.Conn, error) {
 	dialer := net.Dialer{LocalAddr: &net.TCPAddr{IP: from}, Timeout: 10 * time.Second, KeepAlive: -1}
-	c, err := dialer.Dial("tcp", fmt.Sprint("127.0.0.1:", port))
+	c, err := dialer.Dial("tcp", loopback(port))
 	if err == nil {
 		_ = c.SetDeadline(time.Now().Add(10 * time.Second))
 	}
 	return c, err
 }
+
+// browserRequest wants a path and a content coding.
+const browserRequest = "GET %s HTTP/1.1\r\n" +
+	"Host: localhost\r\n" +
+	"User-Agent: Mozilla/5.0 (X11; Linux x86_64; rv:140.0) Gecko/20100101 Firefox/140.0\r\n" +
+	"Accept: text/html,*/*;q=0.8\r\n" +
+	"Accept-Language: en\r\n" +
+	"Accept-Encoding: %s\r\n\r\n"
 
 // browse asks for paths on one connection, as a browser would, and fails unless
 // each gets the status. If keep is set, it gets each body, uncompressed.
@@ -45,8 +55,7 @@ func browse(from net.IP, port, status int, paths []string, keep func(path string
 		coding = "identity"
 	}
 	for _, path := range paths {
-		if _, err := fmt.Fprintf(c, "GET %s HTTP/1.1\r\nHost: localhost\r\nUser-Agent: Mozilla/5.0 (X11; Linux x86_64; rv:140.0) Gecko/20100101 Firefox/140.0\r\n"+
-			"Accept: text/html,*/*;q=0.8\r\nAccept-Language: en\r\nAccept-Encoding: %s\r\n\r\n", path, coding); err != nil {
+		if _, err := fmt.Fprintf(c, browserRequest, path, coding); err != nil {
 			return err
 		}
 		response, err := http.ReadResponse(in, nil)
@@ -78,7 +87,11 @@ func (p *process) fetch(from net.IP, path string) error {
 		return err
 	}
 	defer raw.Close()
-	c := tls.Client(raw, &tls.Config{ServerName: "localhost", InsecureSkipVerify: true, CurvePreferences: []tls.CurveID{tls.X25519}})
+	c := tls.Client(raw, &tls.Config{
+		ServerName:         "localhost",
+		InsecureSkipVerify: true,
+		CurvePreferences:   []tls.CurveID{tls.X25519},
+	})
 	if _, err := fmt.Fprintf(c, "gemini://localhost:%d%s\r\n", p.port, path); err != nil {
 		return err
 	}

@@ -1,6 +1,6 @@
 //go:build linux
 
-// Bench measures the real binary beside a bare TLS server, Molly Brown, nginx and Caddy:
+// Bench measures the real binary beside bare servers, Molly Brown, nginx and Caddy:
 //
 //	go run ./tools/bench [-pages 10000]
 //	go run ./tools/bench -changes 1000000
@@ -40,13 +40,13 @@ func main() {
 	flag.IntVar(&o.requests, "requests", 500, "requests for each kind of work in a round")
 	flag.StringVar(&o.only, "only", "", "measure only the work whose name matches this expression")
 	flag.StringVar(&o.dir, "inside", "", "(internal) run in this scratch folder")
-	bare := flag.Bool("bare", false, "(internal) be the bare server")
+	role := flag.String("be", "", "(internal) be one of the bare servers")
 	flag.Parse()
 
 	var err error
 	switch {
-	case *bare:
-		err = serveBare(o.dir)
+	case *role != "":
+		err = bareRole(*role).serve(o.dir)
 	case o.dir != "":
 		err = runInside(o)
 	default:

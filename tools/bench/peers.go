@@ -3,9 +3,8 @@
 package main
 
 import (
-	"bufio"
 	"bytes"
-	"crypto/tls"
+	"compress/gzip"
 	"fmt"
 	"net/http"
 	"os"
@@ -18,41 +17,33 @@ func serverPair(dir string) certs.Pair {
 	return certs.HostPair(filepath.Join(dir, "big", "state"), "localhost")
 }
 
-// serveBare is the yardstick: crypto/tls as it comes, and a constant reply.
-func serveBare(dir string) error {
-	cert, err := serverPair(dir).Load()
-	if err != nil {
-		return err
-	}
-	l, err := tls.Listen("tcp", fmt.Sprint("127.0.0.1:", barePort), &tls.Config{Certificates: []tls.Certificate{*cert}})
-	go func() { fmt.Fprintln(os.Stderr, serveProgram()) }()
-	reply := append([]byte("20 text/gemini\r\n"), bytes.Repeat([]byte("x"), pageSize)...)
-	for err == nil {
-		c, err := l.Accept()
-		if err != nil {
-			return err
-		}
-		go func() {
-			defer c.Close()
-			if _, err := bufio.NewReader(c).ReadString('\n'); err == nil {
-				_, _ = c.Write(reply)
-			}
-		}()
-	}
-	return err
-}
+// firstHTML is a page that every server of files has.
+const firstHTML = "/page/Page1.html"
 
 // saveHTML keeps Daphnis's own web pages as files, for nginx and Caddy to serve.
 func saveHTML(dir string, c *corpus, daphnis *process) error {
 	if err := os.MkdirAll(filepath.Join(dir, "html", "page"), 0o755); err != nil {
 		return err
 	}
+	save := func(path string, body []byte) error {
+		file := filepath.Join(dir, "html", path+".html")
+		if err := os.WriteFile(file, body, 0o644); err != nil {
+			return err
+		}
+		return os.WriteFile(file+".gz", packed(body), 0o644)
+	}
 	_, err := daphnis.measure(c.pages/visitLength+1, func(n int) error {
-		return browse(visitor(2, n), webPort, http.StatusOK, c.visit(n, c.pages, ""), func(path string, body []byte) error {
-			return os.WriteFile(filepath.Join(dir, "html", path+".html"), body, 0o644)
-		})
+		return browse(visitor(savingRow, n), webPort, http.StatusOK, c.visit(n, c.pages, ""), save)
 	})
 	return err
+}
+
+func packed(body []byte) []byte {
+	var out bytes.Buffer
+	w := gzip.NewWriter(&out)
+	_, _ = w.Write(body) // into memory
+	_ = w.Close()
+	return out.Bytes()
 }
 
 // peer is another server. None keeps a log, and all serve files.
@@ -64,7 +55,7 @@ type peer struct {
 }
 
 func (p peer) start(dir string) (*process, error) {
-	file := filepath.Join(dir, p.command[0]+".conf")
+	file := filepath.Join(dir, fmt.Sprint(p.command[0], p.port, ".conf"))
 	if err := os.WriteFile(file, []byte(p.config), 0o644); err != nil {
 		return nil, err
 	}
@@ -83,20 +74,21 @@ ErrorLog = "/dev/null"
 `, mollyPort, pair.Cert, pair.Key, filepath.Join(dir, "big", "wiki")), []string{"molly-brown", "-c"}}
 }
 
-// nginx is set up as Debian does it, but in one process.
-func nginx(dir string) peer {
-	return peer{nginxPort, "/page/Page1.html", fmt.Sprintf(`daemon off; master_process off; pid %[1]s/nginx.pid;
+// nginx is set up as Debian does it, but in one process. With "gzip" it compresses
+// each reply; with "gzip_static" it sends files that were compressed beforehand.
+func nginx(dir string, port int, compression string) peer {
+	return peer{port, firstHTML, fmt.Sprintf(`daemon off; master_process off; pid %[1]s/nginx%[2]d.pid;
 events {}
 http {
-	sendfile on; tcp_nopush on; gzip on; access_log off; default_type text/html;
+	sendfile on; tcp_nopush on; %[3]s on; access_log off; default_type text/html;
 	client_body_temp_path %[1]s; proxy_temp_path %[1]s; fastcgi_temp_path %[1]s; uwsgi_temp_path %[1]s; scgi_temp_path %[1]s;
-	server { listen 127.0.0.1:%d; root %[1]s/html; }
+	server { listen 127.0.0.1:%[2]d; root %[1]s/html; }
 }
-`, dir, nginxPort), []string{"nginx", "-e", "stderr", "-c"}}
+`, dir, port, compression), []string{"nginx", "-e", "stderr", "-c"}}
 }
 
 func caddy(dir string) peer {
-	return peer{caddyPort, "/page/Page1.html", fmt.Sprintf(`{
+	return peer{caddyPort, firstHTML, fmt.Sprintf(`{
 	admin off
 	auto_https off
 }

@@ -26,6 +26,9 @@ const (
 	programPort = 8083
 	guardPort   = 8084
 	proxyPort   = 8085
+
+	bareWebPort     = 8086
+	nginxStaticPort = 8087
 )
 
 // process is a server under test.

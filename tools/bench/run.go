@@ -5,6 +5,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -39,18 +40,25 @@ func run(o options) error {
 	if err != nil {
 		return err
 	}
-	works := slices.DeleteFunc(slices.Concat(geminiWork(c, s), webWork(c, s), proxyWork(c, s)), func(w *work) bool { return w.server == nil || !only.MatchString(w.name) })
+
+	works := slices.Concat(geminiWork(c, s), webWork(c, s), proxyWork(c, s))
+	works = slices.DeleteFunc(works, func(w *work) bool { return w.server == nil || !only.MatchString(w.name) })
 	if err := measureAll(o, works); err != nil {
 		return err
 	}
 	report(o, works)
+
 	peak := s.daphnis.memory("VmHWM")
-	if _, err := s.daphnis.measure(fullTable, func(n int) error { return browse(source(1+n), webPort, 200, c.visit(n, c.pages, "")[:1], nil) }); err != nil {
+	newVisitor := func(n int) error {
+		return browse(source(1+n), webPort, http.StatusOK, c.visit(n, c.pages, "")[:1], nil)
+	}
+	if _, err := s.daphnis.measure(fullTable, newVisitor); err != nil {
 		return err
 	}
 	fmt.Printf("\nMemory: %.1f MB idle on the example; on this wiki at most %.1f MB with %d visitors, and %.1f MB with %d.\n",
 		idle, peak, (o.rounds+1)*o.requests, s.daphnis.memory("VmHWM"), fullTable)
-	fmt.Printf("Start: serving after %d ms; %.1f s of CPU until search is at full speed.\n", s.daphnis.startUp.Milliseconds(), indexing.Seconds())
+	fmt.Printf("Start: serving after %d ms; %.1f s of CPU until search is at full speed.\n",
+		s.daphnis.startUp.Milliseconds(), indexing.Seconds())
 	return nil
 }
 
@@ -60,7 +68,8 @@ func (s *servers) start(dir string, c *corpus) (indexing time.Duration, err erro
 	if err := c.write(filepath.Join(capsule, "wiki")); err != nil {
 		return 0, err
 	}
-	if err := os.WriteFile(filepath.Join(capsule, "config.toml"), fmt.Appendf(nil, "web.listen = ['127.0.0.1:%d']", webPort), 0o644); err != nil {
+	config := fmt.Appendf(nil, "web.listen = [%q]", loopback(webPort))
+	if err := os.WriteFile(filepath.Join(capsule, "config.toml"), config, 0o644); err != nil {
 		return 0, err
 	}
 	if err := firstStart(dir, capsule); err != nil {
@@ -71,23 +80,41 @@ func (s *servers) start(dir string, c *corpus) (indexing time.Duration, err erro
 		return 0, err
 	}
 	indexing = s.daphnis.rest()
-	s.bare, err = start(barePort, "/", "/proc/self/exe", "-bare", "-inside", dir)
-	if err != nil {
-		return 0, err
-	}
 	if err := saveHTML(dir, c, s.daphnis); err != nil {
 		return 0, err
 	}
 	syscall.Sync()
-	for to, p := range map[**process]peer{&s.molly: molly(dir), &s.nginx: nginx(dir), &s.caddy: caddy(dir)} {
+	if err := s.startPeers(dir); err != nil {
+		return 0, err
+	}
+	return indexing, s.startProxies(dir)
+}
+
+func (s *servers) startPeers(dir string) (err error) {
+	s.bare, err = bareTLS.start(dir, barePort)
+	if err != nil {
+		return err
+	}
+	s.bareWeb, err = bareWeb.start(dir, bareWebPort)
+	if err != nil {
+		return err
+	}
+
+	peers := map[**process]peer{
+		&s.molly:       molly(dir),
+		&s.nginx:       nginx(dir, nginxPort, "gzip"),
+		&s.nginxStatic: nginx(dir, nginxStaticPort, "gzip_static"),
+		&s.caddy:       caddy(dir),
+	}
+	for to, p := range peers {
 		*to, err = p.start(dir)
 		if errors.Is(err, exec.ErrNotFound) {
 			fmt.Println(p.command[0], "is not installed, so it is left out.")
 		} else if err != nil {
-			return 0, err
+			return err
 		}
 	}
-	return indexing, s.startProxies(dir)
+	return nil
 }
 
 // firstStart lets Daphnis make its copies of the pages, as it does once.
@@ -104,7 +131,8 @@ func firstStart(dir, capsule string) error {
 }
 
 func (s *servers) stop() {
-	for _, p := range []*process{s.daphnis, s.bare, s.molly, s.nginx, s.caddy, s.guard, s.proxy} {
+	all := []*process{s.daphnis, s.bare, s.bareWeb, s.molly, s.nginx, s.nginxStatic, s.caddy, s.program, s.guard, s.proxy}
+	for _, p := range all {
 		if p != nil {
 			p.stop()
 		}

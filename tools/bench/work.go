@@ -28,7 +28,11 @@ type work struct {
 }
 
 // servers are those that run side by side.
-type servers struct{ daphnis, bare, molly, nginx, caddy, guard, proxy *process }
+type servers struct {
+	daphnis, bare, bareWeb           *process
+	molly, nginx, nginxStatic, caddy *process
+	program, guard, proxy            *process
+}
 
 // visit returns the paths that the n-th web visitor reads, from the first so many pages.
 func (c *corpus) visit(n, among int, suffix string) (paths []string) {
@@ -42,7 +46,8 @@ func (c *corpus) visit(n, among int, suffix string) (paths []string) {
 // has earned it by reading, or the speed bump would rightly ask.
 func geminiWork(c *corpus, s servers) []*work {
 	get := func(name string, p *process, path func(n int) string, against ...*work) *work {
-		return &work{name: name, server: p, each: 1, against: against, request: func(n int) error { return p.fetch(source(1+n), path(n)) }}
+		request := func(n int) error { return p.fetch(source(1+n), path(n)) }
+		return &work{name: name, server: p, each: 1, against: against, request: request}
 	}
 	costly := func(name string, path func(n int) string, against *work, firstRead int) *work {
 		w := get(name, s.daphnis, path, against)
@@ -72,29 +77,52 @@ func geminiWork(c *corpus, s servers) []*work {
 	for _, term := range []string{strings.ToLower(rareWord), "memory leak", "qz"} {
 		works = append(works, get("Search for "+term, s.daphnis, fixed("/do/search?"+url.PathEscape(term)), page))
 	}
-	return append(works, &work{name: "Flood from a blocked address", server: s.daphnis, each: 1, against: []*work{bare}, request: func(int) error {
+	knock := func(int) error {
 		_ = s.daphnis.fetch(source(0), "/") // refused, one way or the other
 		return nil
-	}})
+	}
+	flood := &work{name: "Flood from a blocked address", server: s.daphnis, each: 1, against: []*work{bare}, request: knock}
+	return append(works, flood)
 }
 
-// visitor gives each row of the web addresses of its own, after those that come by Gemini.
-func visitor(row, n int) net.IP { return source((1+row)<<20 + n) }
+// row is a kind of work on the web. Each has addresses of its own, after those that come by Gemini.
+type row int
 
-func webWork(c *corpus, s servers) (works []*work) {
-	for row, among := range []int{min(hotPages, c.pages), c.pages} {
-		kind := []string{", among 1,000", ", evenly over all"}[row]
-		read := func(name string, p *process, port int, suffix string, against ...*work) *work {
-			return &work{name: name + kind, server: p, each: visitLength, against: against, request: func(n int) error {
-				return browse(visitor(row, n), port, http.StatusOK, c.visit(n, among, suffix), nil)
-			}}
-		}
-		nginx := read("nginx", s.nginx, nginxPort, ".html")
-		caddy := read("Caddy", s.caddy, caddyPort, ".html")
-		works = append(works, nginx, caddy, read("A web page", s.daphnis, webPort, "", nginx, caddy))
-	}
-	return append(works, &work{name: "A 429", server: s.daphnis, each: visitLength, against: works[:1], request: func(n int) error {
+const (
+	hotRow row = iota
+	evenRow
+	savingRow
+	blockedRow
+	proxyRow
+)
+
+func visitor(r row, n int) net.IP { return source(int(1+r)<<20 + n) }
+
+func webWork(c *corpus, s servers) []*work {
+	hot := readingWork(c, s, hotRow, min(hotPages, c.pages), ", among 1,000")
+	even := readingWork(c, s, evenRow, c.pages, ", evenly over all")
+	trapped := func(n int) error {
 		paths := slices.Insert(c.visit(n, c.pages, "")[1:], 0, "/do/speed-bump/trap")
-		return browse(visitor(3, n<<8), webPort, http.StatusTooManyRequests, paths, nil)
-	}})
+		return browse(visitor(blockedRow, n<<8), webPort, http.StatusTooManyRequests, paths, nil)
+	}
+	blocked := &work{name: "A 429", server: s.daphnis, each: visitLength, against: hot[:1], request: trapped}
+	return slices.Concat(hot, even, []*work{blocked})
+}
+
+// readingWork has visitors read among so many pages: at the bare server, at the others, and last at Daphnis.
+func readingWork(c *corpus, s servers, r row, among int, kind string) []*work {
+	read := func(name string, p *process, port int, suffix string) *work {
+		return &work{name: name + kind, server: p, each: visitLength, request: func(n int) error {
+			return browse(visitor(r, n), port, http.StatusOK, c.visit(n, among, suffix), nil)
+		}}
+	}
+	others := []*work{
+		read("Bare net/http", s.bareWeb, bareWebPort, ""),
+		read("nginx with gzip_static", s.nginxStatic, nginxStaticPort, ".html"),
+		read("nginx with gzip", s.nginx, nginxPort, ".html"),
+		read("Caddy", s.caddy, caddyPort, ".html"),
+	}
+	page := read("A web page", s.daphnis, webPort, "")
+	page.against = others
+	return slices.Concat(others, []*work{page})
 }
