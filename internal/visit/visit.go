@@ -58,6 +58,9 @@ type Request struct {
 	afterwards []func()
 	// LeavePlace, if set, gives up the view's place before its site returns. It is safe for concurrent use.
 	LeavePlace func()
+	// Recall, if set, may spare the site its work with a reply that the door has kept.
+	// It is asked once the speed bump has agreed, and told whether costly links are to be left out.
+	Recall func(robot bool) (Reply, bool)
 	// Finish, if set, is the door's work on a view's reply. It runs while the view has its place.
 	Finish func(*Reply)
 }

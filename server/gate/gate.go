@@ -6,7 +6,6 @@ package gate
 import (
 	"encoding/binary"
 	"log/slog"
-	"net/url"
 	"strconv"
 	"sync"
 	"time"
@@ -24,7 +23,6 @@ import (
 	"daphnis/internal/traffic"
 	"daphnis/internal/visit"
 	"daphnis/server/gemini"
-	"daphnis/wiki/gemtext"
 )
 
 // Gate is the way in under one version of the config. It is safe for concurrent use.
@@ -86,7 +84,7 @@ func (g *Gate) Serve(r *visit.Request, prepare func() error) visit.Reply {
 	if reply.Status == gemini.StatusSlowDown && reply.Wait > 0 && r.Web == nil {
 		reply.Meta = strconv.Itoa(units.Seconds(reply.Wait))
 	}
-	if p.watchesLists() && reply.Status == gemini.StatusSuccess && reply.IsGemtext() && !g.Engine.Exempt(r.Addr) {
+	if p.watchesLists() && p.isGeminiPage(&reply) && !g.Engine.Exempt(r.Addr) {
 		g.Desk.Shown.Add(bump.VisitorOf(r.Addr), reply.Body, reply.Footer)
 	}
 	return reply
@@ -156,7 +154,7 @@ func (p *passage) obey(d bump.Decision, prepare func() error) visit.Reply {
 		p.r.LeavePlace = sync.OnceFunc(leave)
 		defer p.r.LeavePlace()
 	}
-	reply, err := p.route()
+	reply, err := p.route(d)
 	if err != nil {
 		return p.failure(err)
 	}
@@ -170,7 +168,12 @@ func (p *passage) obey(d bump.Decision, prepare func() error) visit.Reply {
 	return reply
 }
 
-func (p *passage) route() (visit.Reply, error) {
+func (p *passage) route(d bump.Decision) (visit.Reply, error) {
+	if p.r.Recall != nil {
+		if reply, kept := p.r.Recall(p.getsPlainLinks(d)); kept {
+			return reply, nil
+		}
+	}
 	switch p.m.View {
 	case route.Ask:
 		return p.question()
@@ -186,27 +189,4 @@ func (p *passage) route() (visit.Reply, error) {
 		return p.adminOnWeb()
 	}
 	return p.Admin.Serve(p.r)
-}
-
-// leaveOutLinks keeps costly links from robots and from those who follow every link.
-func (p *passage) leaveOutLinks(reply *visit.Reply, d bump.Decision) {
-	if p.r.Web != nil { // the web door renders without them
-		reply.Robot = (d.Robot || d.Follower) && p.Agents.PlainLinks
-	} else if (d.Follower || d.NoTrap) && reply.Status == gemini.StatusSuccess && reply.IsGemtext() && p.r.Method() == bump.GeminiGet {
-		here := &url.URL{Path: p.r.Path}
-		omit := func(u *url.URL) bool {
-			path, err := urlpath.Clean(here.ResolveReference(u).EscapedPath())
-			if err != nil || u.Scheme != "" && u.Scheme != "gemini" || u.Host != "" && u.Hostname() != p.r.Host {
-				return false
-			}
-			t := p.Paths.Describe(path, u.RawQuery, bump.GeminiGet)
-			return t.Class == bump.Honeypot || d.Follower && t.Class != bump.Prompt && t.Suspicious()
-		}
-		reply.Body = gemtext.WithoutLinks(reply.Body, omit)
-		reply.Footer = gemtext.WithoutLinks(reply.Footer, omit)
-		reply.Robot = d.Follower
-	}
-	if reply.Robot && p.about.Facts.Target.Class == bump.Plain {
-		p.Engine.Note(bump.RulePlainLinks)
-	}
 }

@@ -37,18 +37,19 @@ type content struct {
 
 func (c *content) freshAt(now time.Time) bool { return c.expires.IsZero() || now.Before(c.expires) }
 
-// pageCache holds rendered pages by a hash of all that went into them. The view
-// is made anew for each request, so no page can be stale or meant for another.
+// pageCache holds rendered pages by a hash of all that went into them. So a page
+// that is found by that hash cannot be stale or meant for another; see also recall.go.
 type pageCache struct {
 	seed maphash.Seed
 
-	mu    sync.Mutex
-	pages *simplelru.LRU[uint64, *content]
-	size  int
+	mu       sync.Mutex
+	pages    *simplelru.LRU[uint64, *content]
+	size     int
+	recalled map[uint64]recalled
 }
 
 func newPageCache() *pageCache {
-	c := &pageCache{seed: maphash.MakeSeed()}
+	c := &pageCache{seed: maphash.MakeSeed(), recalled: map[uint64]recalled{}}
 	c.pages, _ = simplelru.NewLRU(cacheSize/entryOverhead, func(_ uint64, gone *content) { c.size -= cap(gone.body) + entryOverhead })
 	return c
 }

@@ -60,6 +60,7 @@ func (x *exchange) page(reply *visit.Reply) (*content, error) {
 			maphash.Comparable(seed, f), maphash.Bytes(seed, reply.Body), maphash.Bytes(seed, reply.Footer), maphash.Bytes(seed, reply.Tools),
 		})
 		if page := x.pages.get(key); page != nil && page.freshAt(x.r.Time) {
+			x.remember(key, reply.Modified)
 			return page, nil
 		}
 	}
@@ -78,6 +79,7 @@ func (x *exchange) page(reply *visit.Reply) (*content, error) {
 	}
 	if key != 0 {
 		x.pages.add(key, page)
+		x.remember(key, reply.Modified)
 	}
 	return page, nil
 }

@@ -98,11 +98,12 @@ type exchange struct {
 	r    visit.Request
 	web  visit.Web
 
-	memory *scratch
-	upload *parts
-	gzip   bool
-	status int      // set when HTTP itself has the better word for a refusal
-	made   *content // the reply's body, once that is ready
+	memory  *scratch
+	upload  *parts
+	gzip    bool
+	status  int      // set when HTTP itself has the better word for a refusal
+	viewKey uint64   // set if the reply may be recalled
+	made    *content // the reply's body, once that is ready
 
 	guardedHost string // set if the request names one
 	keepForBack bool   // see isKeptForBack
@@ -131,6 +132,7 @@ func (d *Door) ServeHTTP(w http.ResponseWriter, req *http.Request) {
 	}
 	x.memory = d.scratch.Get().(*scratch)
 	x.r.Scratch = x.memory[:]
+	x.r.Recall = x.recall
 	x.r.Finish = x.finish
 	whole = x.respond(d.Gate.Serve(&x.r, func() error { return malformed }))
 }
