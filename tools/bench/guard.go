@@ -34,7 +34,14 @@ web.guard = [{ host = "localhost", to = "http://127.0.0.1:%d", preset = "cgit" }
 	if err != nil {
 		return err
 	}
-	caddyfile := fmt.Sprintf("{\n\tadmin off\n\tauto_https off\n}\n:%d {\n\treverse_proxy 127.0.0.1:%d\n}\n", proxyPort, programPort)
+	caddyfile := fmt.Sprintf(`{
+	admin off
+	auto_https off
+}
+:%d {
+	reverse_proxy 127.0.0.1:%d
+}
+`, proxyPort, programPort)
 	s.proxy, err = peer{proxyPort, "/", caddyfile, caddy(dir).command}.start(capsule)
 	if errors.Is(err, exec.ErrNotFound) {
 		return nil
@@ -44,9 +51,10 @@ web.guard = [{ host = "localhost", to = "http://127.0.0.1:%d", preset = "cgit" }
 
 func proxyWork(c *corpus, s servers) []*work {
 	through := func(name string, p *process, port int, against ...*work) *work {
-		return &work{name: name, server: p, each: visitLength, against: against, request: func(n int) error {
+		request := func(n int) error {
 			return browse(visitor(proxyRow, n), port, http.StatusOK, c.visit(n, c.pages, "?h=main"), nil)
-		}}
+		}
+		return &work{name: name, server: p, each: visitLength, length: webRound, against: against, request: request}
 	}
 	caddy := through("Caddy as a proxy", s.proxy, proxyPort)
 	return []*work{caddy, through("Daphnis as a proxy", s.guard, guardPort, caddy)}

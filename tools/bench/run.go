@@ -143,10 +143,7 @@ func (s *servers) stop() {
 func measureAll(o options, works []*work) error {
 	for round := range o.rounds + 1 {
 		for _, w := range works {
-			calls := o.requests
-			if w.each > 1 { // web requests take less time, so there are more
-				calls = max(clients, 4*o.requests/w.each)
-			}
+			calls := max(clients, max(1, w.length)*o.requests/w.each)
 			if w.prepare != nil {
 				if _, err := w.server.measure(calls, func(i int) error { return w.prepare(round*calls + i) }); err != nil {
 					return fmt.Errorf("before %s: %w", w.name, err)

@@ -14,6 +14,11 @@ const (
 	stride      = 7919 // spreads consecutive requests over the whole wiki
 	visitLength = 25   // web pages on one connection, which the speed bump allows
 	hotPages    = 1000
+
+	// Web requests take less time, so a round has more. Where pages are to be in
+	// demand, it lasts a second or two, and a cache that starts cold counts in it.
+	webRound = 4
+	hotRound = 40
 )
 
 // work is one row of the result.
@@ -23,6 +28,7 @@ type work struct {
 	request func(n int) error // n is different for each call of the run
 	prepare func(n int) error // if set, comes first and is not measured
 	each    int               // requests for one call
+	length  int               // of a round, in multiples of -requests; 0 is 1
 	against []*work
 	costs   []float64 // µs of CPU a request, for each round
 }
@@ -105,24 +111,28 @@ func webWork(c *corpus, s servers) []*work {
 		paths := slices.Insert(c.visit(n, c.pages, "")[1:], 0, "/do/speed-bump/trap")
 		return browse(visitor(blockedRow, n<<8), webPort, http.StatusTooManyRequests, paths, nil)
 	}
-	blocked := &work{name: "A 429", server: s.daphnis, each: visitLength, against: hot[:1], request: trapped}
+	blocked := &work{name: "A 429", server: s.daphnis, each: visitLength, length: webRound, against: hot[:1], request: trapped}
 	return slices.Concat(hot, even, []*work{blocked})
 }
 
 // readingWork has visitors read among so many pages: at the bare server, at the others, and last at Daphnis.
 func readingWork(c *corpus, s servers, r row, among int, kind string) []*work {
-	read := func(name string, p *process, port int, suffix string) *work {
-		return &work{name: name + kind, server: p, each: visitLength, request: func(n int) error {
+	read := func(name string, p *process, port int, suffix string, length int) *work {
+		return &work{name: name + kind, server: p, each: visitLength, length: length, request: func(n int) error {
 			return browse(visitor(r, n), port, http.StatusOK, c.visit(n, among, suffix), nil)
 		}}
 	}
-	others := []*work{
-		read("Bare net/http", s.bareWeb, bareWebPort, ""),
-		read("nginx with gzip_static", s.nginxStatic, nginxStaticPort, ".html"),
-		read("nginx with gzip", s.nginx, nginxPort, ".html"),
-		read("Caddy", s.caddy, caddyPort, ".html"),
+	quick := webRound
+	if r == hotRow {
+		quick = hotRound
 	}
-	page := read("A web page", s.daphnis, webPort, "")
+	others := []*work{
+		read("Bare net/http", s.bareWeb, bareWebPort, "", quick),
+		read("nginx with gzip_static", s.nginxStatic, nginxStaticPort, ".html", quick),
+		read("nginx with gzip", s.nginx, nginxPort, ".html", webRound),
+		read("Caddy", s.caddy, caddyPort, ".html", webRound),
+	}
+	page := read("A web page", s.daphnis, webPort, "", quick)
 	page.against = others
 	return slices.Concat(others, []*work{page})
 }
