@@ -64,6 +64,9 @@ func (s *Space) readFile(name string) ([]byte, fs.FileInfo, error) {
 
 // list returns the names in a folder; an absent folder has none.
 func (s *Space) list(dir string) ([]string, error) {
+	if names, ok := s.wiki.listQuickly(dir); ok {
+		return names, nil
+	}
 	f, err := s.wiki.root.OpenFile(dir, os.O_RDONLY|syscall.O_NONBLOCK, 0)
 	if absent(err) {
 		return nil, nil

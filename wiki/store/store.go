@@ -27,7 +27,7 @@ import (
 type Wiki struct {
 	dir  string
 	root *os.Root
-	top  *os.File // the same folder, for readQuickly
+	top  *os.File // the same folder, for quick_linux.go
 	log  *slog.Logger
 
 	// Both are nil in a wiki opened by Inspect.
