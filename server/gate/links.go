@@ -2,6 +2,8 @@ package gate
 
 import (
 	"net/url"
+	"path"
+	"strings"
 
 	"daphnis/bump"
 	"daphnis/internal/base/urlpath"
@@ -42,12 +44,15 @@ func (p *passage) isWithheld(link *url.URL, costlyToo bool) bool {
 	if otherScheme || otherHost {
 		return false
 	}
+	if !costlyToo && !strings.Contains(link.Path, path.Base(bump.HoneypotPath)) { // which spares most links the rest
+		return false
+	}
 	here := &url.URL{Path: p.r.Path}
-	path, err := urlpath.Clean(here.ResolveReference(link).EscapedPath())
+	clean, err := urlpath.Clean(here.ResolveReference(link).EscapedPath())
 	if err != nil {
 		return false
 	}
-	t := p.Paths.Describe(path, link.RawQuery, bump.GeminiGet)
+	t := p.Paths.Describe(clean, link.RawQuery, bump.GeminiGet)
 	isCostly := t.Class != bump.Prompt && t.Suspicious()
 	return t.Class == bump.Honeypot || costlyToo && isCostly
 }
