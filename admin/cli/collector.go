@@ -36,8 +36,8 @@ func garbagePercent(live int64) int {
 	const (
 		small        = 8 << 20  // below this, collecting is cheap anyway
 		comfortable  = 50 << 20 // a heap that any machine can spare
-		leastGarbage = 8 << 20
-		fixed        = 40 << 20 // the visitor table at its default ceiling, and the caches
+		leastGarbage = 6 << 20
+		fixed        = 48 << 20 // the visitor table at its default ceiling, the caches and a middling index
 	)
 	if live < small {
 		return 100
