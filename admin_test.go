@@ -61,6 +61,7 @@ func TestStatusInABrowserNeedsTheWeb(t *testing.T) {
 }
 
 func TestTheWelcomeNamesTheHTTPSAddress(t *testing.T) {
+	t.Parallel()
 	free := capsuletest.FreeAddresses(t, 2)
 	dir := t.TempDir()
 	ca := capsuletest.Pebble(t, free[0], free[1])

@@ -16,11 +16,13 @@ import (
 
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/suite"
 )
 
 // TestMain puts this program on the PATH as daphnis.
 func TestMain(m *testing.M) {
 	_ = os.Setenv("GORACE", "atexit_sleep_ms=0") // for the children; the default is a second each
+	suite.Prepare()
 	testscript.Main(m, map[string]func(){"daphnis": main})
 }
 
@@ -31,6 +33,7 @@ func serve(t testing.TB, dir string) *capsuletest.Process {
 
 // TestCommands runs testdata/*.txtar. There, "serve DIR" starts a server and sets $HOST.
 func TestCommands(t *testing.T) {
+	t.Parallel()
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata",
 		Setup: func(env *testscript.Env) error {

@@ -31,6 +31,7 @@ func TestSIGHUPReloads(t *testing.T) {
 }
 
 func TestSIGTERMLetsAnUploadFinish(t *testing.T) {
+	t.Parallel()
 	dir := newCapsule(t, "wiki.mime_types = ['image']")
 	p := serve(t, dir)
 	upload := p.Upload("/file/a.png;mime=image/png;token="+capsuletest.Token, "first half, second half")
@@ -52,6 +53,7 @@ func TestSIGTERMLetsAnUploadFinish(t *testing.T) {
 }
 
 func TestBlocksSurviveAKill(t *testing.T) {
+	t.Parallel()
 	dir := newCapsule(t, "bump.allow = []\nbump.block = '1h'")
 	p := serve(t, dir)
 	p.Get("/do/speed-bump/trap").Is(44)
@@ -66,6 +68,7 @@ func TestBlocksSurviveAKill(t *testing.T) {
 // TestKillsDuringSavesLoseNothing keeps several writers busy, so that each kill
 // falls somewhere inside a save.
 func TestKillsDuringSavesLoseNothing(t *testing.T) {
+	t.Parallel()
 	dir := newCapsule(t, "")
 	textOf := func(id int) string { return strings.Repeat(fmt.Sprintln(id), 2000) }
 	var ids, saves atomic.Int64

@@ -25,6 +25,7 @@ func stall(t *testing.T, v capsuletest.Visitor) string {
 }
 
 func TestArchivesAreShared(t *testing.T) {
+	t.Parallel()
 	noise := make([]byte, 24<<20) // more than the sockets hold
 	_, _ = rand.Read(noise)
 	c := capsuletest.Start(t, "", capsuletest.Files{"wiki/file/noise": string(noise)})

@@ -20,6 +20,7 @@ import (
 )
 
 func TestCrawlShowsOnTheStatusPageAndSurvivesARestart(t *testing.T) {
+	t.Parallel()
 	c := capsuletest.Start(t, capsuletest.WebOn+quiz, capsuletest.Files{"wiki/page/A.gmi": "a", "wiki/page/B.gmi": "=> /raw/A"})
 	spared := c.From("127.0.0.2").As(capsuletest.Identity(t))
 	spared.Get("/do/speed-bump/ask?saturn").Is(30)
@@ -59,6 +60,7 @@ func TestCrawlShowsOnTheStatusPageAndSurvivesARestart(t *testing.T) {
 }
 
 func TestOfflineReadersRepliesAreHeld(t *testing.T) {
+	t.Parallel()
 	files := capsuletest.Files{}
 	for i := range 50 {
 		files[fmt.Sprint("wiki/page/P", i, ".gmi")] = "text"

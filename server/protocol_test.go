@@ -110,6 +110,7 @@ func served(c *capsuletest.Capsule) (fingerprint certs.Fingerprint, chain int) {
 }
 
 func TestCertificateIsKeptAndFollowsItsFiles(t *testing.T) {
+	t.Parallel()
 	c := capsuletest.Start(t, "", nil)
 	first, _ := served(c)
 	c.Restart()

@@ -12,6 +12,7 @@ import (
 func titled(title string) string { return capsuletest.Config(`wiki.title = "` + title + `"`) }
 
 func TestSavingTheConfigAppliesIt(t *testing.T) {
+	t.Parallel()
 	c := capsuletest.Start(t, "", nil)
 	c.Write("config.toml", titled("In place"))
 	c.Await("/", "# In place")
@@ -84,6 +85,7 @@ func TestBadConfigLeavesTheOldInForce(t *testing.T) {
 }
 
 func TestSpacesComeAndGo(t *testing.T) {
+	t.Parallel()
 	c := capsuletest.Start(t, "", capsuletest.Files{"wiki/notes/page/A.gmi": "one"})
 	for _, text := range []string{"two", "three"} {
 		c.Get("/notes/raw/A").Is(51)

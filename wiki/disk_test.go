@@ -13,6 +13,7 @@ import (
 )
 
 func TestChangesOnDiskShowEverywhere(t *testing.T) {
+	t.Parallel()
 	c := capsuletest.Start(t, "wiki.spaces = ['new']", nil)
 	for _, space := range []string{"", "/new"} {
 		file := "wiki" + space + "/page/2026-01-01 A.gmi"

@@ -21,6 +21,7 @@ func hits(c *capsuletest.Capsule, path string) string {
 }
 
 func TestSearchAsPeopleType(t *testing.T) {
+	t.Parallel()
 	c := capsuletest.Start(t, capsuletest.WebOn+"wiki.static = [{path = '/old', dir = 'old'}]", capsuletest.Files{
 		"wiki/page/About.gmi":      "* Titan circles Saturn <b>.",
 		"wiki/page/Titan.gmi":      "## A moon of Saturn",

@@ -77,6 +77,10 @@ func addresses(prefixes ...string) (paths []string) {
 	return append(paths, "/minutes", "/minutes/", "/minutes/may.gmi", "/minutes/f.png", "/minutes/never", "/do/search?findme")
 }
 
+// changing is what differs between any two replies.
+var changing = regexp.MustCompile(`~[ta][\w-]{32}|name="(form|opened)" value="[^"]*"` +
+	`|localhost:\d+|<updated>.*|<lastBuildDate>.*`)
+
 // learn returns all that a stranger can get at a path, through each door.
 func learn(t *testing.T, c *capsuletest.Capsule, stranger capsuletest.Visitor, path string) string {
 	if !strings.HasPrefix(path, "/") {
@@ -99,12 +103,11 @@ func learn(t *testing.T, c *capsuletest.Capsule, stranger capsuletest.Visitor, p
 		}
 		fmt.Fprintln(&all, r, r.Header["Location"], r.Header["Last-Modified"] != nil)
 	}
-	changing := regexp.MustCompile(`~[ta][\w-]{32}|name="(form|opened)" value="[^"]*"` +
-		`|localhost:\d+|<updated>.*|<lastBuildDate>.*`)
 	return changing.ReplaceAllString(all.String(), "…")
 }
 
 func TestStrangersLearnNothing(t *testing.T) {
+	t.Parallel()
 	for name, settings := range map[string]string{
 		"spaces":     clubSettings,
 		"whole wiki": strings.Replace(clubSettings, `wiki.private = ["club", "board"]`, "wiki.private = true", 1),

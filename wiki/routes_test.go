@@ -114,6 +114,7 @@ func TestEveryCostlyRouteIsDisallowedAndCounted(t *testing.T) {
 }
 
 func TestNoLinkChangesAnything(t *testing.T) {
+	t.Parallel()
 	for _, comments := range []string{"token", "open"} {
 		c := walked(t, "wiki.comments = '"+comments+"'")
 		session := c.Post("/do/sign-in", capsuletest.Form{"token": capsuletest.Token}).Cookie()

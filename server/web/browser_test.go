@@ -83,6 +83,7 @@ func picture(t *testing.T) string {
 }
 
 func TestAVisitInChromium(t *testing.T) {
+	capsuletest.Slow(t) // before the picture is drawn
 	c := start(t, quiz+"bump.allow = []")
 	var gallery string
 	for i := range 50 {
@@ -132,6 +133,7 @@ func TestUploadsRunNoScriptInChromium(t *testing.T) {
 
 // TestLookInChromium keeps its screenshots when run with -artifacts.
 func TestLookInChromium(t *testing.T) {
+	capsuletest.Slow(t) // before the picture is drawn
 	c := start(t, "wiki.title = 'Moons of Saturn'\nwiki.mime_types = ['image']")
 	c.Write("wiki/file/ring.png", picture(t))
 	everything := "Daphnis raises tall waves in the Keeler gap.\n" +

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
 )
 
@@ -69,6 +70,7 @@ func TestOnlyTheVersionThatAPageNamesIsKept(t *testing.T) {
 }
 
 func TestAGalleryIsFreshAndCheapInChromium(t *testing.T) {
+	capsuletest.Slow(t) // before the picture is drawn
 	c := start(t, "wiki.mime_types = ['image']\nbump.allow = ['127.0.0.9']\nbump.assets = 100")
 	var gallery string
 	for i := range 50 {

@@ -161,6 +161,7 @@ func TestSeveralHosts(t *testing.T) {
 }
 
 func TestHTTPSFollowsItsFiles(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	for _, name := range []string{"first", "second"} {
 		expect.NoError(t, certs.PairAt(dir+"/"+name).CreateServer(name+".test"))

@@ -15,6 +15,7 @@ import (
 
 // TestWithoutEvents makes a change that only an overflow, or polling, can bring to light.
 func TestWithoutEvents(t *testing.T) {
+	t.Parallel()
 	for _, way := range []string{"overflow", "polling"} {
 		t.Run(way, func(t *testing.T) {
 			dir := t.TempDir()

@@ -14,6 +14,7 @@ import (
 
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/suite"
 	"daphnis/wiki/internal/comments"
 	"daphnis/wiki/internal/undo"
 	"daphnis/wiki/store"
@@ -26,10 +27,8 @@ import (
 //  2. A rollback leaves nothing of eve, or says what it left.
 //  3. It brings back what the others had written.
 func TestAgainstAModel(t *testing.T) {
-	runs := 12
-	if os.Getenv("DAPHNIS_TEST_ALL") != "" {
-		runs = 60
-	}
+	t.Parallel()
+	runs := suite.Sample(12, 60)
 	if n, err := strconv.Atoi(os.Getenv("DAPHNIS_MODEL_RUNS")); err == nil {
 		runs = n
 	}

@@ -22,6 +22,7 @@ func (s opened) awaitChanges(want string) {
 }
 
 func TestFolderThatAppearsOrIsReplaced(t *testing.T) {
+	t.Parallel()
 	s := open(t, nil)
 	capsuletest.Files{"new/A.gmi": "a", "new/.#A.gmi": "", "new/A.gmi~": "", "new/._A.gmi": ""}.Write(t, s.dir)
 	expect.NoError(t, os.Rename(filepath.Join(s.dir, "new"), filepath.Join(s.dir, "page")))

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/suite"
 )
 
 // Program finds the first of some programs, or skips the test.
@@ -24,7 +25,7 @@ func Program(t testing.TB, names ...string) string {
 // Skip skips the test, or fails it if DAPHNIS_TEST_ALL is set, as it is in CI.
 func Skip(t testing.TB, reason string) {
 	t.Helper()
-	if os.Getenv("DAPHNIS_TEST_ALL") != "" {
+	if suite.All() {
 		t.Fatal(reason)
 	}
 	t.Skip(reason)
@@ -33,7 +34,7 @@ func Skip(t testing.TB, reason string) {
 // Slow skips a test that takes many seconds, unless DAPHNIS_TEST_ALL is set.
 func Slow(t testing.TB) {
 	t.Helper()
-	if os.Getenv("DAPHNIS_TEST_ALL") == "" {
+	if !suite.All() {
 		t.Skip("this test is slow; DAPHNIS_TEST_ALL=1 runs it")
 	}
 }

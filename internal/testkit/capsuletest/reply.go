@@ -46,9 +46,11 @@ func (r Reply) Exactly(body string) Reply {
 	return r
 }
 
+var linkLine = regexp.MustCompile(`(?m)^=> (\S+) ?(.*)$`)
+
 // Links returns the URLs of a gemtext body that have this label, or all for "".
 func (r Reply) Links(label string) (urls []string) {
-	for _, m := range regexp.MustCompile(`(?m)^=> (\S+) ?(.*)$`).FindAllStringSubmatch(r.Body, -1) {
+	for _, m := range linkLine.FindAllStringSubmatch(r.Body, -1) {
 		if label == "" || m[2] == label {
 			urls = append(urls, m[1])
 		}

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/suite"
 )
 
 // Visitor is a client at one address. Its methods return changed copies.
@@ -88,6 +89,8 @@ func (w *wire) Read(p []byte) (int, error) {
 // Secure starts TLS on a connection.
 func (v Visitor) Secure(c net.Conn) *Conn {
 	config := &tls.Config{ServerName: cmp.Or(v.host, "localhost"), InsecureSkipVerify: true}
+	// The tests make thousands of handshakes, and this is the cheapest. With DAPHNIS_TEST_ALL they use Go's default.
+	config.CurvePreferences = suite.Sample([]tls.CurveID{tls.CurveP256}, nil)
 	if v.identity != nil {
 		config.Certificates = []tls.Certificate{*v.identity}
 	}

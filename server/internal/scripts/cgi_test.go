@@ -225,6 +225,8 @@ func TestPlaces(t *testing.T) {
 	const settings = "server.shutdown_timeout = 0\nserver.idle_timeout = '1m'\nwiki.programs_at_once = 2\n" +
 		"wiki.programs = [{path = '/x', cgi = 'cgi-bin', timeout = '1m'}, {path = '/short', cgi = 'cgi-bin', timeout = '500ms'}]"
 	c := start(t, settings, map[string]string{"hold": ok + "sleep 60", "hi": ok, "flood": ok + "yes"})
+	t.Parallel() // only now: a script that is written while another test forks may be busy when it is run
+
 	begin(t, c.Visitor, "/short/flood") // and reads no more
 	c.Await("/x/hi", "20 ")
 

@@ -13,10 +13,11 @@ import (
 )
 
 func TestAJobInTheBackgroundDoesNotHoldTheReply(t *testing.T) {
-	t.Parallel()
 	c := start(t, "wiki.programs = [{path = '/cgi-bin', cgi = 'cgi-bin', timeout = '1h'}]", map[string]string{
 		"page": ok + "echo signed; sleep 60 &", "redirect": `printf '30 /x\r\n'; sleep 60 &`,
 	})
+	t.Parallel() // only now: a script that is written while another test forks may be busy when it is run
+
 	c.Get("/cgi-bin/page").Exactly("signed\n")
 	c.Get("/cgi-bin/redirect").Is(30, "/x")
 }
