@@ -5,6 +5,7 @@ import (
 	"hash/crc32"
 	"net/netip"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -16,10 +17,16 @@ import (
 	"daphnis/internal/testkit/expect"
 )
 
-// The tests in this file mix people into crawls. People are in 198.18.0.0/15 or 100.64.0.0/10.
+// The tests in this file mix people into crawls.
+
+// People are in these two networks.
+var (
+	benchmarking = netip.MustParsePrefix("198.18.0.0/15")
+	carriers     = netip.MustParsePrefix("100.64.0.0/10")
+)
 
 func isPerson(addr netip.Addr) bool {
-	return netip.MustParsePrefix("198.18.0.0/15").Contains(addr) || netip.MustParsePrefix("100.64.0.0/10").Contains(addr)
+	return benchmarking.Contains(addr) || carriers.Contains(addr)
 }
 
 func everyOtherPerson(addr netip.Addr) bool {
@@ -160,6 +167,7 @@ func TestReferencePeopleAmongCrawls(t *testing.T) {
 	people := reference(t, "crawls/people-short-visits")
 	t.Run("none", func(t *testing.T) { mixed(t, people, 0, 5) })
 	t.Run("ten times the people", func(t *testing.T) {
+		capsuletest.Slow(t)
 		var all string
 		for i := range 10 {
 			disguise := strings.NewReplacer(" 198.18.", fmt.Sprint(" 100.", 64+i, "."), "Page", fmt.Sprint("Page", i, "-"))
@@ -182,7 +190,12 @@ func TestReferencePeopleAmongCrawls(t *testing.T) {
 		"spread-sticky":          {2, anyone},
 		"spread-through-changes": {2, anyone},
 	} {
-		t.Run(name, func(t *testing.T) { mixed(t, people+reference(t, "crawls/"+name), most[0], most[1]) })
+		t.Run(name, func(t *testing.T) {
+			if !slices.Contains([]string{"spread-thin", "fleet-pool", "fleet-walks-in"}, name) {
+				capsuletest.Slow(t)
+			}
+			mixed(t, people+reference(t, "crawls/"+name), most[0], most[1])
+		})
 	}
 }
 

@@ -16,6 +16,7 @@ import (
 	"daphnis/bump/replay"
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/suite"
 )
 
 // outcome is a replay with default settings.
@@ -100,7 +101,7 @@ func TestSimulatedCrawlersAreStopped(t *testing.T) {
 		orders := map[string]order{"breadth first": breadthFirst, "depth first": depthFirst, "random": randomOrder}
 		for orderName, next := range orders {
 			t.Run(name+", "+orderName, func(t *testing.T) {
-				for seed := range uint64(3) {
+				for seed := range suite.Sample[uint64](1, 3) {
 					log := newTraffic(seed)
 					log.crawl(c.requests, c.pause, next, c.address)
 					run(t, strings.NewReader(log.String()), false).servesAtMost(t, 5)

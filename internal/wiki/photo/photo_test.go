@@ -14,6 +14,7 @@ import (
 	"testing"
 
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/suite"
 	"daphnis/internal/testkit/phototest"
 	"daphnis/internal/wiki/photo"
 )
@@ -26,6 +27,9 @@ func clean(t testing.TB, file, mediaType string) (photo.Report, string) {
 	expect.NoError(t, err)
 	return report, string(cleaned)
 }
+
+// stride is how far apart the places are at which a file is damaged or cut. It is odd, to meet every byte of a word.
+func stride() int { return suite.Sample(5, 1) }
 
 func verdict(r photo.Report) string {
 	return fmt.Sprintf("removable %t, stuck %t, doubt %q", r.Removable, r.Stuck, r.Doubt)
@@ -120,7 +124,7 @@ func TestADamagedOffsetOverwritesNothingElse(t *testing.T) {
 
 func TestATruncatedFileLosesNothingAndHidesNothing(t *testing.T) {
 	for name, file := range located() {
-		for size := max(12, len(file)-2000); size < len(file); size++ {
+		for size := max(12, len(file)-2000); size < len(file); size += stride() {
 			report, cleaned := clean(t, file[:size], "image/x")
 			if len(cleaned) != size && !strings.HasPrefix(name, "PNG") {
 				t.Fatalf("%s: %d bytes became %d", name, size, len(cleaned))
@@ -134,7 +138,7 @@ func TestATruncatedFileLosesNothingAndHidesNothing(t *testing.T) {
 
 func TestNoDamagedByteChangesTheSize(t *testing.T) {
 	for name, file := range located() {
-		for i := max(0, len(file)-1000); i < len(file); i++ {
+		for i := max(0, len(file)-1000); i < len(file); i += stride() {
 			for _, b := range []string{"\x00", "\x01", "\xff"} {
 				_, cleaned := clean(t, file[:i]+b+file[i+1:], "image/x")
 				if len(cleaned) != len(file) && !strings.HasPrefix(name, "PNG") {

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/suite"
 	"daphnis/wiki/internal/merge"
 )
 
@@ -86,7 +87,7 @@ func scribble(random *rand.Rand, text, author string) (edited string) {
 }
 
 func TestNoEditIsLostOrMadeUp(t *testing.T) {
-	for seed := range uint64(5000) {
+	for seed := range suite.Sample[uint64](1000, 5000) {
 		random := rand.New(rand.NewPCG(seed, 2))
 		what := fmt.Sprint("seed ", seed)
 		base := scribble(random, strings.Repeat("x\n\n", random.IntN(5)), "base") + "end\n"
@@ -122,7 +123,7 @@ func linesWith(start, text string) (lines string) {
 }
 
 func TestMovesDoubleAndLoseNoLine(t *testing.T) {
-	for seed := range uint64(3000) {
+	for seed := range suite.Sample[uint64](1000, 3000) {
 		random := rand.New(rand.NewPCG(seed, 3))
 		base := strings.SplitAfter("a\nb\nc\nd\ne\nf\n", "\n")[:6]
 		moved := func() string {
@@ -166,7 +167,7 @@ func TestWhatSettlesAConflict(t *testing.T) {
 }
 
 func TestAnUntouchedConflictStaysOpen(t *testing.T) {
-	for seed := range uint64(3000) {
+	for seed := range suite.Sample[uint64](1000, 3000) {
 		random := rand.New(rand.NewPCG(seed, 4))
 		base := scribble(random, strings.Repeat("x\n\n", random.IntN(5)), "base") + "end\n"
 		page := scribble(random, base, "theirs")
