@@ -39,7 +39,7 @@ func (c *call) mayRead(path string) bool {
 }
 
 func (c *call) privacy() visit.Privacy {
-	isTitan := c.r.Upload != nil || c.r.Edit
+	isTitan := c.r.IsTitan()
 	switch {
 	case !c.anyPrivate || !c.host.isPrivate(c.r.Path):
 		return visit.Public
@@ -91,7 +91,7 @@ func (c *call) turnAway() (visit.Reply, error) {
 	if err := c.requireCertificate(); err != nil {
 		return visit.Reply{}, err
 	}
-	if c.r.Upload != nil || c.r.Edit {
+	if c.r.IsTitan() {
 		return visit.Reply{}, gemini.Errorf(gemini.StatusNotAuthorized, "This is private. Sign in first, at %s", c.r.Origin()+c.space.prefix+signInPath)
 	}
 	return c.toTokenPrompt(c.signInURL()), nil

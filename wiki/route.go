@@ -138,7 +138,7 @@ func (c *call) route() (visit.Reply, error) {
 	if c.privacy() == visit.LockedOut {
 		return c.turnAway()
 	}
-	if c.r.Upload != nil || c.r.Edit {
+	if c.r.IsTitan() {
 		return c.titan()
 	}
 	if reply, moved := c.moved(); moved {

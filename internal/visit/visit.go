@@ -141,6 +141,9 @@ func (r *Request) Method() bump.Method {
 	return bump.WebGet
 }
 
+// IsTitan holds for an upload, and for a request for the source.
+func (r *Request) IsTitan() bool { return r.Upload != nil || r.Edit }
+
 // Posted returns the submitted form, or nil.
 func (r *Request) Posted() *Posted {
 	if r.Web == nil {
@@ -159,7 +162,10 @@ func (r *Request) Origin() string {
 
 // At returns the same visitor's request for another address.
 func (r *Request) At(path, input string) *Request {
-	return &Request{Time: r.Time, Host: r.Host, Port: r.Port, Addr: r.Addr, Client: r.Client, Access: r.Access, Path: path, Input: input}
+	return &Request{
+		Time: r.Time, Host: r.Host, Port: r.Port, Path: path, Input: input,
+		Addr: r.Addr, Client: r.Client, Access: r.Access,
+	}
 }
 
 // AtTarget is At for what Target returned. Anyone may have written that, so the
@@ -194,7 +200,8 @@ func (r *Request) Require(role certs.Role) error {
 	case id.OutOfDate:
 		return gemini.Errorf(gemini.StatusCertificateInvalid, "Your certificate has expired or is not valid yet")
 	default:
-		return gemini.Errorf(gemini.StatusNotAuthorized, "Your certificate is not allowed here; its fingerprint is %s", id.Fingerprint)
+		return gemini.Errorf(gemini.StatusNotAuthorized,
+			"Your certificate is not allowed here; its fingerprint is %s", id.Fingerprint)
 	}
 }
 
