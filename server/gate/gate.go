@@ -183,9 +183,12 @@ func (p *passage) route(d bump.Decision) (visit.Reply, error) {
 		return trapped(), nil
 	default:
 	}
-	if _, ours := urlpath.Under(p.r.Path, bump.BasePath); !ours || p.r.Upload != nil || p.r.Edit {
+
+	_, isBumps := urlpath.Under(p.r.Path, bump.BasePath)
+	switch {
+	case !isBumps || p.r.IsTitan():
 		return p.r.Site.Serve(p.r)
-	} else if p.r.Web != nil {
+	case p.r.Web != nil:
 		return p.adminOnWeb()
 	}
 	return p.Admin.Serve(p.r)

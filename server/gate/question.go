@@ -2,104 +2,45 @@ package gate
 
 import (
 	"cmp"
-	"encoding/base64"
 	"strings"
 
 	"daphnis/bump"
 	"daphnis/internal/base/units"
-	"daphnis/internal/desk"
-	"daphnis/internal/route"
 	"daphnis/internal/visit"
 	"daphnis/server/gemini"
 	"daphnis/wiki/gemtext"
 )
 
 const (
-	// maxBack is the longest address that still leaves room, once encoded, for a
-	// host and an answer within a URL's 1024 bytes.
-	maxBack = 600
-
-	// verbatimMark starts a way back that must not be cleaned, since another program reads it.
-	verbatimMark = "!"
-
 	whyAsk      = "To keep crawlers out, this site asks a question now and then."
 	sendAgain   = "The answer opens a new tab. Then reload this one, and your form is sent again."
 	wrongAnswer = "That is not the answer. Please try again."
 )
 
-// askURL returns the question's address, which carries the way back, or a ticket for a long one.
-func (p *passage) askURL() string {
-	back := p.r.Target()
-	if p.r.Verbatim != "" {
-		back = verbatimMark + back
-	}
-	if len(back) > maxBack && p.Desk != nil {
-		return bump.AskPath + "/" + p.Desk.Issue(p.r, desk.ForAnswer, "", back)
-	} else if len(back) > maxBack {
-		back = "/"
-	}
-	return bump.AskPath + "/" + base64.RawURLEncoding.EncodeToString([]byte(back))
+// questionPage is the web's page for the question, as a refusal.
+func questionPage(explanation string, form *visit.Form) visit.Reply {
+	const title = "A quick question"
+	var doc gemtext.Doc
+	doc.Heading(1, title)
+	doc.Text(whyAsk + " " + explanation)
+	return visit.Reply{Status: gemini.StatusBadRequest, Fault: visit.Forbidden, Title: title, Body: doc, Form: form}
 }
 
-// wayBack decodes what askURL encoded. Anyone can make such a link, so it never leads to another host.
-func (p *passage) wayBack() string {
-	decoded, _ := base64.RawURLEncoding.DecodeString(p.m.Rest)
-	back := string(decoded)
-	if strings.HasPrefix(p.m.Rest, route.TicketMark) && p.Desk != nil {
-		back = p.Desk.Draft(p.r.Time, desk.ParseTicket(p.m.Rest))
-	}
-	if target, ok := strings.CutPrefix(back, verbatimMark); ok && staysOnHost(target) && (p.r.Web != nil || p.hasNoRoute(target)) {
-		return target
-	}
-	r, ok := p.r.AtTarget(back)
-	if !ok {
-		return "/"
-	}
-	m := p.Paths.Route(r.Path)
-	if m.View == route.Ask || m.View == route.Trap {
-		return "/"
-	}
-	if target := r.Target(); len(p.r.Origin()+target) <= gemini.MaxURL || !m.Changes || p.r.Web != nil || p.Desk == nil {
-		return target
-	}
-	// Clients encode less than we do, so what was typed may not fit again.
-	return p.Desk.Link(&desk.Dialog{Request: r, Ticket: m.Ticket, Input: r.Input, WantsText: true}, desk.ForAnswer, "")
-}
-
-// hasNoRoute holds for an address that may be a script's.
-func (p *passage) hasNoRoute(target string) bool {
-	r, ok := p.r.AtTarget(target)
-	return ok && p.Paths.Route(r.Path).View == route.NoView
-}
-
-// staysOnHost holds for an address that no browser takes for another host's.
-func staysOnHost(target string) bool {
-	isOdd := func(r rune) bool { return r <= ' ' || r == 0x7f }
-	rest, isRooted := strings.CutPrefix(target, "/")
-	return isRooted && !strings.HasPrefix(rest, "/") && !strings.HasPrefix(rest, `\`) && !strings.ContainsFunc(rest, isOdd)
-}
-
-// goBack has no limit on the address on the web.
-func (p *passage) goBack() visit.Reply {
-	if p.r.Web != nil {
-		return visit.Reply{Status: gemini.StatusRedirect, Meta: p.wayBack()}
-	}
-	return visit.Redirect(p.wayBack())
+func withHelpLink(doc gemtext.Doc) gemtext.Doc {
+	doc.Link(bump.HelpPath, "About the speed bump")
+	return doc
 }
 
 // askedInPlace is the question as a refusal.
 func (p *passage) askedInPlace() visit.Reply {
-	var doc gemtext.Doc
-	doc.Heading(1, "A quick question")
-	reply := visit.Reply{Status: gemini.StatusBadRequest, Fault: visit.Forbidden, Title: "A quick question", Form: p.questionForm(p.askURL())}
+	form := p.questionForm(p.askURL())
+	explanation := "Answer it, and you are taken to where you were going."
 	if p.r.Web.Post {
-		doc.Text(whyAsk + " " + sendAgain)
-		reply.Form.NewTab = true
-	} else {
-		doc.Text(whyAsk + " Answer it, and you are taken to where you were going.")
+		explanation = sendAgain
+		form.NewTab = true
 	}
-	doc.Link(bump.HelpPath, "About the speed bump")
-	reply.Body = doc
+	reply := questionPage(explanation, form)
+	reply.Body = withHelpLink(reply.Body)
 	return reply
 }
 
@@ -129,10 +70,7 @@ func (p *passage) asked() visit.Reply {
 		return visit.Redirect(p.askURL())
 	}
 	p.addQuestion(form)
-	var doc gemtext.Doc
-	doc.Heading(1, "A quick question")
-	doc.Text(whyAsk + " Your text is not saved yet: answer it, and send again.")
-	return visit.Reply{Status: gemini.StatusBadRequest, Fault: visit.Forbidden, Title: "A quick question", Body: doc, Form: form}
+	return questionPage("Your text is not saved yet: answer it, and send again.", form)
 }
 
 func (p *passage) answer(q bump.Question, text string) bump.Outcome {
@@ -179,8 +117,7 @@ func (p *passage) question() (visit.Reply, error) {
 			var doc gemtext.Doc
 			doc.Heading(1, reply.Title)
 			doc.Textf("That is right, but an answer cannot lift this block. It ends in %s.", units.Words(outcome.Wait))
-			doc.Link(bump.HelpPath, "About the speed bump")
-			reply.Body = doc
+			reply.Body = withHelpLink(doc)
 		}
 		return reply, nil
 	case outcome.Right:
@@ -193,15 +130,13 @@ func (p *passage) prompt(q bump.Question, problem string) visit.Reply {
 	if p.r.Web == nil {
 		return visit.Prompt(cmp.Or(problem, whyAsk) + " " + q.Text)
 	}
-	var doc gemtext.Doc
-	doc.Heading(1, "A quick question")
-	doc.Text(whyAsk + " Answer it, and you are taken back to where you were going.")
-	doc.Link(bump.HelpPath, "About the speed bump")
-	reply := visit.Page("A quick question", doc)
-	reply.Form = (&visit.Form{Question: q.Text, Button: "Answer", Problem: problem})
+	form := &visit.Form{Question: q.Text, Button: "Answer", Problem: problem}
+	refusal := questionPage("Answer it, and you are taken back to where you were going.", form)
+	refusal.Body = withHelpLink(refusal.Body)
 	if problem != "" {
-		reply.Status = gemini.StatusBadRequest
-		reply.Fault = visit.Forbidden
+		return refusal
 	}
-	return reply
+	page := visit.Page(refusal.Title, refusal.Body)
+	page.Form = form
+	return page
 }

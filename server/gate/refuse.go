@@ -42,8 +42,14 @@ func (p *passage) declined(rule bump.Rule) visit.Reply {
 	}
 	var link gemtext.Doc
 	link.Link(p.r.Target(), "Go on to the page")
-	reply := visit.Reply{Status: gemini.StatusPermanentFailure, Title: "One more click", Meta: "Not served: " + rule.Meaning(), Footer: link, Fault: visit.Forbidden}
-	reply.Form = p.formAgain()
+	reply := visit.Reply{
+		Status: gemini.StatusPermanentFailure,
+		Meta:   "Not served: " + rule.Meaning(),
+		Fault:  visit.Forbidden,
+		Title:  "One more click",
+		Footer: link,
+		Form:   p.formAgain(),
+	}
 	if rule == bump.RulePrefetch { // browsers then fetch it again if it is wanted
 		reply.Status = gemini.StatusUnavailable
 		reply.Fault = visit.NoFault
@@ -60,7 +66,8 @@ func (p *passage) shed() visit.Reply {
 
 // formAgain returns a posted form as it was filled in, or nil.
 func (p *passage) formAgain() *visit.Form {
-	if p.r.Typed() == nil || !p.m.Changes || p.m.Form == route.File || p.m.Who == route.Admin {
+	editsText := p.m.Changes && p.m.Form != route.File && p.m.Who != route.Admin
+	if !editsText || p.r.Typed() == nil {
 		return nil
 	}
 	form := p.r.Refill(p.m.Form)
@@ -79,11 +86,13 @@ func (p *passage) blocked(rule bump.Rule, wait time.Duration) visit.Reply {
 	lifts := liftable(rule) && len(p.Engine.Settings().Questions) > 0
 	reply := visit.Reply{Status: gemini.StatusSlowDown, Meta: strconv.Itoa(units.Seconds(wait)), Wait: wait}
 	if r.Web == nil {
-		if lifts && p.m.Form == route.Line && r.Input != "" && desk.ParseTicket(p.m.Ticket).Stage == desk.ForAnswer {
+		hasTyped := p.m.Form == route.Line && r.Input != "" && desk.ParseTicket(p.m.Ticket).Stage == desk.ForAnswer
+		if lifts && hasTyped {
 			return p.asked() // the way back keeps what was typed
 		}
 		return reply
 	}
+
 	doc := gemtext.Doc(r.Buffer(512))
 	reply.Title = "Please slow down"
 	doc.Heading(1, reply.Title)
@@ -93,6 +102,7 @@ func (p *passage) blocked(rule bump.Rule, wait time.Duration) visit.Reply {
 		doc.Text("If you run this wiki, “daphnis status --web capsule” on the server prints an address that lets you in now.")
 	}
 	doc.Link(bump.HelpPath, "About the speed bump")
+
 	reply.Form = p.formAgain()
 	if reply.Form != nil {
 		doc.Heading(2, "Your text was not saved")
@@ -113,5 +123,10 @@ func (p *passage) blocked(rule bump.Rule, wait time.Duration) visit.Reply {
 }
 
 func liftable(rule bump.Rule) bool {
-	return rule != bump.RuleManual && rule != bump.RuleGuesses && rule != bump.RuleAssets && rule != bump.RulePrompts
+	switch rule {
+	case bump.RuleManual, bump.RuleGuesses, bump.RuleAssets, bump.RulePrompts:
+		return false
+	default:
+		return true
+	}
 }

@@ -26,7 +26,11 @@ func NewShedder(places int, patience time.Duration) *Shedder {
 		return &Shedder{}
 	}
 	const anyNumber = 1 << 40
-	return &Shedder{share.NewPool(int64(places), int64(places)), share.NewPool(anyNumber, int64(max(1, places/2))), patience}
+	return &Shedder{
+		places:   share.NewPool(int64(places), int64(places)),
+		turns:    share.NewPool(anyNumber, int64(max(1, places/2))),
+		patience: patience,
+	}
 }
 
 func (p *passage) needsPlace() bool {
@@ -48,7 +52,10 @@ func (g *Gate) enterCostly(r *visit.Request) (leave func(), ok bool) {
 	}
 	turn := &share.Claim{Pool: s.turns, Visitor: visitor}
 	place := &share.Claim{Pool: s.places, Visitor: visitor}
-	leave = func() { place.Release(); turn.Release() }
+	leave = func() {
+		place.Release()
+		turn.Release()
+	}
 	if turn.Grow(r.Context, 1, own) && place.Grow(r.Context, 1, patience) {
 		return leave, true
 	}

@@ -14,7 +14,7 @@ type wikiSite struct{ *Gate }
 func (g *Gate) ToWiki(r *visit.Request) {
 	r.Site = wikiSite{g}
 	r.Route = route.Match{}
-	if r.Upload == nil && !r.Edit {
+	if !r.IsTitan() {
 		r.Route = g.Paths.Route(r.Path)
 	}
 }
