@@ -25,10 +25,21 @@ const (
 // openState reads what the last run saved, unless that is not to be kept.
 func (s *Server) openState(c *config.Config) {
 	e := s.engine
+	s.blocks = &stateFile[bump.State]{
+		path:     filepath.Join(c.StateDir(), blocksFile),
+		parse:    bump.ParseState,
+		revision: e.Revision,
+		snapshot: e.Snapshot,
+	}
+	s.memo = &stateFile[bump.Memo]{
+		path:     filepath.Join(c.StateDir(), memoFile),
+		parse:    bump.ParseMemo,
+		revision: e.MemoRevision,
+		snapshot: e.Memo,
+	}
+
 	now := time.Now()
 	event := traffic.Fresh
-	s.blocks = &stateFile[bump.State]{path: filepath.Join(c.StateDir(), blocksFile), parse: bump.ParseState, revision: e.Revision, snapshot: e.Snapshot}
-	s.memo = &stateFile[bump.Memo]{path: filepath.Join(c.StateDir(), memoFile), parse: bump.ParseMemo, revision: e.MemoRevision, snapshot: e.Memo}
 	if c.Bump.Persist {
 		s.blocks.restore(s.log, "blocks", func(state bump.State) { e.Restore(now, state) })
 		s.memo.restore(s.log, "state of the crawl rule", func(m bump.Memo) { e.Recall(now, m) })
@@ -69,6 +80,7 @@ func (s *Server) LoadBlocks() (results []string, err error) {
 	} else if !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
 	}
+
 	path := filepath.Join(c.Wiki.Dir, phoebeFile)
 	data, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {

@@ -44,6 +44,19 @@ func (f *Findings) warn(format string, args ...any) {
 // It is safe while a server runs.
 func Check(c *config.Config) *Findings {
 	f := &Findings{Warnings: c.Warnings, Problems: checkFolders(c)}
+	f.checkCertificates(c)
+	f.checkState(c)
+	f.checkBumpFiles(c)
+	f.Warnings = append(f.Warnings, unusedAgateCertificates(c)...)
+	f.checkWeb(c)
+	f.checkGuarded(c)
+	f.checkWiki(c)
+	f.checkPerl(c)
+	f.checkScripts(c)
+	return f
+}
+
+func (f *Findings) checkCertificates(c *config.Config) {
 	for _, host := range c.Server.Hosts {
 		pair, configured := c.Server.Certificates[host]
 		if !configured {
@@ -60,32 +73,32 @@ func Check(c *config.Config) *Findings {
 		_, err := certs.ReadCertificate(identity.Cert)
 		f.add(err)
 	}
-	if _, err := certs.ReadSecret(filepath.Join(c.StateDir(), secretFile)); !errors.Is(err, fs.ErrNotExist) {
-		f.add(err)
+}
+
+// checkState passes over the files that are not there, since the server makes them.
+func (f *Findings) checkState(c *config.Config) {
+	_, secret := certs.ReadSecret(filepath.Join(c.StateDir(), secretFile))
+	_, blocks := readState(filepath.Join(c.StateDir(), blocksFile), bump.ParseState)
+	_, memo := readState(filepath.Join(c.StateDir(), memoFile), bump.ParseMemo)
+	_, signedIn := members.Open(membersPath(c))
+	for _, err := range []error{secret, blocks, memo, signedIn} {
+		if !errors.Is(err, fs.ErrNotExist) {
+			f.add(err)
+		}
 	}
-	if _, err := readState(filepath.Join(c.StateDir(), blocksFile), bump.ParseState); !errors.Is(err, fs.ErrNotExist) {
-		f.add(err)
-	}
-	if _, err := readState(filepath.Join(c.StateDir(), memoFile), bump.ParseMemo); !errors.Is(err, fs.ErrNotExist) {
-		f.add(err)
-	}
-	if _, err := members.Open(membersPath(c)); err != nil {
-		f.add(err)
-	}
+}
+
+func (f *Findings) checkBumpFiles(c *config.Config) {
 	if c.Bump.ASNDatabase != "" {
 		_, err := asn.Open(c.Bump.ASNDatabase)
 		f.add(err)
 	}
-	if info, err := os.Stat(filepath.Dir(c.Bump.Log)); c.Bump.Log != "" && (err != nil || !info.IsDir()) {
-		f.add(fmt.Errorf("bump.log: there is no folder %q", filepath.Dir(c.Bump.Log)))
+	if c.Bump.Log != "" {
+		dir := filepath.Dir(c.Bump.Log)
+		if info, err := os.Stat(dir); err != nil || !info.IsDir() {
+			f.add(fmt.Errorf("bump.log: there is no folder %q", dir))
+		}
 	}
-	f.Warnings = append(f.Warnings, unusedAgateCertificates(c)...)
-	f.checkWeb(c)
-	f.checkGuarded(c)
-	f.checkWiki(c)
-	f.checkPerl(c)
-	f.checkScripts(c)
-	return f
 }
 
 func checkCertificate(pair certs.Pair, host string) error {
@@ -94,7 +107,8 @@ func checkCertificate(pair certs.Pair, host string) error {
 	case err != nil:
 		return err
 	case time.Now().After(cert.Leaf.NotAfter):
-		return hint.With(fmt.Errorf("certificate %q expired on %s", pair.Cert, cert.Leaf.NotAfter.Format(time.DateOnly)), "renew it with the same key")
+		expired := fmt.Errorf("certificate %q expired on %s", pair.Cert, cert.Leaf.NotAfter.Format(time.DateOnly))
+		return hint.With(expired, "renew it with the same key")
 	case host != "" && !isFor(cert.Leaf, host):
 		return fmt.Errorf("certificate %q does not name the host %q", pair.Cert, host)
 	}
@@ -118,10 +132,10 @@ func checkFolders(c *config.Config) (problems []error) {
 	if _, err := os.ReadFile(c.Web.Stylesheet); err != nil && c.Web.Stylesheet != "" {
 		problems = append(problems, fmt.Errorf("cannot read web.stylesheet: %w", err))
 	}
-	hasPages := func(dir string) bool { _, err := os.Stat(filepath.Join(c.Wiki.Dir, dir, "page")); return err == nil }
-	if first := c.Server.Hosts[0]; len(c.Server.Hosts) > 1 && hasPages(".") && !hasPages(first) {
-		problems = append(problems, hint.With(fmt.Errorf("with several hosts, the pages in %q are not served", filepath.Join(c.Wiki.Dir, "page")),
-			fmt.Sprintf("move the wiki's content into %q", filepath.Join(c.Wiki.Dir, first))))
+	if first := c.Server.Hosts[0]; len(c.Server.Hosts) > 1 && holdsPages(c, ".") && !holdsPages(c, first) {
+		err := fmt.Errorf("with several hosts, the pages in %q are not served", filepath.Join(c.Wiki.Dir, "page"))
+		advice := fmt.Sprintf("move the wiki's content into %q", filepath.Join(c.Wiki.Dir, first))
+		problems = append(problems, hint.With(err, advice))
 	}
 	return problems
 }

@@ -18,7 +18,8 @@ func (s *Server) logCrawls(now time.Time, before []bump.Purse) []bump.Purse {
 				"arrived", p.Arrival, "lasted", units.Rough(now.Sub(began)))
 		}
 		if !p.Crawl.IsZero() && !p.Crawl.Equal(began) {
-			s.log.Info("a crawl has begun; `daphnis status` describes it", "arrives", p.Arrival, "asked", p.Asked, "answered", p.Answered)
+			s.log.Info("a crawl has begun; `daphnis status` describes it",
+				"arrives", p.Arrival, "asked", p.Asked, "answered", p.Answered)
 		}
 	}
 	return purses

@@ -23,12 +23,22 @@ func (s *Server) ServeGemini(w gemini.ResponseWriter, req *gemini.Request) {
 	memory := s.scratch.Get().(*scratch)
 	defer s.scratch.Put(memory)
 	r := &visit.Request{
-		Context: s.ctx, Time: now, Host: req.Host, Port: u.port, Path: req.Path, Input: req.Query,
-		Addr: req.RemoteAddr, Client: u.roster.Identify(now, req.Certificate), Upload: req.Upload, Edit: req.Edit, Scratch: memory[:],
+		Context:     s.ctx,
+		Time:        now,
+		Host:        req.Host,
+		Port:        u.port,
+		Path:        req.Path,
+		Input:       req.Query,
+		Addr:        req.RemoteAddr,
+		Client:      u.roster.Identify(now, req.Certificate),
+		Certificate: req.Certificate,
+		Upload:      req.Upload,
+		Edit:        req.Edit,
+		Scratch:     memory[:],
 	}
-	r.Certificate = req.Certificate
 	u.gate.ToWiki(r)
 	u.scripts.Claim(r, req.URL)
+
 	var cut func()
 	if conn, ok := w.(interface{ Cut() }); ok {
 		cut = conn.Cut
@@ -39,6 +49,7 @@ func (s *Server) ServeGemini(w gemini.ResponseWriter, req *gemini.Request) {
 	if err := r.Keep(cap(reply.Body)); err != nil {
 		reply, _ = visit.Refusal(err)
 	}
+
 	w.WriteHeader(reply.Status, reply.Meta)
 	if reply.Status != gemini.StatusSuccess {
 		return
@@ -76,8 +87,12 @@ func (s *Server) misdirected(u *setup, req *gemini.Request, r *visit.Request) er
 		return gemini.Errorf(gemini.StatusProxyRefused, "This wiki is only on the web")
 	case !slices.Contains(u.config.Server.Hosts, req.Host):
 		return gemini.Errorf(gemini.StatusProxyRefused, "This server has no capsule under the host name %s", req.Host)
-	case req.Port != 0 && req.Port != u.port && !slices.ContainsFunc(s.geminiListeners, func(l net.Listener) bool { return conns.Port(l) == req.Port }):
+	case req.Port != 0 && req.Port != u.port && !s.listensOn(req.Port):
 		return gemini.Errorf(gemini.StatusProxyRefused, "This server has no capsule on port %d", req.Port)
 	}
 	return nil
+}
+
+func (s *Server) listensOn(port int) bool {
+	return slices.ContainsFunc(s.geminiListeners, func(l net.Listener) bool { return conns.Port(l) == port })
 }

@@ -19,7 +19,8 @@ func (s *Server) housekeep() {
 	save := time.Tick(saveEvery)
 	tidy := time.Tick(tidyEvery)
 	purses := s.engine.Purses(time.Now())
-	for failing := false; ; {
+	failing := false
+	for {
 		select {
 		case <-s.ctx.Done():
 			return

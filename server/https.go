@@ -5,7 +5,6 @@ import (
 	"io/fs"
 	"net"
 	"net/http"
-	"net/netip"
 	"net/url"
 	"slices"
 	"strconv"
@@ -20,8 +19,6 @@ import (
 	"daphnis/server/internal/autotls"
 	"daphnis/server/web"
 )
-
-const httpsPort = 443
 
 // automatic is the HTTPS of web.acme. It is zero while that is off, and no reload changes it.
 type automatic struct {
@@ -81,15 +78,14 @@ func (s *Server) serveACME() {
 	if a.keeper == nil {
 		return
 	}
-	isProxy := func(addr netip.Addr) bool { return s.Config().Web.ProxyProtocol.Contains(addr) }
 	secure := s.newWebServer(func(u *setup) http.Handler { return u.door })
 	secure.TLSConfig = a.keeper.TLSConfig()
 	for _, l := range a.secure {
-		s.running.Go(func() { _ = secure.ServeTLS(s.pool.Guard(l, isProxy), "", "") })
+		s.running.Go(func() { _ = secure.ServeTLS(s.pool.Guard(l, s.isWebProxy), "", "") })
 	}
 	plain := s.newWebServer(func(*setup) http.Handler { return http.HandlerFunc(s.redirectToHTTPS) })
 	for _, l := range a.redirected {
-		s.running.Go(func() { _ = plain.Serve(web.Counted(s.pool.Guard(l, isProxy))) })
+		s.running.Go(func() { _ = plain.Serve(web.Counted(s.pool.Guard(l, s.isWebProxy))) })
 	}
 	s.running.Go(func() { a.keeper.Run(s.ctx) })
 }
@@ -127,10 +123,7 @@ func (a *automatic) origin(c *config.Config, host string) string {
 		}
 		port, _ = strconv.Atoi(public.Port()) // a guarded program has the wiki's port; none is 0
 	}
-	if port == httpsPort {
-		port = 0
-	}
-	return "https://" + gemini.Authority(host, port)
+	return httpsOrigin(host, port)
 }
 
 func (a *automatic) problems() (lines []string) {

@@ -48,10 +48,20 @@ func (s *Server) visitorOf(addr netip.Addr) (netip.Prefix, bool) {
 
 func (s *Server) drop(addr netip.Addr) bool {
 	now := time.Now()
-	return !s.Config().Web.TrustedProxies.Contains(addr) && !s.browsers.Expects(now, bump.VisitorOf(addr)) && s.engine.Drop(now, addr)
+	if s.Config().Web.TrustedProxies.Contains(addr) || s.browsers.Expects(now, bump.VisitorOf(addr)) {
+		return false
+	}
+	return s.engine.Drop(now, addr)
 }
 
 func (s *Server) serve() {
+	s.serveGemini()
+	s.serveWeb()
+	s.serveACME()
+	s.serveMonitor()
+}
+
+func (s *Server) serveGemini() {
 	s.gemini = &gemini.Server{
 		Handler: s, Log: s.log, Busy: conns.SetBusy, HTTP: gemini.NewHandoff(),
 		GetCertificate: func(hello *tls.ClientHelloInfo) (*tls.Certificate, error) { return s.setup.Load().keyring.Get(hello) },
@@ -67,7 +77,11 @@ func (s *Server) serve() {
 		l = s.pool.Guard(l, func(addr netip.Addr) bool { return s.Config().Server.ProxyProtocol.Contains(addr) })
 		s.running.Go(func() { _ = s.gemini.Serve(l) })
 	}
+}
 
+func (s *Server) isWebProxy(addr netip.Addr) bool { return s.Config().Web.ProxyProtocol.Contains(addr) }
+
+func (s *Server) serveWeb() {
 	server := s.newWebServer(func(u *setup) http.Handler { return u.door })
 	secure := s.setup.Load().webCert != nil
 	if secure {
@@ -77,17 +91,17 @@ func (s *Server) serve() {
 		}
 	}
 	for _, l := range s.webListeners {
-		l = s.pool.Guard(l, func(addr netip.Addr) bool { return s.Config().Web.ProxyProtocol.Contains(addr) })
+		l = s.pool.Guard(l, s.isWebProxy)
 		if secure {
 			s.running.Go(func() { _ = server.ServeTLS(l, "", "") })
 		} else {
 			s.running.Go(func() { _ = server.Serve(web.Counted(l)) })
 		}
 	}
+}
 
-	s.serveACME()
-
-	// The monitor is outside the pool, so that it answers when that is full.
+// serveMonitor stays outside the pool, so that it answers when that is full.
+func (s *Server) serveMonitor() {
 	monitor := web.NewServer(s.monitor())
 	s.web = append(s.web, monitor)
 	for _, l := range s.adminListeners {
@@ -126,48 +140,13 @@ func (s *Server) withoutForwarding(next http.Handler) http.Handler {
 }
 
 func (s *Server) newWebServer(door func(*setup) http.Handler) *http.Server {
-	server := web.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { door(s.setup.Load()).ServeHTTP(w, r) }))
+	server := web.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		door(s.setup.Load()).ServeHTTP(w, r)
+	}))
 	server.ConnState = func(c net.Conn, state http.ConnState) {
 		web.Track(c, state)
 		conns.SetBusy(c, state == http.StateActive)
 	}
 	s.web = append(s.web, server)
 	return server
-}
-
-func isWebOn(c *config.Config) bool { return len(c.Web.Listen) > 0 || c.Web.ACME.On }
-
-// webOrigin returns where Gemini's readers are sent for a form, or nil if the web is off.
-func (s *Server) webOrigin(c *config.Config, geminiPort int) func(host string) string {
-	addr, on := s.WebAddr()
-	if !isWebOn(c) {
-		return nil
-	}
-	return func(host string) string {
-		scheme := "http://"
-		port := int(addr.Port())
-		usual := 80
-		local, _ := netip.ParseAddr(host)
-		switch {
-		case c.Web.URL != "":
-			return webURLOf(c, host)
-		case s.acme.origin(c, host) != "":
-			return s.acme.origin(c, host)
-		case !on: // a host without a certificate
-			scheme = "https://"
-			port = geminiPort
-			usual = 443
-		case addr.Addr().IsLoopback() && host != "localhost" && !local.IsLoopback() && c.Web.OnGeminiPort && !isGeminiOff(c):
-			scheme = "https://"
-			port = geminiPort
-			usual = 443
-		case c.Web.TLS.Cert != "":
-			scheme = "https://"
-			usual = 443
-		}
-		if port == usual {
-			port = 0
-		}
-		return scheme + gemini.Authority(host, port)
-	}
 }

@@ -62,10 +62,12 @@ func adviceOnExtension(name string, c *config.Config) string {
 	case "Web", "WebEdit", "WebComments":
 		return unless(isWebOn(c), "but the web is off; set web.listen")
 	case "StaticFiles", "WebStaticFiles":
-		return unless(len(c.Wiki.Static) > 0, `but no folder is served; add each to wiki.static, like { path = "/do/static/NAME", dir = "FOLDER" }`)
+		return unless(len(c.Wiki.Static) > 0,
+			`but no folder is served; add each to wiki.static, like { path = "/do/static/NAME", dir = "FOLDER" }`)
 	case "RegisteredEditorsOnly":
 		return unless(len(c.Wiki.Tokens)+len(c.Wiki.NamedTokens)+len(c.Wiki.SpaceTokens) == 0,
-			"but here a token alone is enough to edit; to keep the wiki locked, list the certificates in wiki.editors and set wiki.tokens = []")
+			"but here a token alone is enough to edit; "+
+				"to keep the wiki locked, list the certificates in wiki.editors and set wiki.tokens = []")
 	}
 	return "which Daphnis lacks; what it served or did is gone"
 }

@@ -74,11 +74,13 @@ func Start(dir string, logTo io.Writer) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	s := &Server{engine: bump.New(c.Bump.Settings), desk: desk.New(), memory: share.NewPool(memoryForAll, memoryForAll/3)}
 	s.scratch.New = func() any { return new(scratch) }
 	s.logLevel.Set(c.Server.LogLevel)
 	s.log = slog.New(slog.NewTextHandler(logTo, &slog.HandlerOptions{Level: &s.logLevel}))
 	s.ctx, s.stop = context.WithCancel(context.Background())
+
 	if c.Wiki.Dir == filepath.Join(dir, "wiki") { // any other that is missing is a typing mistake
 		_ = os.Mkdir(c.Wiki.Dir, 0o777) // Open reports what is wrong
 	}
@@ -90,13 +92,14 @@ func Start(dir string, logTo io.Writer) (*Server, error) {
 		conns.CloseAll(slices.Concat(s.geminiListeners, s.webListeners, s.adminListeners, s.acme.secure, s.acme.redirected))
 		return nil, errors.Join(err, s.wiki.Close())
 	}
+
 	s.serve()
 	s.running.Go(func() { watcher.Run(s.ctx, s.Reload) })
 	s.running.Go(s.housekeep)
 	return s, nil
 }
 
-func (s *Server) open(c *config.Config) (err error) {
+func (s *Server) openListeners(c *config.Config) (err error) {
 	s.geminiListeners, err = s.listen(geminiAddresses(c), "server.listen")
 	if err != nil {
 		return err
@@ -109,9 +112,14 @@ func (s *Server) open(c *config.Config) (err error) {
 	if err != nil {
 		return err
 	}
-	if err := s.openACME(c); err != nil {
+	return s.openACME(c)
+}
+
+func (s *Server) open(c *config.Config) (err error) {
+	if err := s.openListeners(c); err != nil {
 		return err
 	}
+
 	if err := os.MkdirAll(c.StateDir(), 0o700); err != nil {
 		return fmt.Errorf("cannot make the state folder: %w", err)
 	}
@@ -124,12 +132,14 @@ func (s *Server) open(c *config.Config) (err error) {
 			return err
 		}
 	}
+
 	s.members = s.openMembers(c)
 	s.traffic = traffic.New(s.secret, s.log)
 	s.admin = &admin.Pages{Engine: s.engine, Daemon: s, Desk: s.desk, Traffic: s.traffic, Browsers: &s.browsers}
 	s.pool = conns.NewPool(c.Server.Limits, conns.Policy{Visitor: s.visitorOf, Drop: s.drop})
 	s.pool.OnRefusedHeader(func() {
-		s.log.Warn("closed a connection from a proxy in proxy_protocol whose PROXY header is missing or not valid; further ones are not logged")
+		s.log.Warn("closed a connection from a proxy in proxy_protocol whose PROXY header is missing or not valid; " +
+			"further ones are not logged")
 	})
 	if err := s.apply(c); err != nil {
 		return err
@@ -175,6 +185,7 @@ func (s *Server) Shutdown(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, s.Config().Server.Shutdown)
 	defer cancel()
 	context.AfterFunc(ctx, s.stop)
+
 	var doors sync.WaitGroup
 	doors.Go(func() {
 		if s.gemini.Shutdown(ctx) != nil {
@@ -190,6 +201,7 @@ func (s *Server) Shutdown(ctx context.Context) error {
 		})
 	}
 	doors.Wait()
+
 	s.stop()
 	s.running.Wait()
 	s.setup.Load().guarded.closeIdle()

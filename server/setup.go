@@ -6,12 +6,9 @@ import (
 	"fmt"
 	"net/netip"
 	"os"
-	"path/filepath"
 	"slices"
-	"strings"
 	"time"
 
-	"daphnis/admin"
 	"daphnis/bump"
 	"daphnis/bump/agent"
 	"daphnis/bump/asn"
@@ -53,81 +50,22 @@ type setup struct {
 	bots         *agent.DNS
 }
 
-type reloadFailure struct {
-	time  time.Time
-	lines []string
-}
-
-// Reload reads the config again. If anything is wrong, the old settings stay.
-func (s *Server) Reload() {
-	s.reloading.Lock()
-	defer s.reloading.Unlock()
-	running := s.Config()
-	c, err := config.LoadFile(filepath.Join(running.Dir, config.FileName))
-	if err == nil {
-		c.KeepFixed(running)
-		err = s.apply(c)
-	}
-	if err == nil {
-		s.failure.Store(nil)
-		s.log.Info("config reloaded")
-		return
-	}
-	lines := strings.Split(hint.Line(err), "\n")
-	s.failure.Store(&reloadFailure{time.Now(), lines})
-	for _, line := range lines {
-		s.log.Error("config not reloaded; the old settings stay", "problem", line)
-	}
-}
-
 // apply makes everything that can fail first, and only then puts c in force.
 func (s *Server) apply(c *config.Config) error {
 	old := cmp.Or(s.setup.Load(), &setup{config: &config.Config{}})
-	next := &setup{config: c, loaded: time.Now(), reloaded: old.gate != nil, port: cmp.Or(c.Server.PublicPort, conns.Port(s.geminiListeners[0]))}
-	if isGeminiOff(c) { // the admin's port is in no link
-		next.port = cmp.Or(c.Server.PublicPort, gemini.DefaultPort)
-	}
+	next := &setup{config: c, loaded: time.Now(), reloaded: old.gate != nil, port: s.publicPort(c)}
 	if err := errors.Join(s.openCertificates(next), s.openLookups(next, old)); err != nil {
 		return err
 	}
-	options := wikiOptions(c)
-	options.Secret = s.secret
-	options.Log = s.log
-	options.Desk = s.desk
-	options.Before = old.site
-	options.WebOrigin = s.webOrigin(c, next.port)
-	options.Members = s.members
-	site, err := wiki.New(s.wiki, options)
-	if err != nil {
-		return err
-	}
-	next.guarded, err = openGuarded(c, s.log)
-	if err != nil {
+	if err := s.openSites(next, old); err != nil {
 		return err
 	}
 	log, err := traffic.Open(c.Bump.Log)
 	if err != nil {
 		return err
 	}
-	next.scripts = scripts.New(scripts.Options{Settings: c.Scripts, Wiki: &c.Wiki, Log: s.log}, old.scripts)
-	next.counts = tally.New(siteNames(c), old.counts)
-	next.site = site
-	next.gate = &gate.Gate{
-		Engine: s.engine, Paths: &c.Bump.Paths, Agents: agent.New(c.Web.Agents, next.bots.Known),
-		Shedder: gate.NewShedder(c.Bump.CostlyAtOnce, c.Bump.CostlyWait), Admin: s.admin, Wiki: next.scripts.Signpost(site), Log: s.log,
-		Doorman: site, Desk: s.desk, Memory: s.memory, Traffic: s.traffic, Browsers: &s.browsers, Sites: next.counts,
-	}
-	door := web.Options{
-		Gate: *next.gate, Site: site, Port: next.port, Stylesheet: c.Web.Stylesheet,
-		IsProxy: c.Web.TrustedProxies.Contains, Secret: s.secret, Log: s.log, GeminiOff: isGeminiOff(c),
-		Guarded: next.guarded.sites(),
-	}
-	next.door = web.New(door)
-	next.portDoor = next.door
-	door.Signpost = !isWebOn(c) || !c.Web.OnGeminiPort
-	if door.Signpost {
-		next.portDoor = web.New(door)
-	}
+
+	s.addDoors(next)
 	for _, problem := range checkFolders(c) {
 		c.Warnings = append(c.Warnings, hint.Line(problem))
 	}
@@ -137,19 +75,89 @@ func (s *Server) apply(c *config.Config) error {
 	s.traffic.Use(log, c.Bump.LogSize)
 	s.engine.Configure(c.Bump.Settings)
 	s.engine.SetLocator(next.locator())
-	s.browsers.Configure(time.Now(), next.roster, options.WebOrigin)
+	s.browsers.Configure(time.Now(), next.roster, next.site.WebOrigin)
 	s.pool.SetLimits(c.Server.Limits)
 	s.setup.Store(next)
+
 	old.guarded.closeIdle()
-	if err := site.ForgetRemovedTokens(); err != nil {
+	if err := next.site.ForgetRemovedTokens(); err != nil {
 		s.log.Warn("if a removed token is put back, its certificates will be known again", "error", err)
 	}
 	s.writePlace(c)
-	s.wiki.Keep(site.Stores())
+	s.wiki.Keep(next.site.Stores())
 	for _, warning := range c.Warnings {
 		s.log.Warn(warning)
 	}
 	return nil
+}
+
+// publicPort returns the Gemini port for links.
+func (s *Server) publicPort(c *config.Config) int {
+	if isGeminiOff(c) { // the admin's port is in no link
+		return cmp.Or(c.Server.PublicPort, gemini.DefaultPort)
+	}
+	return cmp.Or(c.Server.PublicPort, conns.Port(s.geminiListeners[0]))
+}
+
+// openSites opens what stands behind the gate: the wiki, guarded programs and scripts.
+func (s *Server) openSites(next, old *setup) (err error) {
+	c := next.config
+	options := wikiOptions(c)
+	options.Secret = s.secret
+	options.Log = s.log
+	options.Desk = s.desk
+	options.Before = old.site
+	options.WebOrigin = s.webOrigin(c, next.port)
+	options.Members = s.members
+	next.site, err = wiki.New(s.wiki, options)
+	if err != nil {
+		return err
+	}
+
+	next.guarded, err = openGuarded(c, s.log)
+	if err != nil {
+		return err
+	}
+	next.scripts = scripts.New(scripts.Options{Settings: c.Scripts, Wiki: &c.Wiki, Log: s.log}, old.scripts)
+	next.counts = tally.New(siteNames(c), old.counts)
+	return nil
+}
+
+// addDoors makes the gate and the web's doors.
+func (s *Server) addDoors(next *setup) {
+	c := next.config
+	next.gate = &gate.Gate{
+		Engine:   s.engine,
+		Paths:    &c.Bump.Paths,
+		Agents:   agent.New(c.Web.Agents, next.bots.Known),
+		Shedder:  gate.NewShedder(c.Bump.CostlyAtOnce, c.Bump.CostlyWait),
+		Admin:    s.admin,
+		Wiki:     next.scripts.Signpost(next.site),
+		Log:      s.log,
+		Doorman:  next.site,
+		Desk:     s.desk,
+		Memory:   s.memory,
+		Traffic:  s.traffic,
+		Browsers: &s.browsers,
+		Sites:    next.counts,
+	}
+	door := web.Options{
+		Gate:       *next.gate,
+		Site:       next.site,
+		Port:       next.port,
+		Stylesheet: c.Web.Stylesheet,
+		IsProxy:    c.Web.TrustedProxies.Contains,
+		Secret:     s.secret,
+		Log:        s.log,
+		GeminiOff:  isGeminiOff(c),
+		Guarded:    next.guarded.sites(),
+	}
+	next.door = web.New(door)
+	next.portDoor = next.door
+	if !isWebOn(c) || !c.Web.OnGeminiPort {
+		door.Signpost = true
+		next.portDoor = web.New(door)
+	}
 }
 
 // siteNames returns the names under which requests are counted.
@@ -228,17 +236,4 @@ func (u *setup) locator() (chain asn.Chain) {
 		chain = append(chain, u.cymru)
 	}
 	return chain
-}
-
-// Health implements admin.Daemon.
-func (s *Server) Health() admin.Health {
-	u := s.setup.Load()
-	h := admin.Health{Loaded: u.loaded, Reloaded: u.reloaded, Warnings: slices.Concat(u.config.Warnings, s.acme.problems())}
-	h.Sites = u.counts.All()
-	h.Connections, h.MaxConns = s.pool.Load()
-	if failure := s.failure.Load(); failure != nil {
-		h.Failed = failure.time
-		h.Errors = failure.lines
-	}
-	return h
 }

@@ -54,7 +54,8 @@ func (f *stateFile[State]) restore(log *slog.Logger, what string, use func(State
 		use(state)
 	case !errors.Is(err, fs.ErrNotExist):
 		aside := asideName(f.path)
-		log.Warn("starting without the saved "+what, "error", errors.Join(err, os.Rename(f.path, aside)), "set_aside_as", aside)
+		err = errors.Join(err, os.Rename(f.path, aside))
+		log.Warn("starting without the saved "+what, "error", err, "set_aside_as", aside)
 	}
 }
 

@@ -67,19 +67,23 @@ func (s strays) inSpace(dir, host string, top bool) {
 	for _, inner := range []string{"page", "file"} {
 		folders, _ := s.entries(filepath.Join(dir, inner))
 		for _, name := range folders {
-			s.warn("%q is not served, since the wiki has no sub-folders; serve it with wiki.static = [{ path = %q, dir = %q }]%s",
-				s.relative(dir, inner, name), "/"+name, s.relative(dir, inner, name),
-				fmt.Sprintf(`, or a whole copied capsule with path = "/" and dir = %q`, s.relative(dir, inner)))
+			s.warn("%q is not served, since the wiki has no sub-folders; "+
+				"serve it with wiki.static = [{ path = %q, dir = %[1]q }], "+
+				`or a whole copied capsule with path = "/" and dir = %[3]q`,
+				s.relative(dir, inner, name), "/"+name, s.relative(dir, inner))
 		}
 	}
+
 	_, files := s.entries(filepath.Join(dir, "page"))
 	files = slices.DeleteFunc(files, func(name string) bool {
 		return strings.EqualFold(filepath.Ext(name), ".gmi") || strings.HasSuffix(name, "~")
 	})
 	if len(files) > 0 {
-		s.warn(`%q holds %s, not served since a page's file ends in .gmi; rename them, move them to %q, or serve the folder with wiki.static = [{ path = "/", dir = %[1]q }]`,
+		s.warn(`%q holds %s, not served since a page's file ends in .gmi; rename them, move them to %q, `+
+			`or serve the folder with wiki.static = [{ path = "/", dir = %[1]q }]`,
 			s.relative(dir, "page"), some(files), s.relative(dir, "file"))
 	}
+
 	folders, files := s.entries(dir)
 	files = slices.DeleteFunc(files, func(name string) bool { return wiki.MediaType(name) != "text/gemini" })
 	if len(files) > 0 {
@@ -103,18 +107,23 @@ func (s strays) syncCopies(dir string) {
 	}
 }
 
-func (s strays) holdsPages(dir ...string) bool {
-	_, err := os.Stat(filepath.Join(s.config.Wiki.Dir, filepath.Join(dir...), "page"))
+// holdsPages reports whether a folder of the wiki looks like a space.
+func holdsPages(c *config.Config, dir string) bool {
+	_, err := os.Stat(filepath.Join(c.Wiki.Dir, dir, "page"))
 	return err == nil
 }
 
 func (s strays) folder(dir, name string, top bool) {
-	switch path := s.relative(dir, name); {
-	case top && s.holdsPages(dir, name) && dir == "." && slices.Contains(s.config.Server.Hosts, name):
-		s.warn("%q is not served: with one host, the pages are read from %q; move them there, or list several in server.hosts", path, s.relative("page"))
-	case top && s.holdsPages(dir, name) && dir == "." && strings.Contains(name, "."):
+	path := s.relative(dir, name)
+	mayBeSpace := top && holdsPages(s.config, filepath.Join(dir, name))
+	mayBeHost := mayBeSpace && dir == "."
+	switch {
+	case mayBeHost && slices.Contains(s.config.Server.Hosts, name):
+		s.warn("%q is not served: with one host, the pages are read from %q; move them there, or list several in server.hosts",
+			path, s.relative("page"))
+	case mayBeHost && strings.Contains(name, "."):
 		s.warn("%q is not served; add %q to server.hosts if it is a host, or to wiki.spaces", path, name)
-	case top && s.holdsPages(dir, name):
+	case mayBeSpace:
 		s.warn("%q is not served, since it is no declared space; serve it with wiki.spaces = [%q]", path, name)
 	default:
 		s.warn("%q is not served; serve it with wiki.static = [{ path = %q, dir = %[1]q }]", path, "/"+name)

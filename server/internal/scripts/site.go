@@ -117,7 +117,7 @@ func (s *site) Serve(r *visit.Request) (visit.Reply, error) {
 	switch {
 	case r.Privacy == visit.LockedOut:
 		return s.wiki.Serve(r)
-	case r.Upload != nil || r.Edit:
+	case r.IsTitan():
 		return visit.Reply{}, gemini.Errorf(gemini.StatusPermanentFailure, "This address belongs to a program, and takes no uploads")
 	case strings.ContainsFunc(r.Path, unicode.IsControl):
 		return visit.Reply{}, gemini.Errorf(gemini.StatusBadRequest, "The path holds a control character")
