@@ -40,9 +40,9 @@ func TestBuffersNeverOverlap(t *testing.T) {
 
 	tooLarge = append(tooLarge, "xxxxxx"...)
 	first = append(first, "111"...)
-	outgrown := append(first, "more"...)
+	first = append(first, "more"...) // outgrows its room
 
-	expect.Equal(t, "the buffers", string(outgrown)+string(tooLarge)+string(second), "111morexxxxxx22222")
+	expect.Equal(t, "the buffers", string(first)+string(tooLarge)+string(second), "111morexxxxxx22222")
 	expect.Equal(t, "the scratch", string(scratch), "11122222")
 }
 

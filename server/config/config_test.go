@@ -65,7 +65,8 @@ func groupOf(key string) int {
 }
 
 const referenceIntro = "# Settings\n\n" +
-	"This page lists every key of `config.toml`, with its default. All keys are optional. [Configuration](configuration.md) has\n" +
+	"This page lists every key of `config.toml`, with its default. All keys are optional. " +
+	"[Configuration](configuration.md) has\n" +
 	"examples, and says how to write durations, sizes and lists. The page is made from the code, by\n" +
 	"`go test ./server/config -update`.\n"
 

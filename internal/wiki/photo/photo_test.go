@@ -14,8 +14,8 @@ import (
 	"testing"
 
 	"daphnis/internal/testkit/expect"
-	"daphnis/internal/testkit/suite"
 	"daphnis/internal/testkit/phototest"
+	"daphnis/internal/testkit/suite"
 	"daphnis/internal/wiki/photo"
 )
 

@@ -58,6 +58,7 @@ func FuzzNoTextOpensWhatWeDisallow(f *testing.F) {
 	for _, seed := range []string{
 		"",
 		":",
+		"Disallow: *",
 		"Allow: /history/A",
 		"User-agent: a",
 		"User-agent:\nAllow: /",

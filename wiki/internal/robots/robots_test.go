@@ -19,7 +19,7 @@ func merge(ours, theirs string) string {
 	return string(merged)
 }
 
-// allows is a crawler after RFC 9309, section 2.2, for paths without wildcards.
+// allows is a crawler after RFC 9309, section 2.2, for rules without wildcards but at their end.
 func allows(text, crawler, path string) bool {
 	rules := map[string][][2]string{}
 	var agents []string
@@ -50,7 +50,7 @@ func allows(text, crawler, path string) bool {
 	longest := 0
 	for _, r := range own {
 		wins := len(r[1]) > longest || len(r[1]) == longest && r[0] == "Allow"
-		if strings.HasPrefix(path, r[1]) && wins {
+		if strings.HasPrefix(path, strings.TrimRight(r[1], "*")) && wins {
 			allowed = r[0] == "Allow"
 			longest = len(r[1])
 		}
