@@ -235,7 +235,7 @@ func TestCachedPagesAreNeverStaleOrAnothers(t *testing.T) {
 	c := start(t, "")
 	v := c.From("127.0.0.2")
 	for _, text := range []string{"one", "two"} {
-		c.Write("wiki/page/Moons.gmi", text) // no time for the watcher
+		c.Save("/page/Moons", text)
 		v.Browse("/page/Moons").Is(200, "/history/", "<p>"+text+"</p>")
 		v.Browse("/page/Moons", "User-Agent: ExampleBot/1.0").Is(200, "<p>"+text+"</p>").Lacks("/history/")
 	}
