@@ -24,7 +24,9 @@ func (x *exchange) readAdminCookie() {
 // setAdminHeaders keeps codes and visitors' addresses out of caches and Referers.
 // With "no-referrer", a browser would send our own forms with "Origin: null".
 func (x *exchange) setAdminHeaders() {
-	if _, ours := urlpath.Under(x.r.Path, route.BumpPath); !ours || x.r.Route.View != route.NoView && x.r.Route.Who != route.Admin {
+	_, isBumps := urlpath.Under(x.r.Path, route.BumpPath)
+	isPublic := x.r.Route.View != route.NoView && x.r.Route.Who != route.Admin
+	if !isBumps || isPublic {
 		return
 	}
 	x.set("Referrer-Policy", "strict-origin", "Cache-Control", "private, no-store", "X-Robots-Tag", "noindex")

@@ -14,7 +14,8 @@ const (
 	cssType = "text/css; charset=utf-8"
 	// icon is a moon in the gap of a ring.
 	icon = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32"><g fill="none" stroke="#4f8fd0" stroke-width="3">` +
-		`<circle cx="16" cy="16" r="14"/><circle cx="16" cy="16" r="5"/></g><circle cx="23" cy="9.5" r="3.5" fill="#e0a030"/></svg>`
+		`<circle cx="16" cy="16" r="14"/><circle cx="16" cy="16" r="5"/></g>` +
+		`<circle cx="23" cy="9.5" r="3.5" fill="#e0a030"/></svg>`
 )
 
 // assets adds the stylesheet and the icon to the wiki.
@@ -48,7 +49,8 @@ type signpost struct{ site *wiki.Site }
 
 func (s signpost) Serve(r *visit.Request) (visit.Reply, error) {
 	if r.Path == "/robots.txt" {
-		return visit.Reply{Status: gemini.StatusSuccess, Meta: "text/plain; charset=utf-8", Body: []byte("User-agent: *\nDisallow: /\n")}, nil
+		const keepOut = "User-agent: *\nDisallow: /\n"
+		return visit.Reply{Status: gemini.StatusSuccess, Meta: "text/plain; charset=utf-8", Body: []byte(keepOut)}, nil
 	}
 	const title = "This wiki is on Gemini"
 	var doc gemtext.Doc

@@ -1,16 +1,11 @@
 package web
 
 import (
-	"bytes"
-	"crypto/sha256"
-	"encoding/hex"
 	"hash/maphash"
-	"runtime"
 	"sync"
 	"time"
 
 	"github.com/hashicorp/golang-lru/v2/simplelru"
-	"github.com/klauspost/compress/gzip"
 )
 
 const (
@@ -19,11 +14,6 @@ const (
 	maxCached = cacheSize / 64
 	// entryOverhead is about what an entry takes besides its body.
 	entryOverhead = 256
-
-	// Between these sizes, text is worth compressing. A refusal is sent once, and its
-	// sender should pay little for it.
-	minPacked, minPackedRefusal = 256, 8 << 10
-	maxPacked                   = 4 << 20
 )
 
 // content is a body that is ready to be sent.
@@ -34,6 +24,8 @@ type content struct {
 	packed    bool
 	expires   time.Time // zero unless it names versions of images
 }
+
+func (c *content) size() int { return cap(c.body) + entryOverhead }
 
 func (c *content) freshAt(now time.Time) bool { return c.expires.IsZero() || now.Before(c.expires) }
 
@@ -50,7 +42,8 @@ type pageCache struct {
 
 func newPageCache() *pageCache {
 	c := &pageCache{seed: maphash.MakeSeed(), recalled: map[uint64]recalled{}}
-	c.pages, _ = simplelru.NewLRU(cacheSize/entryOverhead, func(_ uint64, gone *content) { c.size -= cap(gone.body) + entryOverhead })
+	countOut := func(_ uint64, gone *content) { c.size -= gone.size() }
+	c.pages, _ = simplelru.NewLRU(cacheSize/entryOverhead, countOut) // fails only for a size below 1
 	return c
 }
 
@@ -69,50 +62,8 @@ func (c *pageCache) add(key uint64, page *content) {
 	}
 	c.pages.Remove(key) // Add would replace it without counting it out
 	c.pages.Add(key, page)
-	for c.size += cap(page.body) + entryOverhead; c.size > cacheSize; {
+	c.size += page.size()
+	for c.size > cacheSize {
 		c.pages.RemoveOldest()
 	}
-}
-
-// packer is a compressor. Each takes most of a megabyte, so there are only as many as can run.
-type packer struct {
-	writer *gzip.Writer
-	out    bytes.Buffer
-}
-
-func newPackers() chan *packer {
-	packers := make(chan *packer, min(runtime.GOMAXPROCS(0), 8))
-	for range cap(packers) {
-		packers <- new(packer)
-	}
-	return packers
-}
-
-// ready returns a body in memory of its own, packed if that is wanted and worth it.
-func (x *exchange) ready(mediaType string, body []byte, least int) *content {
-	sum := sha256.Sum256(body)
-	c := &content{mediaType: mediaType, tag: `"` + hex.EncodeToString(sum[:12]), packed: x.gzip && len(body) >= least && len(body) <= maxPacked}
-	if !c.packed {
-		c.body = body
-		c.tag += `"`
-		if len(body) <= len(scratch{}) { // it may lie in memory that is only lent
-			c.body = bytes.Clone(body)
-		}
-		return c
-	}
-	p := <-x.packers
-	defer func() { x.packers <- p }()
-	if p.writer == nil {
-		p.writer, _ = gzip.NewWriterLevel(nil, gzip.BestSpeed) // fails only for an unknown level
-	}
-	p.out.Reset()
-	p.writer.Reset(&p.out)
-	_, _ = p.writer.Write(body) // into memory
-	_ = p.writer.Close()
-	c.body = bytes.Clone(p.out.Bytes())
-	c.tag += `-gzip"`
-	if p.out.Cap() > maxCached {
-		p.out = bytes.Buffer{}
-	}
-	return c
 }

@@ -94,7 +94,8 @@ func (m *markup) scale(top uint64) {
 		case n >= 10_000:
 			label = strconv.FormatUint(n/1000, 10) + "k"
 		}
-		m.put(`<path d="M%s %sH%s" stroke="currentColor" opacity=".25"/>`, coordinate(plotLeft), coordinate(y), coordinate(chartWidth))
+		m.put(`<path d="M%s %sH%s" stroke="currentColor" opacity=".25"/>`,
+			coordinate(plotLeft), coordinate(y), coordinate(chartWidth))
 		m.put(`<text x="%s" y="%s" text-anchor="end">%s</text>`+"\n", coordinate(plotLeft-6), coordinate(y+4), label)
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/hashicorp/golang-lru/v2/simplelru"
@@ -46,7 +47,8 @@ func anyTag(lists []string, tag string, weak bool) bool {
 	for _, list := range lists {
 		for theirs := range strings.SplitSeq(list, ",") {
 			theirs = strings.TrimSpace(theirs)
-			if theirs == "*" || tag != "" && (theirs == tag || weak && theirs == "W/"+tag) {
+			isOurs := theirs == tag || weak && theirs == "W/"+tag
+			if theirs == "*" || tag != "" && isOurs {
 				return true
 			}
 		}
@@ -58,7 +60,8 @@ func anyTag(lists []string, tag string, weak bool) bool {
 // sent within the very second that it was dated, and so may have had a successor
 // with the same date.
 type seconds struct {
-	seed maphash.Seed
+	seed   maphash.Seed
+	latest atomic.Pointer[httpDate]
 
 	mu   sync.Mutex
 	sent *simplelru.LRU[uint64, string] // the tag, or "" if there were several
@@ -69,18 +72,33 @@ func newSeconds() *seconds {
 	return &seconds{seed: maphash.MakeSeed(), sent: sent}
 }
 
+type httpDate struct {
+	unix int64
+	text string
+}
+
+// format keeps its latest result, since all views have the same date until the wiki changes.
+func (s *seconds) format(t time.Time) string {
+	date := s.latest.Load()
+	if date == nil || date.unix != t.Unix() {
+		date = &httpDate{t.Unix(), t.UTC().Format(http.TimeFormat)}
+		s.latest.Store(date)
+	}
+	return date.text
+}
+
 // dated sets Last-Modified, and returns the time to hold conditions against.
 func (x *exchange) dated(tag string, modified time.Time) time.Time {
 	if modified.IsZero() {
 		return modified
 	}
-	now := time.Now()
-	h := x.http.Header
-	if modified.After(now) { // RFC 9110, section 8.8.2.1
-		modified = now
-	}
-	x.w.Header()["Last-Modified"] = []string{modified.UTC().Format(http.TimeFormat)}
 	fresh := modified.Unix() >= x.r.Time.Unix()
+	if fresh && modified.After(time.Now()) { // RFC 9110, section 8.8.2.1
+		modified = time.Now()
+	}
+	x.set("Last-Modified", x.seconds.format(modified))
+
+	h := x.http.Header
 	if !fresh && len(h["If-Modified-Since"])+len(h["If-Unmodified-Since"])+len(h["If-Range"]) == 0 {
 		return modified
 	}
@@ -96,7 +114,8 @@ func (x *exchange) dated(tag string, modified time.Time) time.Time {
 	if earlier, known := s.sent.Get(key); known && earlier != tag {
 		s.sent.Add(key, "")
 		return modified.Add(time.Second) // as good as later than its date
-	} else if fresh {
+	}
+	if fresh {
 		s.sent.Add(key, tag)
 	}
 	return modified

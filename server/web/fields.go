@@ -36,28 +36,21 @@ func (x *exchange) form(out *markup, f *visit.Form) {
 	out.putIf(f.NewTab, ` target="_blank"`)
 	out.putIf(len(f.Offers) > 0, ` id="editor"`)
 	out.put(">\n")
+
 	x.hiddenFields(out, f)
 	x.conflict(out, f)
-	switch f.Kind {
-	case route.Page:
-		out.put("<label for=\"text\">%s</label>\n<textarea id=\"text\" name=\"text\" rows=\"16\" dir=\"auto\">\n%t</textarea>\n", f.Label, f.Text)
-		out.put(gemtextHelp)
-	case route.Line:
-		out.put("<label for=\"text\">%s</label>\n<input id=\"text\" name=\"text\" value=\"%t\" dir=\"auto\" autocomplete=\"off\" required>\n", f.Label, f.Text)
-	case route.NoForm:
-		out.put("<label for=\"text\">%s</label>\n<input id=\"text\" name=\"text\" autocomplete=\"off\" required>\n", f.Question)
-	case route.File:
-		out.hidden("keep", "1")
-		out.checkbox("replace", "1", f.Replace, "Replace a file of the same name. The old one can be restored.")
-		out.checkbox("location", "1", f.KeepLocation, visit.KeepLocationLabel+". Otherwise, where a photo was taken is removed from it.")
-	case route.Button:
-	}
-	out.putIf(f.AskSummary, "<label for=\"summary\">Summary <small>(optional)</small></label>\n<input id=\"summary\" name=\"summary\" value=\"%s\" maxlength=\"160\" dir=\"auto\">\n", f.Summary)
+	out.mainFields(f)
+	out.putIf(f.AskSummary, `<label for="summary">Summary <small>(optional)</small></label>
+<input id="summary" name="summary" value="%s" maxlength="160" dir="auto">
+`, f.Summary)
 	if f.AskToken {
 		x.tokenFields(out, f)
 	}
 	// The file comes last, so that the server knows the token before it takes it.
-	out.putIf(f.Kind == route.File, "<label for=\"file\">%s</label>\n<input id=\"file\" name=\"file\" type=\"file\" required>\n", f.Label)
+	out.putIf(f.Kind == route.File, `<label for="file">%s</label>
+<input id="file" name="file" type="file" required>
+`, f.Label)
+
 	if f.Question != "" && f.Kind != route.NoForm {
 		out.put("<label for=\"answer\">%s", f.Question)
 		out.putIf(f.AskToken, " <small>(not needed with the token)</small>")
@@ -67,12 +60,42 @@ func (x *exchange) form(out *markup, f *visit.Form) {
 		out.hidden("doubted", "1")
 		out.checkbox("confirm", x.newConfirmation(), false, "I wrote this text myself, for "+x.r.Path)
 	}
-	out.put("<p class=\"buttons\"><button id=\"send\">%s</button>", f.Button)
+	x.buttons(out, f)
+	out.put("</form>\n")
+}
+
+// mainFields are those that depend on the kind of form.
+func (m *markup) mainFields(f *visit.Form) {
+	const label = `<label for="text">%s</label>` + "\n"
+	switch f.Kind {
+	case route.Page:
+		m.put(label, f.Label)
+		m.put(`<textarea id="text" name="text" rows="16" dir="auto">`+"\n%t</textarea>\n", f.Text)
+		m.put(gemtextHelp)
+	case route.Line:
+		m.put(label, f.Label)
+		m.put(`<input id="text" name="text" value="%t" dir="auto" autocomplete="off" required>`+"\n", f.Text)
+	case route.NoForm:
+		m.put(label, f.Question)
+		m.put(`<input id="text" name="text" autocomplete="off" required>` + "\n")
+	case route.File:
+		m.hidden("keep", "1")
+		m.checkbox("replace", "1", f.Replace, "Replace a file of the same name. The old one can be restored.")
+		m.checkbox("location", "1", f.KeepLocation,
+			visit.KeepLocationLabel+". Otherwise, where a photo was taken is removed from it.")
+	case route.Button:
+	}
+}
+
+func (x *exchange) buttons(out *markup, f *visit.Form) {
+	out.put(`<p class="buttons"><button id="send">%s</button>`, f.Button)
 	out.putIf(f.Kind == route.Page, ` <button name="preview" value="1" formaction="#after">Preview</button>`)
 	out.putIf(f.Cancel != "", ` <a href="%s" target="_self">Cancel</a>`, f.Cancel)
-	out.putIf(f.Kind == route.Page && len(x.Site.MIMETypes) > 0, ` <a href="%s/do/upload" target="_blank">Upload a file</a>`, x.Site.SpaceOf(x.r.Host, x.r.Path))
+	if f.Kind == route.Page && len(x.Site.MIMETypes) > 0 {
+		out.put(` <a href="%s/do/upload" target="_blank">Upload a file</a>`, x.Site.SpaceOf(x.r.Host, x.r.Path))
+	}
 	out.putIf(f.Delete != "", ` <a href="%s" class="delete" rel="nofollow">Delete</a>`, f.Delete)
-	out.put("</p>\n</form>\n")
+	out.put("</p>\n")
 }
 
 // holdsTypedPage reports whether the reply is all that there is of an edited

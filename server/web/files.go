@@ -24,8 +24,14 @@ func (x *exchange) packFile(reply *visit.Reply) {
 	if strings.HasPrefix(reply.Meta, "text/") && !strings.Contains(strings.ToLower(reply.Meta), "charset=") {
 		reply.Meta += "; charset=utf-8" // Gemini's default, but not HTTP's
 	}
+	if !x.gzip || x.web.Ranged || !isText(reply.Meta) {
+		return
+	}
 	info, err := reply.File.Stat()
-	if err != nil || !x.gzip || x.web.Ranged || !isText(reply.Meta) || info.Size() > maxPackedFile || x.r.Keep(2*int(info.Size())) != nil {
+	if err != nil || info.Size() > maxPackedFile {
+		return
+	}
+	if err := x.r.Keep(2 * int(info.Size())); err != nil {
 		return
 	}
 	body := make([]byte, info.Size())
@@ -40,7 +46,8 @@ func policyOf(mediaType string) string {
 	base, _, err := mime.ParseMediaType(mediaType)
 	major, minor, _ := strings.Cut(base, "/")
 	plays := (major == "audio" || major == "video") && !strings.HasSuffix(minor, "xml") // XML would be a document
-	if err == nil && (plays || base == "application/ogg" || base == "application/pdf") {
+	hasViewer := plays || base == "application/ogg" || base == "application/pdf"
+	if err == nil && hasViewer {
 		return filePolicy
 	}
 	return filePolicy + "; sandbox"
@@ -63,23 +70,33 @@ func (x *exchange) sendFile(reply *visit.Reply) bool {
 		x.set("Vary", "Accept-Encoding")
 	}
 	modified := x.dated(tag, info.ModTime())
-	h := x.http.Header
 	if unmet := x.precondition(tag, modified); unmet != 0 {
 		x.w.WriteHeader(unmet)
 		return true
 	}
-	// ServeContent is left only the range: one in bytes, of a GET, and of this very version.
-	version := h.Get("If-Range")
-	date, err := http.ParseTime(version)
+
+	// ServeContent is left only the range.
 	ranged := x.http.Clone(x.r.Context)
-	ranged.Header = (http.Header{})
-	if x.http.Method == http.MethodGet && strings.HasPrefix(h.Get("Range"), "bytes=") &&
-		(version == "" || version == tag || err == nil && date.Unix() == modified.Unix()) {
-		ranged.Header.Set("Range", h.Get("Range"))
+	ranged.Header = http.Header{}
+	if x.wantsRangeOf(tag, modified) {
+		ranged.Header.Set("Range", x.http.Header.Get("Range"))
 	}
 	x.set("Content-Type", reply.Meta)
 	http.ServeContent(steady{x.w}, ranged, "", time.Time{}, reply.File)
 	return true
+}
+
+// wantsRangeOf holds for a GET of a range in bytes, unless that is meant for another version.
+func (x *exchange) wantsRangeOf(tag string, modified time.Time) bool {
+	h := x.http.Header
+	if x.http.Method != http.MethodGet || !strings.HasPrefix(h.Get("Range"), "bytes=") {
+		return false
+	}
+	version := h.Get("If-Range")
+	if date, err := http.ParseTime(version); err == nil {
+		return date.Unix() == modified.Unix()
+	}
+	return version == "" || version == tag
 }
 
 func (x *exchange) sendStream(reply *visit.Reply) bool {
@@ -87,7 +104,8 @@ func (x *exchange) sendStream(reply *visit.Reply) bool {
 		x.w.WriteHeader(unmet)
 		return true
 	}
-	x.set("Content-Type", reply.Meta, "Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": reply.Title}))
+	disposition := mime.FormatMediaType("attachment", map[string]string{"filename": reply.Title})
+	x.set("Content-Type", reply.Meta, "Content-Disposition", disposition)
 	if x.http.Method == http.MethodHead {
 		return true
 	}

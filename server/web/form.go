@@ -119,7 +119,8 @@ func (x *exchange) readEncoded(posted *visit.Posted) (err error) {
 		err = errTooLong
 	}
 	in := bufio.NewReaderSize(body, 1<<10)
-	for fields := int64(maxFields); err == nil; {
+	fields := int64(maxFields) // what is left of it
+	for err == nil {
 		var name, value []byte
 		name, err = x.readUntil(in, '=', fields)
 		if err != nil {
@@ -148,7 +149,8 @@ func (x *exchange) readEncoded(posted *visit.Posted) (err error) {
 
 // readUntil decodes up to a delimiter, or returns what there is with io.EOF.
 func (x *exchange) readUntil(in *bufio.Reader, delimiter byte, most int64) (value []byte, err error) {
-	for crlf := int64(0); ; {
+	var crlf int64
+	for {
 		c, err := in.ReadByte()
 		if err != nil || c == delimiter {
 			return value, err

@@ -37,7 +37,8 @@ func (l *links) local(u *url.URL) string {
 	l.ownHost = false
 	if u.Scheme == "gemini" && !l.Signpost {
 		host, _ := gemini.CanonicalHost(u.Hostname())
-		l.ownHost = host == l.r.Host && cmp.Or(u.Port(), strconv.Itoa(gemini.DefaultPort)) == strconv.Itoa(l.r.Port)
+		port := cmp.Or(u.Port(), strconv.Itoa(gemini.DefaultPort))
+		l.ownHost = host == l.r.Host && port == strconv.Itoa(l.r.Port)
 	}
 	if l.ownHost || u.Scheme == "" && u.Host == "" {
 		if !strings.HasPrefix(u.Path, "/") {

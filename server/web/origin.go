@@ -19,8 +19,10 @@ const confirmationLife = 24 * time.Hour
 
 // mayBeOurs reports whether a form that failed the check of its origin holds a text that is worth keeping.
 func (x *exchange) mayBeOurs() bool {
-	hasText := x.r.Route.Changes && x.r.Route.Who != route.Admin && (x.r.Route.Form == route.Page || x.r.Route.Form == route.Line)
-	return hasText && x.http.Header.Get("Origin") == "null"
+	m := &x.r.Route
+	hasText := m.Form == route.Page || m.Form == route.Line
+	isEdit := m.Changes && m.Who != route.Admin
+	return isEdit && hasText && x.http.Header.Get("Origin") == "null"
 }
 
 // confirmationPurpose ties a confirmation to the action, the visitor and its cookies.

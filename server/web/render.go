@@ -2,7 +2,6 @@ package web
 
 import (
 	"cmp"
-	"hash/maphash"
 	"net/http"
 	"slices"
 	"strings"
@@ -15,74 +14,6 @@ import (
 	"daphnis/server/gemini"
 	"daphnis/wiki/gemtext"
 )
-
-// frame is all that a page depends on besides its gemtext. It is the cache's key.
-type frame struct {
-	host, path, input  string
-	title, meta, space string
-	guardedHost        string
-	layout             visit.Layout
-	status             gemini.Status
-	version            int64 // of the wiki, since links to missing pages are marked
-
-	robot, contents, gzip bool
-	signedIn              bool
-	editor                string
-	readsAll              bool // links into private spaces are marked only for their readers
-	onlyReads             bool
-	reads                 string
-}
-
-// page renders a view or a refusal.
-func (x *exchange) page(reply *visit.Reply) (*content, error) {
-	f := frame{
-		host: x.r.Host, path: x.r.Path, input: x.r.Input, title: reply.Title, meta: reply.Meta, space: reply.Space, layout: reply.Layout,
-		status: reply.Status, robot: reply.Robot, contents: reply.Contents, gzip: x.gzip,
-		guardedHost: x.guardedHost, signedIn: x.web.Sessions.SignedIn, readsAll: x.r.Access.All, reads: strings.Join(x.r.Access.Spaces, " "),
-	}
-	f.onlyReads = x.r.Privacy != visit.Public && x.r.Editor == nil
-	if f.signedIn && x.r.Editor != nil {
-		f.editor = x.r.Editor.Name
-	}
-	size := len(reply.Body)
-	least := minPackedRefusal
-	if reply.Form != nil {
-		size += len(reply.Form.Text) + len(reply.Form.Conflict) + len(reply.Form.After)
-	}
-	var key uint64
-	if reply.Status == gemini.StatusSuccess {
-		least = minPacked
-	}
-	if reply.Status == gemini.StatusSuccess && reply.Form == nil && !x.web.Post && x.r.Route.Who != route.Admin {
-		seed := x.pages.seed
-		f.version = x.Site.Modified().UnixNano()
-		key = maphash.Comparable(seed, [...]uint64{
-			maphash.Comparable(seed, f), maphash.Bytes(seed, reply.Body), maphash.Bytes(seed, reply.Footer), maphash.Bytes(seed, reply.Tools),
-		})
-		if page := x.pages.get(key); page != nil && page.freshAt(x.r.Time) {
-			x.remember(key, reply.Modified)
-			return page, nil
-		}
-	}
-	if err := x.r.ReserveToShow(int64(size)); err != nil {
-		return nil, err
-	}
-	out := markup(x.r.Buffer(min(len(x.r.Scratch), 2*size+4096)))
-	if size > visit.Small/2 {
-		out = make(markup, 0, size+size/4+4096)
-	}
-	links := x.links()
-	x.render(&out, f, reply, links)
-	page := x.ready(htmlType, out, least)
-	if links.versioned {
-		page.expires = x.r.Time.Add(versionsLife)
-	}
-	if key != 0 {
-		x.pages.add(key, page)
-		x.remember(key, reply.Modified)
-	}
-	return page, nil
-}
 
 func (x *exchange) render(out *markup, f frame, reply *visit.Reply, links *links) {
 	body := reply.Body
@@ -97,6 +28,7 @@ func (x *exchange) render(out *markup, f frame, reply *visit.Reply, links *links
 		body = slices.Concat(doc, footer)
 		footer = nil
 	}
+
 	html := links.renderer(f)
 	x.head(out, f, reply.Form)
 	x.header(out, f)
@@ -105,39 +37,56 @@ func (x *exchange) render(out *markup, f frame, reply *visit.Reply, links *links
 		out.gemtext(html, reply.Tools)
 		out.put("</nav>\n")
 	}
+
 	out.putIf(f.layout == visit.Prose, "<main>\n")
 	out.putIf(f.layout != visit.Prose, "<main class=\"%s\">\n", string(f.layout))
 	main := html
 	main.Anchors = reply.Form == nil
 	main.Contents = f.contents
 	out.withWidgets(main, body, reply.Widgets)
-	out.putIf(f.status.Class() == gemini.StatusInput,
-		"<form>\n<label for=\"q\">%s</label>\n<input id=\"q\" name=\"q\" required autofocus>\n<p class=\"buttons\"><button>Go</button></p>\n</form>\n", f.meta)
-	out.putIf(reply.AskAgain != "", `<form action="%s">
-<label for="q">%s</label>
-<input id="q" name="q" value="%t" required autofocus>
-<p class="buttons"><button>Go</button></p>
-</form>
-`, urlpath.EscapePath(f.path), reply.AskAgain, f.input)
-	if form := reply.Form; form != nil {
-		x.form(out, form)
-		if len(form.After) > 0 {
-			out.put("<section id=\"after\" class=\"after\">\n")
-			if form.Preview {
-				out.offers(form)
-			}
-			out.gemtext(x.linksAt(form.AfterAt).renderer(frame{host: f.host}), form.After)
-			out.put("</section>\n")
-		}
+	out.prompts(f, reply.AskAgain)
+	if reply.Form != nil {
+		x.form(out, reply.Form)
+		x.afterForm(out, reply.Form)
 	}
 	out.put("</main>\n")
-	if f.status == gemini.StatusSuccess && reply.Form == nil && !x.isBare() && x.r.Route.Who != route.Admin {
+
+	if x.isView(reply) && !x.isBare() {
 		out.put("<footer>\n")
 		out.gemtext(html, footer)
 		x.lastLine(out, f)
 		out.put("</footer>\n")
 	}
 	out.put("</body>\n</html>\n")
+}
+
+// prompts stand for Gemini's request for input, also when it comes again under a refusal.
+func (m *markup) prompts(f frame, again string) {
+	m.putIf(f.status.Class() == gemini.StatusInput, `<form>
+<label for="q">%s</label>
+<input id="q" name="q" required autofocus>
+<p class="buttons"><button>Go</button></p>
+</form>
+`, f.meta)
+	m.putIf(again != "", `<form action="%s">
+<label for="q">%s</label>
+<input id="q" name="q" value="%t" required autofocus>
+<p class="buttons"><button>Go</button></p>
+</form>
+`, urlpath.EscapePath(f.path), again, f.input)
+}
+
+// afterForm shows a preview, or whatever else stands below a form.
+func (x *exchange) afterForm(out *markup, form *visit.Form) {
+	if len(form.After) == 0 {
+		return
+	}
+	out.put("<section id=\"after\" class=\"after\">\n")
+	if form.Preview {
+		out.offers(form)
+	}
+	out.gemtext(x.linksAt(form.AfterAt).renderer(frame{host: x.r.Host}), form.After)
+	out.put("</section>\n")
 }
 
 func (x *exchange) head(out *markup, f frame, form *visit.Form) {
@@ -148,15 +97,21 @@ func (x *exchange) head(out *markup, f frame, form *visit.Form) {
 	}
 	out.putIf(lang == "", "<!DOCTYPE html>\n<html>\n")
 	out.putIf(lang != "", "<!DOCTYPE html>\n<html lang=\"%s\">\n", lang)
-	out.put("<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<title>%s", f.title)
+	out.put(`<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>%s`, f.title)
 	wiki := cmp.Or(f.guardedHost, x.Site.TitleOf(f.host))
 	out.putIf(f.title != wiki, " · %s", wiki)
 	out.put("</title>\n")
+
 	out.putIf(x.holdsTypedPage(form), "<base target=\"_blank\">\n")
 	unlisted := form != nil || x.isBare() || x.Gate.Paths.DescribeRoute(x.r.Route, f.path, "", bump.WebGet).Suspicious()
 	out.putIf(unlisted, "<meta name=\"robots\" content=\"noindex, nofollow\">\n")
-	out.put(`<link rel="stylesheet" href="` + route.StylePath + "\">\n" + `<link rel="icon" href="` + route.IconPath + "\" type=\"image/svg+xml\">\n")
-	out.putIf(f.status == gemini.StatusSuccess && !x.isBare(), `<link rel="alternate" href="%s/do/atom" type="application/atom+xml" title="Changes">
+	out.put(`<link rel="stylesheet" href="` + route.StylePath + "\">\n")
+	out.put(`<link rel="icon" href="` + route.IconPath + "\" type=\"image/svg+xml\">\n")
+	hasFeeds := f.status == gemini.StatusSuccess && !x.isBare()
+	out.putIf(hasFeeds, `<link rel="alternate" href="%s/do/atom" type="application/atom+xml" title="Changes">
 <link rel="alternate" href="%s/do/blog/atom" type="application/atom+xml" title="Blog">
 `, f.space, f.space)
 	out.put("</head>\n<body>\n")
@@ -175,8 +130,10 @@ func (x *exchange) header(out *markup, f frame) {
 	out.putIf(f.space != "", "<li><a href=\"%s/\">%s</a></li>\n", f.space, urlpath.Unescape(strings.TrimPrefix(f.space, "/")))
 	out.put("<li><a href=\"%s/do/index\">Pages</a></li>\n", f.space)
 	out.putIf(!f.robot, "<li><a href=\"%s/do/changes\" rel=\"nofollow\">Changes</a></li>\n", f.space)
-	out.putIf(!f.robot && !f.onlyReads && x.Site.Editable(f.host, f.path), "<li><a href=\"%s/do/new\" rel=\"nofollow\">New page</a></li>\n", f.space)
+	mayEdit := !f.robot && !f.onlyReads && x.Site.Editable(f.host, f.path)
+	out.putIf(mayEdit, "<li><a href=\"%s/do/new\" rel=\"nofollow\">New page</a></li>\n", f.space)
 	out.put("</ul></nav>\n")
+
 	var term string
 	if x.r.Route.View == route.Search {
 		term = f.input
@@ -191,7 +148,8 @@ func (x *exchange) header(out *markup, f frame) {
 
 func (x *exchange) lastLine(out *markup, f frame) {
 	address := gemini.Origin(f.host, x.r.Port) + x.r.Target()
-	out.putIf(!x.GeminiOff, "<p>Also on Gemini: <a href=\"%s\">%s</a></p>\n", address, textfile.OneLine(urlpath.Unescape(address)))
+	out.putIf(!x.GeminiOff, "<p>Also on Gemini: <a href=\"%s\">%s</a></p>\n",
+		address, textfile.OneLine(urlpath.Unescape(address)))
 	switch {
 	case f.signedIn:
 		out.put("<p>Signed in")

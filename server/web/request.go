@@ -16,13 +16,24 @@ import (
 
 // parse fills in x.r as far as it can, and returns what is wrong with the request.
 func (x *exchange) parse() error {
+	x.parseVisitor()
+	if x.toGuarded() {
+		return nil
+	}
+	return x.parseTarget()
+}
+
+// parseVisitor reads who asks, and how.
+func (x *exchange) parseVisitor() {
 	req := x.http
 	r := &x.r
 	addr, proxied := x.clientAddr()
 	scheme := "http://"
-	if req.TLS != nil || req.Context().Value(secureKey{}) != nil || proxied && req.Header.Get("X-Forwarded-Proto") == "https" {
+	isSecure := req.TLS != nil || req.Context().Value(secureKey{}) != nil
+	if isSecure || proxied && req.Header.Get("X-Forwarded-Proto") == "https" {
 		scheme = "https://"
 	}
+
 	r.Context = req.Context()
 	r.Time = time.Now()
 	r.Host = x.Site.Hosts[0]
@@ -30,19 +41,23 @@ func (x *exchange) parse() error {
 	r.Path = "/"
 	r.Addr = addr
 	r.Web = &x.web
+
 	x.gzip = agent.AcceptsGzip(req.Header)
 	x.web.Origin = scheme + req.Host
 	x.web.Headers = agent.Headers{Agent: req.UserAgent(), Referrer: req.Referer(), NoGzip: !x.gzip}
 	x.web.Ranged = len(req.Header["Range"]) > 0
 	if proxied { // which may send a Host of its own
-		x.web.Cause = agent.OriginOf(req.Header, slices.Concat([]string{req.Host, req.Header.Get("X-Forwarded-Host")}, x.Site.Hosts)...)
+		ours := slices.Concat([]string{req.Host, req.Header.Get("X-Forwarded-Host")}, x.Site.Hosts)
+		x.web.Cause = agent.OriginOf(req.Header, ours...)
 	} else {
 		x.web.Cause = agent.OriginOf(req.Header, req.Host)
 	}
 	x.readCookies()
-	if x.toGuarded() {
-		return nil
-	}
+}
+
+func (x *exchange) parseTarget() error {
+	req := x.http
+	r := &x.r
 	path, err := urlpath.Clean(req.URL.EscapedPath())
 	if err != nil {
 		return x.refuse(http.StatusBadRequest, "Bad URL: "+err.Error())
@@ -56,6 +71,7 @@ func (x *exchange) parse() error {
 	if !utf8.ValidString(r.Input) {
 		return x.refuse(http.StatusBadRequest, "The query is not valid UTF-8")
 	}
+
 	// A single wiki answers to any name, since proxies often send their own.
 	if len(x.Site.Hosts) > 1 && x.guardedHost == "" {
 		host := x.hostName()

@@ -1,7 +1,6 @@
 package web
 
 import (
-	"cmp"
 	"crypto/sha256"
 	"encoding/base64"
 	"net/http"
@@ -43,8 +42,9 @@ func (x *exchange) set(pairs ...string) {
 // memory for it, the reply becomes a refusal.
 func (x *exchange) finish(reply *visit.Reply) {
 	var err error
+	isDone := reply.Sent || x.made != nil
 	switch {
-	case reply.Sent || x.made != nil || reply.Status.Class() == gemini.StatusRedirect || reply.Stream != nil:
+	case isDone || reply.Status.Class() == gemini.StatusRedirect || reply.Stream != nil:
 		return
 	case reply.File != nil:
 		x.packFile(reply)
@@ -62,6 +62,7 @@ func (x *exchange) finish(reply *visit.Reply) {
 		x.r.Memory.Release()
 		x.made, _ = x.page(reply) // too short to need any
 	}
+
 	reply.Body = nil
 	reply.Footer = nil
 	if typed := x.r.Typed(); typed != nil {
@@ -81,28 +82,8 @@ func (x *exchange) respond(reply visit.Reply) bool {
 	x.upload.drain()
 	x.finish(&reply)
 	x.giveBackScratch()
-	policy := pagePolicy
-	caching := "private, no-cache"
-	if reply.Own {
-		policy = x.ownPolicy
-	}
-	passing := reply.Status != gemini.StatusSuccess || reply.Form != nil || x.web.Post
-	isPrivatePage := x.r.Privacy == visit.Admitted && reply.File == nil // or Back would show it after signing out
-	if (passing || isPrivatePage) && !x.keepForBack {
-		caching = "no-store"
-		reply.Modified = time.Time{}
-	}
-	x.set("X-Content-Type-Options", "nosniff", "Referrer-Policy", "same-origin", "Content-Security-Policy", policy, "Cache-Control", x.privately(caching))
-	x.setAdminHeaders()
-	x.setPass(&reply)
-	x.setSessions()
-	x.setSpacesLeft()
-	if x.web.Sessions.Leaving != "" {
-		x.set("Clear-Site-Data", `"cache"`)
-	}
-	if reply.Wait > 0 {
-		x.set("Retry-After", strconv.Itoa(units.Seconds(reply.Wait)))
-	}
+	x.setCommonHeaders(&reply)
+
 	switch {
 	case reply.Status.Class() == gemini.StatusRedirect:
 		x.set("Location", x.location(reply.Meta))
@@ -116,6 +97,37 @@ func (x *exchange) respond(reply visit.Reply) bool {
 		x.send(x.statusOf(&reply), x.made, reply.Modified)
 	}
 	return true
+}
+
+func (x *exchange) setCommonHeaders(reply *visit.Reply) {
+	policy := pagePolicy
+	caching := "private, no-cache"
+	if reply.Own {
+		policy = x.ownPolicy
+	}
+	passing := reply.Status != gemini.StatusSuccess || reply.Form != nil || x.web.Post
+	isPrivatePage := x.r.Privacy == visit.Admitted && reply.File == nil // or Back would show it after signing out
+	if (passing || isPrivatePage) && !x.keepForBack {
+		caching = "no-store"
+		reply.Modified = time.Time{}
+	}
+	x.set(
+		"X-Content-Type-Options", "nosniff",
+		"Referrer-Policy", "same-origin",
+		"Content-Security-Policy", policy,
+		"Cache-Control", x.privately(caching),
+	)
+
+	x.setAdminHeaders()
+	x.setPass(reply)
+	x.setSessions()
+	x.setSpacesLeft()
+	if x.web.Sessions.Leaving != "" {
+		x.set("Clear-Site-Data", `"cache"`)
+	}
+	if reply.Wait > 0 {
+		x.set("Retry-After", strconv.Itoa(units.Seconds(reply.Wait)))
+	}
 }
 
 // privately keeps what is at a private address out of shared caches.
@@ -137,49 +149,6 @@ func (x *exchange) location(url string) string {
 		}
 	}
 	return url
-}
-
-func (x *exchange) statusOf(reply *visit.Reply) int {
-	switch reply.Fault {
-	case visit.Forbidden:
-		return http.StatusForbidden
-	case visit.Conflict:
-		return http.StatusConflict
-	case visit.NotAcceptable:
-		return http.StatusNotAcceptable
-	case visit.TooLarge:
-		return http.StatusRequestEntityTooLarge
-	case visit.WrongType:
-		return http.StatusUnsupportedMediaType
-	case visit.BadGateway:
-		return http.StatusBadGateway
-	case visit.NoFault:
-	}
-	switch reply.Status {
-	case gemini.StatusPermanentRedirect:
-		return http.StatusMovedPermanently
-	case gemini.StatusUnavailable:
-		return http.StatusServiceUnavailable
-	case gemini.StatusSlowDown:
-		return http.StatusTooManyRequests
-	case gemini.StatusNotFound:
-		return http.StatusNotFound
-	case gemini.StatusGone:
-		return http.StatusGone
-	case gemini.StatusBadRequest:
-		return cmp.Or(x.status, http.StatusBadRequest)
-	default:
-	}
-	switch reply.Status.Class() {
-	case gemini.StatusSuccess, gemini.StatusInput:
-		return http.StatusOK
-	case gemini.StatusRedirect:
-		return http.StatusSeeOther
-	case gemini.StatusCertificateRequired:
-		return http.StatusForbidden
-	default:
-		return http.StatusInternalServerError
-	}
 }
 
 // send ignores Range: what is made anew each time is sent whole.

@@ -84,9 +84,15 @@ func New(o Options) *Door {
 // NewServer returns an HTTP server with our limits.
 func NewServer(h http.Handler) *http.Server {
 	return &http.Server{
-		Handler: h, MaxHeaderBytes: maxHeaders, DisableGeneralOptionsHandler: true,
-		ReadHeaderTimeout: headerTimeout, ReadTimeout: bodyTimeout, WriteTimeout: bodyTimeout + idleTimeout, IdleTimeout: idleTimeout,
-		ErrorLog: log.New(io.Discard, "", 0), // its lines name visitors' addresses
+		Handler:           h,
+		MaxHeaderBytes:    maxHeaders,
+		ReadHeaderTimeout: headerTimeout,
+		ReadTimeout:       bodyTimeout,
+		WriteTimeout:      bodyTimeout + idleTimeout,
+		IdleTimeout:       idleTimeout,
+		ErrorLog:          log.New(io.Discard, "", 0), // its lines name visitors' addresses
+
+		DisableGeneralOptionsHandler: true,
 	}
 }
 
@@ -130,6 +136,7 @@ func (d *Door) ServeHTTP(w http.ResponseWriter, req *http.Request) {
 	if malformed == nil && x.r.Verbatim == "" {
 		malformed = x.checkMethod()
 	}
+
 	x.memory = d.scratch.Get().(*scratch)
 	x.r.Scratch = x.memory[:]
 	x.r.Recall = x.recall
@@ -165,6 +172,7 @@ func (x *exchange) checkMethod() error {
 		}
 		return x.refuse(http.StatusMethodNotAllowed, "This address does not take that method")
 	}
+
 	x.web.Post = true
 	foreign := x.origins.Check(x.http) != nil
 	switch {
