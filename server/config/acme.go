@@ -32,7 +32,8 @@ func (a acmeSettings) equal(b acmeSettings) bool {
 	if !a.On || !b.On {
 		return a.On == b.On
 	}
-	return a.Authority == b.Authority && slices.Equal(a.HTTPSListen, b.HTTPSListen) && slices.Equal(a.RedirectListen, b.RedirectListen)
+	samePorts := slices.Equal(a.HTTPSListen, b.HTTPSListen) && slices.Equal(a.RedirectListen, b.RedirectListen)
+	return samePorts && a.Authority == b.Authority
 }
 
 func directoryURL(s string) (string, error) {

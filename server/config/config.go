@@ -117,7 +117,12 @@ func defaults(dir string) *Config {
 		},
 		Wiki: wiki.Defaults(), Scripts: scripts.Defaults(),
 		Bump: Bump{
-			Settings: bump.Defaults(), Paths: bump.DefaultPaths(), Persist: true, CostlyAtOnce: 4, CostlyWait: 500 * time.Millisecond, LogSize: 100e6,
+			Settings:     bump.Defaults(),
+			Paths:        bump.DefaultPaths(),
+			Persist:      true,
+			CostlyAtOnce: 4,
+			CostlyWait:   500 * time.Millisecond,
+			LogSize:      100e6,
 		},
 		Web: Web{Agents: agent.Defaults(), OnGeminiPort: true, ACME: acmeDefaults()},
 	}
@@ -134,7 +139,8 @@ func Load(dir string) (*Config, error) {
 	}
 	_, linkErr := os.Lstat(filepath.Join(dir, FileName))
 	if _, wikiErr := os.Stat(filepath.Join(dir, "wiki")); wikiErr != nil || linkErr == nil {
-		return nil, hint.With(fmt.Errorf("%q is not a capsule: %w", dir, err), "name a capsule's folder, or make one with `daphnis init DIR`")
+		err = fmt.Errorf("%q is not a capsule: %w", dir, err)
+		return nil, hint.With(err, "name a capsule's folder, or make one with `daphnis init DIR`")
 	}
 	return Parse(filepath.Join(dir, FileName), nil)
 }

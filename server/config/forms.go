@@ -126,16 +126,20 @@ func redirect(v value) (r wiki.Redirect, err error) {
 	permanent := true
 	gone := false
 	err = table(v, map[string]setter{
-		"from": set(&r.From, parsed(pathPattern)), "to": set(&r.To, filled), "host": set(&r.Host, parsed(gemini.CanonicalHost)),
-		"permanent": set(&permanent, boolean), "gone": set(&gone, boolean),
+		"from":      set(&r.From, parsed(pathPattern)),
+		"to":        set(&r.To, filled),
+		"host":      set(&r.Host, parsed(gemini.CanonicalHost)),
+		"permanent": set(&permanent, boolean),
+		"gone":      set(&gone, boolean),
 	}, "to", "host", "permanent", "gone")
 	to, valid := gemtext.ParseURL(r.To)
+	isTarget := valid && (to.Scheme != "" || strings.HasPrefix(r.To, "/"))
 	_, ours := urlpath.Under(r.From, route.BumpPath)
 	switch {
 	case err != nil:
 	case gone == (r.To != ""):
 		err = fmt.Errorf("%q needs either a to, or gone = true", r.From)
-	case !gone && (!valid || to.Scheme == "" && !strings.HasPrefix(r.To, "/") || len(r.To) > gemini.MaxMeta):
+	case !gone && (!isTarget || len(r.To) > gemini.MaxMeta):
 		err = fmt.Errorf("%q is neither a path that starts with a slash nor a URL", r.To)
 	case strings.Count(r.From, "*") > 1 || strings.Count(r.To, "*") > strings.Count(r.From, "*"):
 		err = fmt.Errorf("%q can have one *, and its to can have one only then", r.From)
@@ -186,7 +190,11 @@ func expression(s string) (*regexp.Regexp, error) {
 func certificates(v value) (pairs map[string]certs.Pair, err error) {
 	_, err = list(func(v value) (host string, err error) {
 		var p certs.Pair
-		err = table(v, map[string]setter{"host": set(&host, parsed(gemini.CanonicalHost)), "cert": set(&p.Cert, filled), "key": set(&p.Key, filled)})
+		err = table(v, map[string]setter{
+			"host": set(&host, parsed(gemini.CanonicalHost)),
+			"cert": set(&p.Cert, filled),
+			"key":  set(&p.Key, filled),
+		})
 		if pairs == nil {
 			pairs = map[string]certs.Pair{}
 		}
@@ -201,8 +209,11 @@ func certificates(v value) (pairs map[string]certs.Pair, err error) {
 
 func mount(v value) (m wiki.Mount, err error) {
 	err = table(v, map[string]setter{
-		"path": set(&m.Path, parsed(mountPath)), "dir": set(&m.Dir, filled),
-		"host": set(&m.Host, parsed(gemini.CanonicalHost)), "listing": set(&m.Listing, boolean), "private": set(&m.Private, boolean),
+		"path":    set(&m.Path, parsed(mountPath)),
+		"dir":     set(&m.Dir, filled),
+		"host":    set(&m.Host, parsed(gemini.CanonicalHost)),
+		"listing": set(&m.Listing, boolean),
+		"private": set(&m.Private, boolean),
 	}, "host", "listing", "private")
 	return m, err
 }

@@ -65,7 +65,8 @@ func (p *parser) checkGuards() {
 		}
 		preset, err := guard.FindPreset(e.Preset)
 		if err == nil && !preset.Tested {
-			p.Notes = append(p.Notes, fmt.Sprintf("the preset %q has not met its real program; try `daphnis replay --preset` on its log", e.Preset))
+			const note = "the preset %q has not met its real program; try `daphnis replay --preset` on its log"
+			p.Notes = append(p.Notes, fmt.Sprintf(note, e.Preset))
 		}
 	}
 	if len(hosts) > 0 && len(p.Web.Listen) == 0 && !p.Web.ACME.On {

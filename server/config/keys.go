@@ -48,7 +48,7 @@ func (c *Config) keys() map[string]setter {
 // table binds every key of the file to its place in c, with its limits.
 func (c *Config) table() []key {
 	version := key{"version", bind(&c.Version, integer(1, Version)), "The version of this file's format."}
-	return slices.Concat([]key{version}, c.serverKeys(), c.wikiKeys(), c.adminKeys(), c.bumpKeys(), c.webKeys())
+	return slices.Concat([]key{version}, c.serverKeys(), c.wikiKeys(), c.adminKeys(), c.blockKeys(), c.questionKeys(), c.doubtKeys(), c.engineKeys(), c.webKeys())
 }
 
 func (c *Config) serverKeys() []key {
@@ -141,7 +141,7 @@ func (c *Config) adminKeys() []key {
 	}
 }
 
-func (c *Config) bumpKeys() []key {
+func (c *Config) blockKeys() []key {
 	b := &c.Bump
 	prefixes := list(parsed(bump.ParsePrefix))
 	return []key{
@@ -179,6 +179,12 @@ func (c *Config) bumpKeys() []key {
 		{"bump.max_block", long(&b.MaxBlock), "The longest that a block can grow."},
 		{"bump.flood", count(&b.Flood),
 			"Once a visitor has been refused this many times within `window`, its connections are closed without being read."},
+	}
+}
+
+func (c *Config) questionKeys() []key {
+	b := &c.Bump
+	return []key{
 		{"bump.restrict", bind(&b.Restrict, oneOf(bump.RestrictAuto, bump.RestrictAlways, bump.RestrictNever)),
 			"Who is asked the question before a costly view. " +
 				`"auto" asks those who look like crawlers, and "always" asks everyone. "never" turns all questions off.`},
@@ -197,6 +203,12 @@ func (c *Config) bumpKeys() []key {
 		{"bump.unanswered", bind(&b.Unanswered, integer(0, bump.MaxUnanswered)),
 			"A visitor that has left this many questions unanswered is blocked instead of being asked again."},
 		{"bump.unanswered_block", long(&b.UnansweredBlock), "How long a block for unanswered questions lasts."},
+	}
+}
+
+func (c *Config) doubtKeys() []key {
+	b := &c.Bump
+	return []key{
 		{"bump.crawl", bind(&b.Crawl, integer(0, bump.MaxCrawl)),
 			"How many costly views all visitors together get without following a link to them (the cold purse). " +
 				"After that they are asked. At most 200; 0 turns both purses off."},
@@ -229,6 +241,12 @@ func (c *Config) bumpKeys() []key {
 		{"bump.network_window", window(&b.NetworkWindow), "The time over which `network_doubt` is counted."},
 		{"bump.network_block", bind(&b.NetworkBlock, integer(0, bump.MaxNetworkCount)),
 			"When this many visitors of one network have reached `max_block`, the whole network is blocked."},
+	}
+}
+
+func (c *Config) engineKeys() []key {
+	b := &c.Bump
+	return []key{
 		{"bump.asn_database", bind(&b.ASNDatabase, text),
 			"A file that says who owns which addresses, as .mmdb or iptoasn's TSV. " +
 				"Without one, a network is a /24, or a /48 in IPv6."},

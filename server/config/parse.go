@@ -82,19 +82,22 @@ func (p *parser) read(section string, entries map[string]toml.Primitive) {
 		entry := entries[name]
 		p.lines[key] = p.lineOf(entry)
 		var v value
-		var inner map[string]toml.Primitive
 		if err := p.meta.PrimitiveDecode(entry, &v); err != nil {
 			p.fail(key, err)
 			continue
 		}
 		_, isTable := v.(map[string]value)
+		var inner map[string]toml.Primitive
+		if isTable && p.meta.PrimitiveDecode(entry, &inner) != nil {
+			inner = nil
+		}
 		isSection := slices.ContainsFunc(known, func(k string) bool { return strings.HasPrefix(k, key+".") })
 		switch setter := p.setters[key]; {
 		case setter != nil:
 			p.fail(key, setter(v))
 		case isSection && !isTable:
 			p.fail(key, fmt.Errorf("this is a section; write it [%s]", key))
-		case isTable && section == "" && p.meta.PrimitiveDecode(entry, &inner) == nil && len(inner) > 0:
+		case section == "" && len(inner) > 0:
 			p.read(key+".", inner) // under a mistyped section, each key gets its suggestion
 		case !isSection:
 			p.problems = append(p.problems, Problem{p.file, p.lines[key], unknownKey(key, known).Error()})

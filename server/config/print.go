@@ -128,17 +128,26 @@ func written(v value) string {
 			return fmt.Sprintf("{ question = %s, answers = %s }", quoted(q.Text), written(q.Answers))
 		})
 	case []wiki.Mount:
-		return listOf(v, func(m wiki.Mount) string {
-			return fmt.Sprintf("{ path = %s, dir = %s%s%s%s }", quoted(urlpath.EscapePath(m.Path)), quoted(m.Dir),
-				optional(m.Host != "", "host = "+quoted(m.Host)), optional(m.Listing, "listing = true"), optional(m.Private, "private = true"))
-		})
+		return listOf(v, writtenMount)
 	case []guard.Entry:
 		return listOf(v, writtenGuard)
 	case []wiki.Redirect:
-		return listOf(v, func(r wiki.Redirect) string {
-			return "{ from = " + quoted(strings.ReplaceAll(r.From, "%", "%25")) + optional(r.To != "", "to = "+quoted(r.To)) + optional(r.To == "", "gone = true") +
-				optional(r.Temporary, "permanent = false") + optional(r.Host != "", "host = "+quoted(r.Host)) + " }"
-		})
+		return listOf(v, writtenRedirect)
 	}
 	return quoted(fmt.Sprint(v))
+}
+
+func writtenMount(m wiki.Mount) string {
+	return "{ path = " + quoted(urlpath.EscapePath(m.Path)) + ", dir = " + quoted(m.Dir) +
+		optional(m.Host != "", "host = "+quoted(m.Host)) +
+		optional(m.Listing, "listing = true") +
+		optional(m.Private, "private = true") + " }"
+}
+
+func writtenRedirect(r wiki.Redirect) string {
+	return "{ from = " + quoted(strings.ReplaceAll(r.From, "%", "%25")) +
+		optional(r.To != "", "to = "+quoted(r.To)) +
+		optional(r.To == "", "gone = true") +
+		optional(r.Temporary, "permanent = false") +
+		optional(r.Host != "", "host = "+quoted(r.Host)) + " }"
 }

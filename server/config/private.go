@@ -44,20 +44,23 @@ func (p *parser) checkPrivacy() {
 			p.fail("wiki.reader_tokens", errors.New("one of them is an editor's token too, so its readers could write"))
 		}
 	}
+
 	for _, private := range w.Static {
 		for _, public := range w.Static {
 			if p.isPrivate(private) && !p.isPrivate(public) && within(private.Dir, public.Dir) {
-				p.fail("wiki.static", fmt.Errorf("the public folder %q holds the private one, %q; move that out of it", public.Dir, private.Dir))
+				const mistake = "the public folder %q holds the private one, %q; move that out of it"
+				p.fail("wiki.static", fmt.Errorf(mistake, public.Dir, private.Dir))
 			}
 		}
 	}
 	p.checkPrivateSpacesOnDisk()
+
 	anyPrivate := w.Private || len(w.PrivateSpaces) > 0 || slices.ContainsFunc(w.Static, p.isPrivate)
 	if !anyPrivate && len(w.ReaderTokens)+len(w.Readers) > 0 {
-		p.Warnings = append(p.Warnings, "wiki.reader_tokens and wiki.readers have no effect, since nothing is private (wiki.private)")
+		p.warnf("wiki.reader_tokens and wiki.readers have no effect, since nothing is private (wiki.private)")
 	}
 	if len(p.Server.Listen) == 0 && len(w.Readers)+len(p.Roster.Editors) > 0 {
-		p.Warnings = append(p.Warnings, "wiki.editors and wiki.readers have no effect, since Gemini is off (server.listen); use tokens")
+		p.warnf("wiki.editors and wiki.readers have no effect, since Gemini is off (server.listen); use tokens")
 	}
 }
 
@@ -71,7 +74,8 @@ func (p *parser) checkPrivateSpacesOnDisk() {
 			dir := filepath.Join(w.Dir, wiki.SpaceDir(p.Server.Hosts, host, name))
 			for _, m := range w.Static {
 				if !p.isPrivate(m) && (within(m.Dir, dir) || within(dir, m.Dir)) {
-					p.fail("wiki.static", fmt.Errorf("serving %q would give away the private space %q; add private = true", m.Dir, name))
+					const mistake = "serving %q would give away the private space %q; add private = true"
+					p.fail("wiki.static", fmt.Errorf(mistake, m.Dir, name))
 				}
 			}
 		}

@@ -57,7 +57,8 @@ func script(v value) (scripts.Program, error) {
 // scgiAddress takes whatever has a slash for a socket.
 func scgiAddress(s string) (string, error) {
 	socket, isUnix := strings.CutPrefix(s, unixScheme)
-	if socket != "" && !strings.Contains(s, "://") && (isUnix || strings.Contains(s, "/")) {
+	isFile := isUnix || strings.Contains(s, "/")
+	if isFile && socket != "" && !strings.Contains(s, "://") {
 		return unixScheme + socket, nil
 	}
 	host, port, _ := net.SplitHostPort(s)
@@ -93,7 +94,7 @@ func (p *parser) checkScripts() {
 		p.warnOfRedirects(s)
 	}
 	if len(programs) > 0 && len(p.Server.Listen) == 0 {
-		p.Warnings = append(p.Warnings, scriptsKey+" has no effect, since Gemini is off (server.listen)")
+		p.warnf("%s has no effect, since Gemini is off (server.listen)", scriptsKey)
 	}
 }
 
@@ -144,7 +145,8 @@ func (p *parser) checkScriptPrivacy(private scripts.Program) error {
 	for _, public := range p.Scripts.Programs {
 		holdsIt := private.CGI != "" && public.CGI != "" && within(private.CGI, public.CGI)
 		if holdsIt && !p.isPrivateScript(public) {
-			return fmt.Errorf("anyone could run the private scripts in %q at %s; move them out of %q", private.CGI, public.Path, public.CGI)
+			return fmt.Errorf("anyone could run the private scripts in %q at %s; move them out of %q",
+				private.CGI, public.Path, public.CGI)
 		}
 	}
 	return nil
@@ -153,7 +155,7 @@ func (p *parser) checkScriptPrivacy(private scripts.Program) error {
 func (p *parser) warnOfRedirects(s scripts.Program) {
 	for _, r := range p.Wiki.Redirects {
 		if _, fits := r.Apply(cmp.Or(s.Host, r.Host), s.Path+"/*"); fits {
-			p.Warnings = append(p.Warnings, fmt.Sprintf("wiki.redirects takes %q elsewhere, which hides the program at %s", r.From, s.Path))
+			p.warnf("wiki.redirects takes %q elsewhere, which hides the program at %s", r.From, s.Path)
 		}
 	}
 }

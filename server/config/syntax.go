@@ -24,9 +24,11 @@ func syntaxProblem(path string, source []byte, err error) Problem {
 	if secret {
 		p.Message = `this is not valid TOML; tokens are written ["like", "this"], or { name = "this" }`
 	}
-	if advice := adviceOn(lines[n-1], lines[:n-1], syntax.Message); advice != "" {
+	line := lines[n-1]
+	isBareValue := strings.Contains(line, "=") && !strings.ContainsAny(line, `"'[`)
+	if advice := adviceOn(line, lines[:n-1], syntax.Message); advice != "" {
 		p.Message = advice
-	} else if line := lines[n-1]; !secret && strings.Contains(line, "=") && !strings.ContainsAny(line, `"'[`) && !strings.Contains(p.Message, "already") {
+	} else if isBareValue && !secret && !strings.Contains(p.Message, "already") {
 		p.Message += `; text and durations need quotes, like "60s"`
 	}
 	return p
@@ -36,7 +38,8 @@ func adviceOn(line string, before []string, message string) string {
 	// What stands inside quotes, or in a comment, is no mistake.
 	bare := regexp.MustCompile(`"(\\.|[^"\\])*"|'[^']*'|#.*`).ReplaceAllString(line, `""`)
 	has := func(pattern string) bool { return regexp.MustCompile(pattern).MatchString(bare) }
-	if i := strings.IndexFunc(bare, func(r rune) bool { return r > '~' && (unicode.IsSpace(r) || unicode.Is(unicode.Cf, r)) }); i >= 0 {
+	isInvisible := func(r rune) bool { return r > '~' && (unicode.IsSpace(r) || unicode.Is(unicode.Cf, r)) }
+	if i := strings.IndexFunc(bare, isInvisible); i >= 0 {
 		r := []rune(bare[i:])[0]
 		name := "an invisible character"
 		if r == '\u00a0' || r == '\u202f' {

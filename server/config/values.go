@@ -90,7 +90,8 @@ func duration(least, most time.Duration) reader[time.Duration] {
 	return func(v value) (time.Duration, error) {
 		d, err := units.ParseDuration(numeral(v))
 		if err == nil && (d < least || d > most) {
-			err = fmt.Errorf("%s is out of range; it must be from %s to %s", units.Duration(d), units.Duration(least), units.Duration(most))
+			err = fmt.Errorf("%s is out of range; it must be from %s to %s",
+				units.Duration(d), units.Duration(least), units.Duration(most))
 		}
 		return d, err
 	}
