@@ -31,7 +31,8 @@ func ParseFingerprint(s string) (Fingerprint, error) {
 	digits = strings.ReplaceAll(digits, ":", "")
 	const advice = "`daphnis cert fingerprint FILE` prints the right one"
 	if i := strings.IndexFunc(digits, func(c rune) bool { return !strings.ContainsRune("0123456789abcdef", c) }); i >= 0 {
-		return Fingerprint{}, fmt.Errorf("fingerprint %q holds %q, which is not a hex digit; %s", s, []rune(digits[i:])[0], advice)
+		odd := []rune(digits[i:])[0]
+		return Fingerprint{}, fmt.Errorf("fingerprint %q holds %q, which is not a hex digit; %s", s, odd, advice)
 	}
 	var f Fingerprint
 	if len(digits) != 2*len(f) {

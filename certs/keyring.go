@@ -25,7 +25,9 @@ func HostPair(stateDir, host string) Pair {
 // OpenKeyring loads a certificate for each host: the configured one, or else
 // the one in stateDir, which is made if it is absent and never replaced.
 // It calls created for each that it makes.
-func OpenKeyring(stateDir string, hosts []string, configured map[string]Pair, created func(host string, p Pair)) (*Keyring, error) {
+func OpenKeyring(
+	stateDir string, hosts []string, configured map[string]Pair, created func(host string, p Pair),
+) (*Keyring, error) {
 	k := &Keyring{byHost: map[string]*Live{}}
 	for i, host := range hosts {
 		pair, ok := configured[host]

@@ -47,11 +47,18 @@ func verdict(input string) (yes, no bool) {
 	return input == "yes" || input == "y", input == "no" || input == "n"
 }
 
+// isNewText reports whether what was typed is the text itself, and no verdict on a draft.
+func (g *Dialog) isNewText(draft string) bool {
+	yes, no := verdict(g.Input)
+	isVerdict := draft != "" && (yes || no)
+	return g.WantsText && !isVerdict
+}
+
 // Link returns the action's address with a new ticket. What was typed comes along.
 func (d *Desk) Link(g *Dialog, stage Stage, token string) string {
 	old := ParseTicket(g.Ticket)
 	text := d.Draft(g.Request.Time, old)
-	if yes, no := verdict(g.Input); g.WantsText && g.Input != "" && (text == "" || !yes && !no) {
+	if g.Input != "" && g.isNewText(text) {
 		text = g.Input
 	}
 	return urlpath.EscapePath(g.here()) + "/" + d.Issue(g.Request, stage, g.Binding(token), text)
@@ -65,10 +72,11 @@ func (d *Desk) Converse(g *Dialog, token string) (visit.Reply, error) {
 		return visit.Redirect(d.Link(g, ForAnswer, token)), nil
 	}
 	draft := d.Draft(now, t)
-	yes, no := verdict(g.Input)
+	yes, _ := verdict(g.Input)
 	switch {
 	case g.Input == "" && draft != "":
-		return visit.Prompt(fmt.Sprintf("%s: type yes to send “%s”, or no, or another text", g.Title, textfile.Shorten(draft, shownDraft))), nil
+		shown := textfile.Shorten(draft, shownDraft)
+		return visit.Prompt(fmt.Sprintf("%s: type yes to send “%s”, or no, or another text", g.Title, shown)), nil
 	case g.Input == "" && g.WantsText:
 		return visit.Prompt(g.Title), nil
 	case g.Input == "":
@@ -76,7 +84,7 @@ func (d *Desk) Converse(g *Dialog, token string) (visit.Reply, error) {
 	}
 	return d.Spend(t, func() (visit.Reply, error) {
 		switch {
-		case g.WantsText && (draft == "" || !yes && !no):
+		case g.isNewText(draft):
 			return g.Act(g.Input)
 		case yes:
 			return g.Act(draft)

@@ -57,7 +57,8 @@ func ParseTicket(segment string) Ticket {
 	if strings.HasPrefix(segment, route.TicketMark+string(ForToken)) {
 		t.Stage = ForToken
 	}
-	if data, err := base64.RawURLEncoding.DecodeString(segment[min(2, len(segment)):]); err == nil && len(data) == signedPart+macSize {
+	data, err := base64.RawURLEncoding.DecodeString(segment[min(2, len(segment)):])
+	if err == nil && len(data) == signedPart+macSize {
 		t.id = ticketID(data)
 		t.data = data
 	}
@@ -79,12 +80,14 @@ func (d *Desk) Issue(r *visit.Request, stage Stage, binding, text string) string
 		d.keep(r, id, text)
 	}
 	signed := binary.BigEndian.AppendUint32(id[:], uint32(r.Time.Add(TicketLife).Unix()))
-	return route.TicketMark + string(stage) + base64.RawURLEncoding.EncodeToString(append(signed, d.mac(stage, binding, signed)...))
+	signed = append(signed, d.mac(stage, binding, signed)...)
+	return route.TicketMark + string(stage) + base64.RawURLEncoding.EncodeToString(signed)
 }
 
 // Good reports whether t was issued for this binding, is in date, and has not been used.
 func (d *Desk) Good(now time.Time, t Ticket, binding string) bool {
-	if t.data == nil || !hmac.Equal(t.data[signedPart:], d.mac(t.Stage, binding, t.data[:signedPart])) || now.Unix() >= t.expires() {
+	isGenuine := t.data != nil && hmac.Equal(t.data[signedPart:], d.mac(t.Stage, binding, t.data[:signedPart]))
+	if !isGenuine || now.Unix() >= t.expires() {
 		return false
 	}
 	d.mu.Lock()

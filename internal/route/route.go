@@ -27,7 +27,7 @@ type Route struct {
 	Cost Cost
 	// Pattern is the route's entry in the default bump.suspicious_paths.
 	Pattern string
-	// Later marks a costly route that the first release did not have. Configs
+	// Later marks a costly route that 0.1.0 did not have. Configs
 	// that list their own patterns get its Pattern too.
 	Later bool
 	Links Links
@@ -164,7 +164,9 @@ func Find(local string, inSpace bool) Match {
 	for i := range table {
 		r := &table[i]
 		rest, ok := strings.CutPrefix(local, r.Path)
-		if !ok || rest != "" && rest[0] != '/' || r.Top && inSpace {
+		endsSegment := rest == "" || rest[0] == '/'
+		isOutOfPlace := r.Top && inSpace
+		if !ok || !endsSegment || isOutOfPlace {
 			continue
 		}
 		m := Match{Route: *r}
@@ -207,9 +209,9 @@ func Mountable(path string) bool {
 // Patterns returns the patterns of the costly routes, or of the Later ones alone.
 func Patterns(onlyLater bool) (patterns []string) {
 	for r := range All() {
-		if n := len(patterns); r.Pattern != "" && (r.Later || !onlyLater) && (n == 0 || patterns[n-1] != r.Pattern) {
+		if r.Pattern != "" && (r.Later || !onlyLater) {
 			patterns = append(patterns, r.Pattern)
 		}
 	}
-	return patterns
+	return slices.Compact(patterns)
 }

@@ -91,7 +91,10 @@ func (p *Pool) take(c *Claim, size int64, mayCut bool) <-chan struct{} {
 	var stalled *Claim
 	since := time.Now().Add(-stallTime).UnixNano()
 	for other := range p.claims {
-		if moved := other.moved.Load(); mayCut && moved != 0 && moved <= since && other.Cut != nil && (!overShare || other.Visitor == c.Visitor) {
+		moved := other.moved.Load()
+		isStalled := moved != 0 && moved <= since && other.Cut != nil
+		wouldHelp := !overShare || other.Visitor == c.Visitor
+		if mayCut && isStalled && wouldHelp {
 			stalled = other
 			since = moved
 		}

@@ -72,7 +72,7 @@ func (d disguise) url(path, input string, m route.Match) string {
 	if m.Ticket != "" {
 		path = route.WithoutTicket(path, m.Ticket)
 	}
-	// A way back holds a query, and the first release's tickets for comments have no mark.
+	// A way back holds a query, and the tickets that 0.1.0 made for comments have no mark.
 	if m.Rest != "" && (m.View == route.SignIn || m.View == route.Comment) {
 		path = route.WithoutTicket(path, m.Rest)
 	}

@@ -103,18 +103,29 @@ type guarded struct {
 // acceptPause follows a failure that nothing could be done about.
 const acceptPause = 20 * time.Millisecond
 
+// recoverFrom frees descriptors if those have run out, and else waits a little.
+func (g *guarded) recoverFrom(err error) {
+	freed := false
+	if errors.Is(err, syscall.EMFILE) || errors.Is(err, syscall.ENFILE) {
+		freed = g.pool.squeeze()
+	}
+	if !freed {
+		time.Sleep(acceptPause)
+	}
+}
+
 // Accept fails only when the listener is closed.
 func (g *guarded) Accept() (net.Conn, error) {
 	for {
 		raw, err := g.Listener.Accept()
 		if errors.Is(err, net.ErrClosed) {
 			return nil, err
-		} else if err != nil {
-			if exhausted := errors.Is(err, syscall.EMFILE) || errors.Is(err, syscall.ENFILE); !exhausted || !g.pool.squeeze() {
-				time.Sleep(acceptPause)
-			}
+		}
+		if err != nil {
+			g.recoverFrom(err)
 			continue
 		}
+
 		c := &Conn{Conn: raw, pool: g.pool}
 		if addr := addrOf(raw.RemoteAddr()); g.isProxy(addr) {
 			c.proxy = new(proxied)

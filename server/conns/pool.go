@@ -152,9 +152,9 @@ func (p *Pool) evict() bool {
 	return victim != nil
 }
 
-// victimLocked takes one that has no request. A request is cut only where those
-// leave newcomers so few places that they would push each other out, and then
-// one of the visitor that has most.
+// victimLocked prefers a connection that has no request. But if nearly all have one,
+// the few without are newcomers, who would only push each other out. Then it takes
+// a request of the visitor with the most connections.
 func (p *Pool) victimLocked() *Conn {
 	const newcomersShare, newFor = 16, time.Second
 	idle := p.stages[unanswered].Len() + p.stages[waiting].Len()
@@ -169,7 +169,9 @@ func (p *Pool) victimLocked() *Conn {
 			return victim
 		}
 	}
-	for e, most := p.stages[busy].Front(), -1; e != nil; e = e.Next() {
+
+	most := -1
+	for e := p.stages[busy].Front(); e != nil; e = e.Next() {
 		if c := e.Value.(*Conn); p.perVisitor[c.visitor] > most {
 			victim = c
 			most = p.perVisitor[c.visitor]

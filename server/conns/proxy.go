@@ -38,20 +38,28 @@ func readProxyHeader(r *bufio.Reader) (net.Addr, error) {
 // readProxyLine reads version 1, whatever the families of its addresses. Package
 // proxyproto is stricter than nginx, which names one family when it passes on two.
 func readProxyLine(r *bufio.Reader) (net.Addr, error) {
-	line, err := r.ReadSlice('\n')
+	invalid := errors.New("the PROXY header is not valid")
+	line, _ := r.ReadSlice('\n') // after an error, it does not end
 	text, ended := strings.CutSuffix(string(line), "\r\n")
-	fields := strings.Split(text, " ")
-	switch {
-	case err != nil || !ended || len(line) > maxProxyLine || len(fields) < 2 || fields[0] != "PROXY":
-	case fields[1] == "UNKNOWN":
-		return nil, nil
-	case len(fields) == 6 && (fields[1] == "TCP4" || fields[1] == "TCP6"):
-		source, sourceErr := parseEnd(fields[2], fields[4])
-		if _, err := parseEnd(fields[3], fields[5]); err == nil && sourceErr == nil {
-			return net.TCPAddrFromAddrPort(source), nil
-		}
+	text, begins := strings.CutPrefix(text, "PROXY ")
+	if !begins || !ended || len(line) > maxProxyLine {
+		return nil, invalid
 	}
-	return nil, errors.New("the PROXY header is not valid")
+
+	fields := strings.Split(text, " ")
+	family := fields[0]
+	if family == "UNKNOWN" {
+		return nil, nil
+	}
+	if len(fields) != 5 || family != "TCP4" && family != "TCP6" {
+		return nil, invalid
+	}
+	source, sourceErr := parseEnd(fields[1], fields[3])
+	_, destinationErr := parseEnd(fields[2], fields[4])
+	if sourceErr != nil || destinationErr != nil {
+		return nil, invalid
+	}
+	return net.TCPAddrFromAddrPort(source), nil
 }
 
 func parseEnd(addr, port string) (netip.AddrPort, error) {

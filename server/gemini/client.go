@@ -99,7 +99,8 @@ func readHeader(r *bufio.Reader) (Status, string, error) {
 	}
 	code, meta, _ := strings.Cut(strings.TrimRight(string(line), "\r\n"), " ")
 	status, err := strconv.Atoi(code)
-	if err != nil || len(code) != 2 || status < 10 || status > 69 || len(meta) > MaxMeta {
+	isStatus := err == nil && len(code) == 2
+	if !isStatus || !isKnownClass(status) || len(meta) > MaxMeta {
 		return 0, "", errors.New("the reply is not Gemini")
 	}
 	return Status(status), meta, nil
@@ -142,3 +143,5 @@ func (b *replyBody) Close() error {
 	b.stop()
 	return b.wire.Close()
 }
+
+func isKnownClass(status int) bool { return 10 <= status && status <= 69 }

@@ -73,6 +73,7 @@ func (x *exchange) serve(s *Server, c net.Conn, config *tls.Config) {
 		}
 		return
 	}
+
 	r := ParseRequest(line)
 	r.RemoteAddr = remote.AddrPort().Addr().Unmap()
 	if chain := conn.ConnectionState().PeerCertificates; len(chain) > 0 {
@@ -84,7 +85,10 @@ func (x *exchange) serve(s *Server, c net.Conn, config *tls.Config) {
 		r.Upload.Body = &body
 	}
 	x.handle(s, r)
-	if x.reply.finish() && (r.Err != nil || r.Upload != nil || len(rest) > 0 || x.reply.sent > lingerAbove) {
+
+	sent := x.reply.finish()
+	mayHaveMore := r.Err != nil || r.Upload != nil || len(rest) > 0
+	if sent && (mayHaveMore || x.reply.sent > lingerAbove) {
 		s.setBusy(c, false)
 		linger(c, body.left > 0)
 	}

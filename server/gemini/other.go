@@ -11,7 +11,8 @@ import (
 // isHTTP reports whether a line starts like an HTTP request: a method, a space and a slash.
 func isHTTP(line string) bool {
 	method, target, _ := strings.Cut(line, " ")
-	return method != "" && strings.HasPrefix(target, "/") && !strings.ContainsFunc(method, func(r rune) bool { return r < 'A' || r > 'Z' })
+	isMethod := method != "" && !strings.ContainsFunc(method, func(r rune) bool { return r < 'A' || r > 'Z' })
+	return isMethod && strings.HasPrefix(target, "/")
 }
 
 // Handoff is a listener for the connections on which a client speaks HTTP

@@ -37,7 +37,9 @@ func (r *Request) parse(line string) *Error {
 		return badRequest("The URL holds a control character")
 	}
 	scheme, rest, _ := strings.Cut(line, ":")
-	if len(scheme) == len(line) || !isScheme(scheme) || rest != "" && '0' <= rest[0] && rest[0] <= '9' {
+	hasScheme := len(scheme) < len(line) && isScheme(scheme)
+	isHostAndPort := rest != "" && isDigit(rune(rest[0]))
+	if !hasScheme || isHostAndPort {
 		return badRequest("The request must be an absolute URL, such as gemini://host/")
 	}
 	titan := strings.EqualFold(scheme, "titan")
@@ -72,7 +74,8 @@ func (r *Request) parse(line string) *Error {
 // isScheme follows RFC 3986, section 3.1.
 func isScheme(s string) bool {
 	for i, c := range strings.ToLower(s) {
-		if (c < 'a' || c > 'z') && (i == 0 || !strings.ContainsRune("0123456789+-.", c)) {
+		mayFollow := isDigit(c) || strings.ContainsRune("+-.", c)
+		if !isLower(c) && (i == 0 || !mayFollow) {
 			return false
 		}
 	}
@@ -171,11 +174,16 @@ func CanonicalHost(host string) (string, error) {
 }
 
 func isPlainHost(name string) bool {
-	return name != "" && len(name) <= 253 && name[0] != '.' && !strings.Contains(name, "..") &&
-		!strings.ContainsFunc(name, func(c rune) bool {
-			return (c < 'a' || c > 'z') && (c < '0' || c > '9') && c != '-' && c != '.' && c != '_'
-		})
+	if name == "" || len(name) > 253 {
+		return false
+	}
+	hasEmptyLabel := name[0] == '.' || strings.Contains(name, "..")
+	isOdd := func(c rune) bool { return !isLower(c) && !isDigit(c) && !strings.ContainsRune("-._", c) }
+	return !hasEmptyLabel && !strings.ContainsFunc(name, isOdd)
 }
+
+func isLower(c rune) bool { return 'a' <= c && c <= 'z' }
+func isDigit(c rune) bool { return '0' <= c && c <= '9' }
 
 // Authority joins a canonical host and a port for a URL. Port 0 is left out.
 func Authority(host string, port int) string {

@@ -24,7 +24,8 @@ func (rules *Rules) Describe(site string, r *Request, origin bump.Origin, referr
 		asked.How = bump.WebPost
 	}
 	from, err := url.Parse(referrer)
-	if view.Kind == bump.KindCostly && origin == bump.Chosen && referrer != "" && err == nil {
+	isFollowed := origin == bump.Chosen && referrer != ""
+	if view.Kind == bump.KindCostly && isFollowed && err == nil {
 		asked.FromAddress = from.RequestURI()
 	}
 	facts := bump.Request{Origin: origin}

@@ -26,7 +26,8 @@ func (p *pathPattern) isRooted() bool {
 func (p *pathPattern) find(segments []string) (at int, found bool) {
 	gap := slices.IndexFunc(p.segments, func(c choices) bool { return c == nil })
 	if gap < 0 {
-		return max(0, slices.IndexFunc(p.segments, func(c choices) bool { return !c.isAny() })), fitsStart(p.segments, segments, p.isWhole)
+		firstFixed := slices.IndexFunc(p.segments, func(c choices) bool { return !c.isAny() })
+		return max(0, firstFixed), fitsStart(p.segments, segments, p.isWhole)
 	}
 	if !fitsStart(p.segments[:gap], segments, false) {
 		return 0, false

@@ -99,9 +99,12 @@ type Program struct {
 func New(e Entry, logger *slog.Logger) (*Program, error) {
 	rules, err := e.Rules()
 	transport := &http.Transport{
-		DialContext:         func(ctx context.Context, _, _ string) (net.Conn, error) { return e.Dial(ctx) },
-		DisableCompression:  true,
-		MaxIdleConnsPerHost: maxIdle, IdleConnTimeout: idleLife, ResponseHeaderTimeout: replyTimeout, ExpectContinueTimeout: time.Second,
+		DialContext:           func(ctx context.Context, _, _ string) (net.Conn, error) { return e.Dial(ctx) },
+		DisableCompression:    true,
+		MaxIdleConnsPerHost:   maxIdle,
+		IdleConnTimeout:       idleLife,
+		ResponseHeaderTimeout: replyTimeout,
+		ExpectContinueTimeout: time.Second,
 	}
 	return &Program{entry: e, rules: rules, log: logger, transport: transport, quiet: log.New(io.Discard, "", 0)}, err
 }
@@ -114,7 +117,13 @@ func (p *Program) Describe(r *visit.Request) visit.Description {
 	in := r.Web.Request
 	request := Request{Method: in.Method, Target: r.Verbatim, Form: peekForm(in), Header: in.Header}
 	facts, logged := p.rules.Describe(p.entry.Host, &request, r.Web.Cause, r.Web.Headers.Referrer)
-	return visit.Description{Site: p.entry.Host, Facts: facts, Logged: logged, NeedsPlace: facts.Target.Suspicious(), AsksInPlace: true}
+	return visit.Description{
+		Site:        p.entry.Host,
+		Facts:       facts,
+		Logged:      logged,
+		NeedsPlace:  facts.Target.Suspicious(),
+		AsksInPlace: true,
+	}
 }
 
 // peekForm returns a small form, and leaves the body whole.

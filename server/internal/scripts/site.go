@@ -49,7 +49,8 @@ func (s *Runner) programAt(host, path string) *Program {
 	for i := range s.Programs {
 		p := &s.Programs[i]
 		_, fits := urlpath.Under(path, p.Path)
-		if fits && p.IsOn(host) && (best == nil || len(p.Path) > len(best.Path)) {
+		isCloser := best == nil || len(p.Path) > len(best.Path)
+		if fits && isCloser && p.IsOn(host) {
 			best = p
 		}
 	}
@@ -118,7 +119,8 @@ func (s *site) Serve(r *visit.Request) (visit.Reply, error) {
 	case r.Privacy == visit.LockedOut:
 		return s.wiki.Serve(r)
 	case r.IsTitan():
-		return visit.Reply{}, gemini.Errorf(gemini.StatusPermanentFailure, "This address belongs to a program, and takes no uploads")
+		return visit.Reply{}, gemini.Errorf(gemini.StatusPermanentFailure,
+			"This address belongs to a program, and takes no uploads")
 	case strings.ContainsFunc(r.Path, unicode.IsControl):
 		return visit.Reply{}, gemini.Errorf(gemini.StatusBadRequest, "The path holds a control character")
 	}
