@@ -3,6 +3,7 @@ package wiki
 import (
 	"encoding/base64"
 	"slices"
+	"strings"
 
 	"daphnis/certs"
 	"daphnis/internal/base/urlpath"
@@ -39,8 +40,16 @@ func (c *call) wayBack() string {
 	if !ok || !c.mayRead(back.Path) {
 		return c.ownSpace().prefix + "/"
 	}
+	// A program reads its query in its own way: "a=1&b=2" must not come back as "a%3D1%26b%3D2".
+	_, query, _ := strings.Cut(string(decoded), "?")
+	if query != "" && !strings.ContainsFunc(query, needsEncoding) {
+		return urlpath.EscapePath(back.Path) + "?" + query
+	}
 	return back.Target()
 }
+
+// needsEncoding holds for what cannot stand in a query as it is.
+func needsEncoding(c rune) bool { return c <= ' ' || c > '~' || c == '#' }
 
 // ownSpace returns the request's space, unless its tokens are for another.
 func (c *call) ownSpace() *space {
