@@ -54,6 +54,11 @@ func (p *parser) checkPrivacy() {
 		}
 	}
 	p.checkPrivateSpacesOnDisk()
+	for _, m := range w.Static {
+		if !p.isPrivate(m) {
+			p.warnIfPartlyPrivate("wiki.static", m.Host, m.Path)
+		}
+	}
 
 	anyPrivate := w.Private || len(w.PrivateSpaces) > 0 || slices.ContainsFunc(w.Static, p.isPrivate)
 	if !anyPrivate && len(w.ReaderTokens)+len(w.Readers) > 0 {
@@ -84,9 +89,31 @@ func (p *parser) checkPrivateSpacesOnDisk() {
 
 // isPrivate reports whether a folder is private, or is served only within spaces that are.
 func (p *parser) isPrivate(m wiki.Mount) bool {
-	space, _, _ := strings.Cut(strings.TrimPrefix(m.Path, "/"), "/")
-	isPublicOn := func(host string) bool { return (m.Host == "" || m.Host == host) && !p.listsAsPrivate(host, space) }
-	return m.Private || p.Wiki.Private || !slices.ContainsFunc(p.Server.Hosts, isPublicOn)
+	_, public := p.hostsServing(m.Host, m.Path)
+	return m.Private || p.Wiki.Private || len(public) == 0
+}
+
+// hostsServing sorts the hosts that serve a path by whether it lies in a private space there.
+func (p *parser) hostsServing(only, path string) (private, public []string) {
+	space, _, _ := strings.Cut(strings.TrimPrefix(path, "/"), "/")
+	for _, host := range p.Server.Hosts {
+		switch {
+		case only != "" && only != host:
+		case p.listsAsPrivate(host, space):
+			private = append(private, host)
+		default:
+			public = append(public, host)
+		}
+	}
+	return private, public
+}
+
+// warnIfPartlyPrivate is for a folder or a program that all hosts share, though one keeps its space private.
+func (p *parser) warnIfPartlyPrivate(key, only, path string) {
+	private, public := p.hostsServing(only, path)
+	if len(private) > 0 && len(public) > 0 {
+		p.warnf("%s: %s is private on %s, but anyone can reach it on %s; give it host = %[3]q", key, path, private[0], public[0])
+	}
 }
 
 func (p *parser) listsAsPrivate(host, space string) bool {

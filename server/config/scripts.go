@@ -92,6 +92,9 @@ func (p *parser) checkScripts() {
 		p.fail(scriptsKey, p.checkStderr(s.Stderr))
 		p.fail(scriptsKey, p.checkScriptPrivacy(s))
 		p.warnOfRedirects(s)
+		if !p.isPrivateScript(s) {
+			p.warnIfPartlyPrivate(scriptsKey, s.Host, s.Path)
+		}
 	}
 	if len(programs) > 0 && len(p.Server.Listen) == 0 {
 		p.warnf("%s has no effect, since Gemini is off (server.listen)", scriptsKey)
