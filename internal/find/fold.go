@@ -50,8 +50,13 @@ func Fold(to, text []byte) []byte {
 // isAccent knows the marks that people leave out when they type: those of
 // Latin, Greek and Cyrillic, and the vowel points of Hebrew and Arabic.
 func isAccent(r rune) bool {
-	return r >= 0x300 && r <= 0x36f || r >= 0x591 && r <= 0x65f && unicode.Is(unicode.Mn, r)
+	isEuropean := r >= 0x300 && r <= 0x36f
+	isHebrewOrArabic := r >= 0x591 && r <= 0x65f
+	return isEuropean || isHebrewOrArabic && unicode.Is(unicode.Mn, r)
 }
+
+// isIota holds for the letter that Unicode folds together with its subscript form, which is an accent.
+func isIota(r rune) bool { return r == 'ι' || r == 'Ι' || r == 0x1fbe }
 
 func foldRune(to []byte, r rune) []byte {
 	if isUnseen(r) {
@@ -60,14 +65,16 @@ func foldRune(to []byte, r rune) []byte {
 	if other := typed(r); other != r {
 		return foldRune(to, other)
 	}
+
 	// The least of the letters that regexp's (?i) takes for one.
 	least := r
 	for other := unicode.SimpleFold(r); other != r; other = unicode.SimpleFold(other) {
 		least = min(least, other)
 	}
-	if isAccent(least) && r != 'ι' && r != 'Ι' && r != 0x1fbe { // iota is one letter with its subscript form
+	if isAccent(least) && !isIota(r) {
 		return to
 	}
+
 	var char [utf8.UTFMax]byte
 	whole := utf8.AppendRune(char[:0], r)
 	parts := norm.NFKD.Properties(whole).Decomposition()
@@ -77,6 +84,7 @@ func foldRune(to []byte, r rune) []byte {
 		}
 		return to
 	}
+
 	r = unicode.ToLower(unicode.ToUpper(r))
 	switch r {
 	case 'ß':
@@ -119,7 +127,10 @@ func words(folded []byte) iter.Seq[[]byte] {
 			letter := r >= utf8.RuneSelf && unicode.IsLetter(r)
 			alone := letter && r >= 0xe00 && unicode.In(r, unicode.Han, unicode.Hiragana, unicode.Katakana, unicode.Thai)
 			if !letter || alone {
-				if start < i && !yield(folded[start:i]) || alone && !yield(folded[i:i+n]) {
+				if start < i && !yield(folded[start:i]) {
+					return
+				}
+				if alone && !yield(folded[i:i+n]) {
 					return
 				}
 				start = i + n

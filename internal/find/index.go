@@ -37,7 +37,13 @@ type Index[Doc any] struct {
 
 // NewIndex returns an empty index.
 func NewIndex[Doc any]() *Index[Doc] {
-	return &Index[Doc]{docs: []*Doc{nil}, costs: []uint32{0}, names: newTerms(true), words: newTerms(true), links: newTerms(false)}
+	return &Index[Doc]{
+		docs:  []*Doc{nil},
+		costs: []uint32{0},
+		names: newTerms(true),
+		words: newTerms(true),
+		links: newTerms(false),
+	}
 }
 
 // Add indexes a document.
@@ -47,6 +53,7 @@ func (x *Index[Doc]) Add(doc *Doc, name string, text []byte, links []string) ID 
 	id := ID(len(x.docs))
 	x.docs = append(x.docs, doc)
 	x.live++
+
 	before := x.sizeLocked()
 	x.addWordsLocked(x.names, []byte(name), id)
 	x.addWordsLocked(x.words, []byte(name), id)
@@ -125,10 +132,8 @@ func (s Set) Has(id ID) bool { return s == nil || int(id/64) < len(s) && s[id/64
 func (x *Index[Doc]) Candidates(q *Query, byName bool) (all Set) {
 	x.mu.RLock()
 	defer x.mu.RUnlock()
-	in := x.words
-	if byName {
-		in = x.names
-	}
+
+	in := x.termsLocked(byName)
 	var lists []list
 	for _, need := range q.Needs {
 		for word := range words(need) {
@@ -144,6 +149,7 @@ func (x *Index[Doc]) Candidates(q *Query, byName bool) (all Set) {
 			}
 		}
 	}
+
 	if all == nil || byName || len(x.partial) == 0 {
 		return all
 	}
@@ -152,6 +158,14 @@ func (x *Index[Doc]) Candidates(q *Query, byName bool) (all Set) {
 		all[id/64] |= 1 << (id % 64)
 	}
 	return all
+}
+
+// termsLocked returns the words of the names alone, or of all text.
+func (x *Index[Doc]) termsLocked(byName bool) *terms {
+	if byName {
+		return x.names
+	}
+	return x.words
 }
 
 // narrowed returns those of s that are in any of the lists.

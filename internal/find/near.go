@@ -23,10 +23,8 @@ const (
 func (x *Index[Doc]) Suggest(q *Query, byName bool) string {
 	x.mu.RLock()
 	defer x.mu.RUnlock()
-	in := x.words
-	if byName {
-		in = x.names
-	}
+
+	in := x.termsLocked(byName)
 	var suggestion []byte
 	rest := q.term
 	mended := 0

@@ -13,14 +13,17 @@ type postings struct {
 }
 
 const (
-	firstChunk, fullChunk = 4, 64
-	addressSize           = 4
-	arenaPage             = 16 << 10
+	firstChunk  = 4
+	fullChunk   = 64
+	addressSize = 4
+	arenaPage   = 16 << 10
 )
 
 // chunkAt returns the size of the chunk that begins after so many bytes, or 0 if none does.
 func chunkAt(length uint32) uint32 {
-	if n := length + firstChunk; n%fullChunk == 0 || n < fullChunk && n&(n-1) == 0 {
+	n := length + firstChunk
+	isPowerOfTwo := n&(n-1) == 0
+	if n%fullChunk == 0 || n < fullChunk && isPowerOfTwo {
 		return min(n, fullChunk)
 	}
 	return 0
@@ -34,7 +37,8 @@ type arena struct {
 func (a *arena) at(address uint32) []byte { return a.pages[address/arenaPage][address%arenaPage:] }
 
 func (a *arena) allocate(size uint32) (address uint32) {
-	if end := uint32(len(a.pages)) * arenaPage; a.free+size > end {
+	end := uint32(len(a.pages)) * arenaPage
+	if a.free+size > end {
 		a.pages = append(a.pages, new([arenaPage]byte))
 		a.free = end
 	}
@@ -73,7 +77,9 @@ type list struct {
 
 func (l list) all(yield func(ID) bool) {
 	var id ID
-	for address, read, shift := l.head, uint32(0), 0; read < l.length; {
+	var shift int
+	address := l.head
+	for read := uint32(0); read < l.length; {
 		size := chunkAt(read)
 		chunk := l.at(address)
 		for _, b := range chunk[:min(size, l.length-read)] {

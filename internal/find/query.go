@@ -56,6 +56,7 @@ func Compile(term string) (*Query, error) {
 	default:
 		q.words = [][]byte{[]byte(term)}
 	}
+
 	tree, err := syntax.Parse("(?im)"+term, syntax.Perl)
 	if err != nil || regexp.QuoteMeta(term) == term {
 		q.Needs = q.words
@@ -198,10 +199,11 @@ func (q *Query) locate(text []byte, deadline time.Time) []int {
 		return q.re.FindIndex(text)
 	}
 	reader := &timedReader{Reader: bytes.NewReader(text), deadline: deadline}
-	if at := q.re.FindReaderIndex(reader); !reader.late {
-		return at
+	at := q.re.FindReaderIndex(reader)
+	if reader.late {
+		return nil
 	}
-	return nil
+	return at
 }
 
 // timedReader ends the text early once the deadline has passed, which is the

@@ -7,8 +7,8 @@ import (
 	"unicode/utf8"
 )
 
-// context is how many bytes a snippet shows on each side of the match.
-const context = 70
+// margin is how many bytes a snippet shows on each side of the match.
+const margin = 70
 
 // span is a part of a line, in bytes.
 type span struct{ start, end int }
@@ -20,8 +20,9 @@ func (q *Query) Snippet(line, open, shut string, deadline time.Time) (snippet st
 	hits := q.hits([]byte(line), deadline)
 	var first span
 	if len(hits) > 0 {
-		first = span{hits[0].start, min(hits[0].end, hits[0].start+2*context)}
+		first = span{hits[0].start, min(hits[0].end, hits[0].start+2*margin)}
 	}
+
 	var b strings.Builder
 	shown := widen(line, first)
 	if shown.start > 0 {
@@ -29,7 +30,8 @@ func (q *Query) Snippet(line, open, shut string, deadline time.Time) (snippet st
 	}
 	at := shown.start
 	for _, hit := range hits {
-		if end := min(hit.end, shown.end); hit.start >= at && hit.start < end {
+		end := min(hit.end, shown.end)
+		if hit.start >= at && hit.start < end {
 			b.WriteString(line[at:hit.start] + open + line[hit.start:end] + shut)
 			at = end
 		}
@@ -43,12 +45,13 @@ func (q *Query) Snippet(line, open, shut string, deadline time.Time) (snippet st
 
 // widen adds context to a match, in whole words.
 func widen(line string, match span) span {
-	s := span{max(0, match.start-context), min(len(line), match.end+context)}
+	s := span{max(0, match.start-margin), min(len(line), match.end+margin)}
 	if s.start > 0 {
 		s.start += strings.IndexByte(line[s.start:match.start], ' ') + 1
 	}
-	if i := strings.LastIndexByte(line[match.end:s.end], ' '); i >= 0 && s.end < len(line) {
-		s.end = match.end + i
+	lastSpace := strings.LastIndexByte(line[match.end:s.end], ' ')
+	if lastSpace >= 0 && s.end < len(line) {
+		s.end = match.end + lastSpace
 	}
 	return s
 }
