@@ -5,13 +5,15 @@ import (
 	"encoding/asn1"
 	"encoding/base64"
 	"regexp"
+	"slices"
 )
 
 const (
 	// minSecret is the fewest characters of base64 that are taken for a secret.
 	minSecret = 40
 	// An OpenSSH key starts with a header and the public key. Its secret comes after so many bytes.
-	openSSHStart, openSSHPublic = "b3BlbnNzaC1rZXktdjE", 160
+	openSSHPublic = 160
+	openSSHStart  = "b3BlbnNzaC1rZXktdjE"
 	// minWrapped is the shortest line at which programs wrap base64.
 	minWrapped = 60
 	// minPartialDER is how much of a DER key counts without its end. A tutorial quotes less.
@@ -72,7 +74,7 @@ func hasEncodedKey(text []byte) bool {
 			return true
 		}
 		// A piece of a file may start within a group of four characters.
-		if at == 0 && (decodesToKey(run[1:]) || decodesToKey(run[2:]) || decodesToKey(run[3:])) {
+		if at == 0 && slices.ContainsFunc([][]byte{run[1:], run[2:], run[3:]}, decodesToKey) {
 			return true
 		}
 		at = len(text) - len(rest)
@@ -84,7 +86,9 @@ func hasEncodedKey(text []byte) bool {
 func base64Prefix(text []byte) int {
 	for i, c := range text {
 		isLetter := 'a' <= c|0x20 && c|0x20 <= 'z'
-		if !isLetter && (c < '/' || c > '9') && c != '+' {
+		isDigit := '0' <= c && c <= '9'
+		isSign := c == '+' || c == '/'
+		if !isLetter && !isDigit && !isSign {
 			return i
 		}
 	}

@@ -58,7 +58,8 @@ func (t *tree) entriesIn(f folder, onlyGemtext bool) (entries []Entry) {
 		if p.isType() {
 			e.Gemtext = strings.HasPrefix(p.value, visit.Gemtext)
 		}
-		if p.status != 0 || onlyGemtext && !e.Gemtext || t.whyNot(name) != "" {
+		isWanted := e.Gemtext || !onlyGemtext
+		if !isWanted || p.status != 0 || t.whyNot(name) != "" {
 			continue
 		}
 		if info, err := t.root.Stat(name); err == nil {

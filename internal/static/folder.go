@@ -21,7 +21,7 @@ import (
 type Mount struct {
 	Path    string // clean, and "/" for the whole capsule
 	Dir     string
-	Host    string
+	Host    string // not read here; it lets a wiki.Mount convert to this type
 	Listing bool
 	Private bool
 }
@@ -44,12 +44,14 @@ func isHidden(name string) bool {
 func open(root *os.Root, name string) (*os.File, fs.FileInfo, error) {
 	name = path.Clean("./" + name)
 	f, err := root.OpenFile(name, os.O_RDONLY|syscall.O_NONBLOCK, 0)
-	if decomposed := norm.NFD.String(name); err != nil && decomposed != name {
+	decomposed := norm.NFD.String(name)
+	if err != nil && decomposed != name {
 		f, err = root.OpenFile(decomposed, os.O_RDONLY|syscall.O_NONBLOCK, 0)
 	}
 	if errors.Is(err, syscall.EMFILE) {
 		return nil, nil, err
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, nil, fs.ErrNotExist
 	}
 	info, err := f.Stat()

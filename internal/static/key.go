@@ -117,7 +117,8 @@ func isDERKey(data []byte) bool {
 	if err == nil {
 		// PKCS #1, DSA, SEC 1 and PKCS #8 start with version 0 or 1, and PKCS #12 with 3.
 		next := []byte{asn1.TagInteger, asn1.TagOctetString, derSequence}
-		return version >= 0 && version <= 3 && len(rest) > 0 && slices.Contains(next, rest[0])
+		isKnown := version >= 0 && version <= 3
+		return isKnown && len(rest) > 0 && slices.Contains(next, rest[0])
 	}
 
 	// Encrypted PKCS #8 starts with the name of a scheme from PKCS #5 or #12.
@@ -154,7 +155,9 @@ func openPGPTag(data []byte) byte {
 	}
 	version := data[header]
 	algorithm := data[header+5]
-	if version < 4 || version > 6 || algorithm == 0 || algorithm > 36 {
+	isVersion := version >= 4 && version <= 6
+	isAlgorithm := algorithm >= 1 && algorithm <= 36
+	if !isVersion || !isAlgorithm {
 		return 0
 	}
 	return tag

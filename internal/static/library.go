@@ -37,7 +37,9 @@ func (s *Folders) Candidates(q *find.Query) []Entry {
 	l := &s.library
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if start := time.Now(); start.After(l.stale) {
+
+	start := time.Now()
+	if start.After(l.stale) {
 		entries, _ := s.entries(true) // what cannot be read is not found
 		l.stale = time.Now().Add(max(freshFor, lookShare*time.Since(start)))
 		l.updateLocked(slices.DeleteFunc(entries, func(e Entry) bool { return e.name == "" }))

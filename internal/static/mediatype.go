@@ -57,13 +57,16 @@ const sniffed = 4 << 20
 // text, and text that is not UTF-8 gets its charset.
 func Label(content io.ReaderAt, mediaType string) string {
 	base, parameters, _ := strings.Cut(mediaType, ";")
-	if base != Unknown && !strings.HasPrefix(base, "text/") || strings.Contains(strings.ToLower(parameters), "charset=") {
+	mayBeText := base == Unknown || strings.HasPrefix(base, "text/")
+	if !mayBeText || strings.Contains(strings.ToLower(parameters), "charset=") {
 		return mediaType
 	}
+
 	charset, isText := sniff(content)
 	if base == Unknown && !isText {
 		return mediaType
-	} else if base == Unknown {
+	}
+	if base == Unknown {
 		mediaType = "text/plain" + mediaType[len(base):]
 	}
 	if charset != "" {

@@ -108,7 +108,8 @@ func parseLine(line string) (p preset, problem string) {
 		return p, problem
 	}
 	p, problem = parsePreset(line[:i], line[i+1:])
-	if name, value, found := strings.Cut(line, ":"); found && problem != "" {
+	name, value, found := strings.Cut(line, ":")
+	if found && problem != "" {
 		return parsePreset(name, value)
 	}
 	return p, problem
@@ -124,16 +125,18 @@ func parsePreset(name, value string) (p preset, problem string) {
 	}
 	meta := strings.TrimSpace(p.value[len(code):])
 	status, err := strconv.Atoi(code)
+	hasStatus := err == nil
+
 	switch {
 	case name == "":
 		return p, `it is not like "FILE: VALUE"`
 	case !doublestar.ValidatePattern(p.pattern) || strings.HasPrefix(p.pattern, "../"):
 		return p, "its pattern is not valid, or leads out of the folder"
-	case err == nil && (len(code) != 2 || status < 10 || status > 69 || status/10 == 3 && meta == ""):
+	case hasStatus && (len(code) != 2 || !isStatusLine(status, meta)):
 		return p, "it has no valid status line"
-	case err == nil && status/10 == 2: // Agate would send no body
+	case hasStatus && status/10 == 2: // Agate would send no body
 		p.value = meta
-	case err == nil:
+	case hasStatus:
 		p.status = gemini.Status(status)
 		p.value = meta
 	}
@@ -141,6 +144,11 @@ func parsePreset(name, value string) (p preset, problem string) {
 		return p, "it has neither a status, a media type, nor parameters after a semicolon"
 	}
 	return p, ""
+}
+
+func isStatusLine(status int, meta string) bool {
+	lacksTarget := status/10 == 3 && meta == ""
+	return status >= 10 && status <= 69 && !lacksTarget
 }
 
 // presetsFor yields the last line that fits a file from each .meta, the nearest

@@ -76,7 +76,10 @@ func (s *Folders) IsPrivate(path string, inSpace bool) bool {
 func (s *Folders) Serve(r *visit.Request, inSpace bool) (reply visit.Reply, found bool, err error) {
 	for _, m := range s.mounts {
 		rest, ok := m.covers(r.Path, inSpace)
-		if !ok || isHidden(rest) || m.Private && !s.IsPrivate(r.Path, inSpace) {
+		if !ok || isHidden(rest) {
+			continue
+		}
+		if m.Private && !s.IsPrivate(r.Path, inSpace) { // a public folder at a longer path hides it
 			continue
 		}
 		t, err := m.open(s.verdicts)
@@ -117,7 +120,7 @@ func (s *Folders) from(r *visit.Request, t *tree, name string) (visit.Reply, err
 }
 
 func (s *Folders) file(r *visit.Request, t *tree, name string) (visit.Reply, error) {
-	p, preset := t.presetFor(name)
+	p, hasPreset := t.presetFor(name)
 	if p.status != 0 {
 		return statusReply(p), nil
 	}
@@ -125,6 +128,7 @@ func (s *Folders) file(r *visit.Request, t *tree, name string) (visit.Reply, err
 	if err != nil {
 		return visit.Reply{}, err
 	}
+
 	mediaType := TypeByName(name) + p.value
 	if p.isType() {
 		mediaType = p.value
@@ -136,8 +140,9 @@ func (s *Folders) file(r *visit.Request, t *tree, name string) (visit.Reply, err
 		}
 		return visit.Reply{Status: gemini.StatusSuccess, Meta: mediaType, Title: info.Name(), File: f}, nil
 	}
+
 	defer f.Close()
-	if !preset {
+	if !hasPreset {
 		mediaType = s.gemtext
 	}
 	return page(r, f, info, mediaType)
@@ -162,18 +167,29 @@ func page(r *visit.Request, f *os.File, info fs.FileInfo, mediaType string) (vis
 	if err != nil && !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF) {
 		return visit.Reply{}, err
 	}
+
 	_, parameters, _ := mime.ParseMediaType(mediaType)
 	charset := strings.ToLower(parameters["charset"])
-	if encoding, err := htmlindex.Get(charset); charset == "" || charset == "utf-8" {
+	encoding, err := htmlindex.Get(charset)
+	switch {
+	case charset == "" || charset == "utf-8":
 		text, _ = textfile.Decode(text)
-	} else if err == nil && (r.Web != nil || r.Exported) {
+	case err == nil && (r.Web != nil || r.Exported):
 		text, _ = encoding.NewDecoder().Bytes(text) // what it cannot read, it replaces
 	}
+
 	title, ok := gemtext.Title(text)
 	if !ok {
 		title = path.Base(r.Path)
 	}
-	return visit.Reply{Status: gemini.StatusSuccess, Meta: mediaType, Title: title, Body: text, Modified: info.ModTime(), Contents: true}, nil
+	return visit.Reply{
+		Status:   gemini.StatusSuccess,
+		Meta:     mediaType,
+		Title:    title,
+		Body:     text,
+		Modified: info.ModTime(),
+		Contents: true,
+	}, nil
 }
 
 func (s *Folders) listing(r *visit.Request, t *tree, dir string) (visit.Reply, error) {
@@ -201,7 +217,14 @@ func (s *Folders) listing(r *visit.Request, t *tree, dir string) (visit.Reply, e
 		doc.Gap()
 		doc.Link(here+"?"+strconv.Itoa(end), "More…")
 	}
-	return visit.Reply{Status: gemini.StatusSuccess, Meta: s.gemtext, Title: title, Body: doc, Layout: visit.List, Modified: r.Time}, err
+	return visit.Reply{
+		Status:   gemini.StatusSuccess,
+		Meta:     s.gemtext,
+		Title:    title,
+		Body:     doc,
+		Layout:   visit.List,
+		Modified: r.Time,
+	}, err
 }
 
 // preamble returns the gemtext that Agate or Molly Brown shows above a listing.

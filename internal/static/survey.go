@@ -16,14 +16,14 @@ import (
 	"daphnis/internal/base/units"
 )
 
-// maxPrivate is how many files of a mount are named for their permissions.
-const maxPrivate = 50
+// maxClosed is how many files of a mount are named for their permissions.
+const maxClosed = 50
 
 // survey collects notes on one mount.
 type survey struct {
 	*tree
-	notes   []string
-	private int
+	notes  []string
+	closed int // files that other users may not read
 }
 
 func (s *survey) note(name, format string, args ...any) {
@@ -101,8 +101,8 @@ func (m Mount) Survey(taken func(address string) bool) (notes []string) {
 				"if it should, write it for today's addresses", z.file, z.source))
 		}
 	}
-	if s.private > maxPrivate {
-		s.note("", "holds %s that other users may not read", units.Count(s.private-maxPrivate, "more file"))
+	if s.closed > maxClosed {
+		s.note("", "holds %s that other users may not read", units.Count(s.closed-maxClosed, "more file"))
 	}
 	return s.notes
 }
@@ -144,7 +144,8 @@ func (s *survey) checkMeta(dir string) {
 			problems = append(problems, fmt.Sprintf("line %d is ignored: it names a folder; for its files, write %q",
 				p.line, path.Join(p.pattern, "**")))
 		case err != nil && p.bare && !strings.ContainsAny(p.pattern, "*?["):
-			problems = append(problems, fmt.Sprintf(`line %d is ignored: it is not like "FILE: VALUE", and names no file`, p.line))
+			problem := fmt.Sprintf(`line %d is ignored: it is not like "FILE: VALUE", and names no file`, p.line)
+			problems = append(problems, problem)
 		}
 	}
 	s.noteProblems(dir, problems)
@@ -165,17 +166,19 @@ func (s *survey) checkServed(name string) {
 	}
 	defer f.Close()
 
-	if isPrivate(info) {
-		s.private++
-		if s.private <= maxPrivate {
+	if isClosedToOthers(info) {
+		s.closed++
+		if s.closed <= maxClosed {
 			s.note(name, "is served, although other users may not read it; move it out if it is private, or else chmod o+rX it")
 		}
 	}
 	if info.IsDir() {
 		return
 	}
+
 	head := readHead(f, info)
-	switch published := s.isPublished(name); {
+	published := s.isPublished(name)
+	switch {
 	case published && holdsKey(f, head):
 		s.note(name, "is served, since a .meta names it under [%s], although it seems to hold a private key", publishSection)
 	case published || nearest.isType():
@@ -186,6 +189,7 @@ func (s *survey) checkServed(name string) {
 		s.note(name, "is a compiled program, and is served for download; move it out if your old server ran it, or else %s",
 			howToPublish)
 	}
+
 	for p := range s.presetsFor(name) {
 		if p.status != 0 {
 			s.note(name, "is served, although %q gives it the status %d, since %q is nearer; "+
@@ -196,8 +200,8 @@ func (s *survey) checkServed(name string) {
 	}
 }
 
-// isPrivate holds for what Molly Brown does not serve, nor a server that runs as a user of its own.
-func isPrivate(info fs.FileInfo) bool {
+// isClosedToOthers holds for what Molly Brown does not serve, nor a server that runs as a user of its own.
+func isClosedToOthers(info fs.FileInfo) bool {
 	needed := os.FileMode(0o004)
 	if info.IsDir() {
 		needed = 0o005
@@ -216,6 +220,11 @@ func (s *survey) checkShadowed(f folder) {
 	}
 }
 
+// isHousekeeping knows the dot files that nobody expects to be served.
+func isHousekeeping(name string) bool {
+	return slices.Contains([]string{metaFile, AgateKeys, ".DS_Store"}, name) || strings.HasPrefix(name, ".git")
+}
+
 func (s *survey) checkLeft(f folder) {
 	for _, name := range f.left {
 		switch {
@@ -229,7 +238,7 @@ func (s *survey) checkLeft(f folder) {
 			if info, err := s.stat(f.dir + name); err == nil && info.Size() > maxPreamble {
 				s.note(f.dir+name, "is not shown in full: a listing starts with its first 16 KiB")
 			}
-		case name != metaFile && name != AgateKeys && !strings.HasPrefix(name, ".git") && name != ".DS_Store":
+		case !isHousekeeping(name):
 			s.note(f.dir+name, "is not served, since its name starts with a dot or holds a backslash")
 		}
 	}

@@ -24,7 +24,8 @@ const (
 	keyContent reason = "it holds a private key; move it out of the folder, or if it is only an example, " + howToPublish
 	keyName    reason = "it is named like a private key; move it out of the folder, or if it is none, " + howToPublish
 	cgiFile    reason = "it is a program for the server, which wiki.programs can run; to serve it as it is, " + howToPublish
-	cgiFolder  reason = "it is a folder of programs for the server, which wiki.programs can run; to serve its files, " + howToPublish
+	cgiFolder  reason = "it is a folder of programs for the server, which wiki.programs can run; " +
+		"to serve its files, " + howToPublish
 )
 
 // stamp tells one state of a file from another.
@@ -184,12 +185,15 @@ func (t *tree) whyNot(name string) reason {
 	}
 
 	dir, file := path.Split(name)
-	if _, known := t.targets[dir]; !known {
-		t.targets[dir] = t.resolve(dir)
+	target, known := t.targets[dir]
+	if !known {
+		target = t.resolve(dir)
+		t.targets[dir] = target
 	}
-	if why := cmp.Or(t.whyNotAt(name), t.whyNotAt(t.targets[dir]+file)); why != "" {
+	if why := cmp.Or(t.whyNotAt(name), t.whyNotAt(target+file)); why != "" {
 		return why
 	}
+
 	key := stampedFile{at, stampOf(info)}
 	why, known := t.verdicts.Get(key)
 	if !known {
