@@ -22,8 +22,8 @@ const (
 	maxWork    = 4 * maxMarks * maxMarks
 	maxCells   = 50_000 // it fills short rows up
 	maxNesting = 100    // characters of markers at the start of a line
-	// MaxSize is the most text that is converted, not counting pictures within it.
-	MaxSize = 1e6
+	// maxSize is the most text that is converted, not counting pictures within it.
+	maxSize = 1e6
 )
 
 // Result is converted text.
@@ -89,7 +89,7 @@ func prepare(source string) string {
 }
 
 func checkLimits(source string) error {
-	if len(source) > MaxSize {
+	if len(source) > maxSize {
 		return errors.New("it is longer than 1 MB")
 	}
 	var marks, rows, columns int // since the last blank line

@@ -59,7 +59,8 @@ func Looks(text string) bool {
 			return false
 		}
 		looked += len(line.Text) + 1
-		if line.Kind == gemtext.Open || line.Kind == gemtext.Preformatted || sure || looked > maxLooked {
+		inBlock := line.Kind == gemtext.Open || line.Kind == gemtext.Preformatted
+		if inBlock || sure || looked > maxLooked {
 			continue
 		}
 		sure = certain.MatchString(codeSpan.ReplaceAllString(line.Text, "code"))
@@ -84,7 +85,8 @@ func Looks(text string) bool {
 // wraps reports whether a line goes on with the sentence of one that was about as wide as a terminal.
 func wraps(previous string, line gemtext.Line) bool {
 	first, _ := utf8.DecodeRuneInString(line.Text)
-	return line.Kind == gemtext.Text && unicode.IsLower(first) && len(previous) >= 55 && len(previous) <= 130
+	wasFull := len(previous) >= 55 && len(previous) <= 130
+	return wasFull && line.Kind == gemtext.Text && unicode.IsLower(first)
 }
 
 // usesAny finds [text][name] and [^name]. A plain [1] is how gemtext writes a footnote.

@@ -108,17 +108,10 @@ func (c *converter) htmlBlock(n *ast.HTMLBlock, in nesting) {
 // htmlText keeps the text, the links and the line breaks of HTML. What is no known tag, such as <name>, is text.
 func (c *converter) htmlText(source string, isBlock bool) string {
 	var b strings.Builder
-	for tokens := html.NewTokenizer(strings.NewReader(source)); tokens.Next() != html.ErrorToken; {
+	tokens := html.NewTokenizer(strings.NewReader(source))
+	for tokens.Next() != html.ErrorToken {
 		raw := string(tokens.Raw())
 		token := tokens.Token()
-		attribute := func(key string) string {
-			for _, a := range token.Attr {
-				if a.Key == key {
-					return a.Val
-				}
-			}
-			return ""
-		}
 		switch {
 		case token.Type == html.TextToken:
 			b.WriteString(token.Data)
@@ -134,9 +127,9 @@ func (c *converter) htmlText(source string, isBlock bool) string {
 		case isOneOf(token.Data, "s del strike"):
 			b.WriteString("~")
 		case token.Data == "img":
-			b.WriteString(c.addLink(attribute("src"), attribute("alt"), true))
+			b.WriteString(c.addLink(attribute(token, "src"), attribute(token, "alt"), true))
 		case token.Data == "a":
-			c.addLink(attribute("href"), "", false)
+			c.addLink(attribute(token, "href"), "", false)
 		case token.Data == "td" || token.Data == "th":
 			b.WriteString(" ")
 		case isOneOf(token.Data, "br p div li tr summary h1 h2 h3 h4 h5 h6"):
@@ -147,6 +140,15 @@ func (c *converter) htmlText(source string, isBlock bool) string {
 		}
 	}
 	return b.String()
+}
+
+func attribute(tag html.Token, key string) string {
+	for _, a := range tag.Attr {
+		if a.Key == key {
+			return a.Val
+		}
+	}
+	return ""
 }
 
 // isProse tells the words in "a<b and c>d" from a tag's attributes.

@@ -58,9 +58,9 @@ func (c *converter) addNamed(n *otherLink) string {
 	target := strings.TrimSpace(n.target)
 	label := strings.TrimSpace(n.label)
 	name := target
-	heading := ""
-	if headingMark.MatchString(target) && !c.space.has(target) {
-		mark := headingMark.FindStringIndex(target)
+	var heading string
+	mark := headingMark.FindStringIndex(target)
+	if mark != nil && !c.space.has(target) {
 		at := strings.LastIndexByte(target[:mark[1]], '#')
 		name = target[:at]
 		heading = target[at+1:]

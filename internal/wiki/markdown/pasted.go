@@ -106,7 +106,7 @@ func newRuns(old, lines []string) (runs []run) {
 func keptLines(old, lines []string) []bool {
 	bare := func(line string) string { return strings.TrimSuffix(line, "\n") }
 	kept := make([]bool, len(lines))
-	start := 0
+	var start int
 	end := len(lines)
 	oldEnd := len(old)
 	for start < min(oldEnd, end) && bare(old[start]) == bare(lines[start]) {

@@ -62,7 +62,8 @@ func Open(path string) (*Book, error) {
 	data, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return b, nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, err
 	}
 	var f file

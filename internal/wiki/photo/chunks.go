@@ -35,7 +35,8 @@ func (s *scan) webp() {
 
 // png returns where its chunks end. A chunk is a length, a type, a body and a checksum.
 func (s *scan) png() (end int64) {
-	for at := int64(len(pngSignature)); ; {
+	at := int64(len(pngSignature))
+	for {
 		header := s.read(at, 8)
 		if header == nil {
 			return at

@@ -20,7 +20,7 @@ func (c *cursor) take(n int64) []byte {
 
 func (c *cursor) number(size int64) int64 { return bigEndian(c.take(size)) }
 
-// id reads a number that has two bytes up to some version of its box, and then four.
+// id reads an item's id or a count, which has two bytes in early versions of a box, and four if wide.
 func (c *cursor) id(wide bool) int64 {
 	if wide {
 		return c.number(4)
@@ -75,8 +75,10 @@ func (s *scan) items(meta []box, start int64) {
 			pieces = append(pieces, extent{at, c.number(lengthSize)})
 		}
 
-		usable := method <= 1 && !elsewhere && !c.short && len(pieces) > 0 && pieces[0].size > 0
-		if clean := cleaners[id]; clean != nil && usable {
+		inThisFile := method <= 1 && !elsewhere
+		isLocated := !c.short && len(pieces) > 0 && pieces[0].size > 0
+		clean := cleaners[id]
+		if clean != nil && inThisFile && isLocated {
 			s.edit(clean, pieces...)
 			delete(cleaners, id)
 		}

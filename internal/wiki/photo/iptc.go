@@ -8,7 +8,11 @@ import (
 // resources cleans Photoshop's image resource blocks. Each has a signature, an id, a
 // name and the length of its data; name and data are padded to an even length.
 func (s *scan) resources(data []byte) {
-	const iptcID, exifID, xmpID = 0x0404, 0x0422, 0x0424
+	const (
+		iptcID = 0x0404
+		exifID = 0x0422
+		xmpID  = 0x0424
+	)
 	for len(bytes.TrimLeft(data, "\x00")) > 0 {
 		if len(data) < 12 {
 			s.doubt(damaged)
@@ -24,7 +28,9 @@ func (s *scan) resources(data []byte) {
 			s.doubt(damaged)
 			end = int64(len(data))
 		}
-		switch block := data[start:end]; bigEndian(data[4:6]) {
+
+		block := data[start:end]
+		switch bigEndian(data[4:6]) {
 		case iptcID:
 			s.iptc(block)
 		case exifID:
@@ -44,7 +50,8 @@ func (s *scan) iptc(data []byte) {
 	for len(data) >= 5 && data[0] == 0x1c {
 		start := int64(5)
 		size := bigEndian(data[3:5])
-		if digits := size - 0x8000; digits > 0 && digits <= 4 && start+digits <= int64(len(data)) { // a long one
+		digits := size - 0x8000 // a long dataset says how many bytes its length has
+		if digits > 0 && digits <= 4 && start+digits <= int64(len(data)) {
 			size = bigEndian(data[start : start+digits])
 			start += digits
 		}

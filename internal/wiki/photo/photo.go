@@ -44,7 +44,14 @@ func Inspect(file io.ReaderAt, size int64, mediaType string) (Report, error) {
 	if !known && isMedia {
 		s.doubt(unknownFormat)
 	}
-	return Report{len(s.patches) > 0, s.stuck, s.reason, file, size, s.patches}, s.err
+	return Report{
+		Removable: len(s.patches) > 0,
+		Stuck:     s.stuck,
+		Doubt:     s.reason,
+		file:      file,
+		size:      size,
+		patches:   s.patches,
+	}, s.err
 }
 
 // MemoryFor returns about how much memory Inspect needs for a file.

@@ -55,7 +55,8 @@ type scan struct {
 }
 
 func (s *scan) holds(e extent) bool {
-	return e.at >= 0 && e.size >= 0 && e.at <= s.size && e.size <= s.size-e.at
+	startsInside := e.at >= 0 && e.at <= s.size
+	return startsInside && e.size >= 0 && e.size <= s.size-e.at
 }
 
 // read returns nil if it cannot read all that is asked for.

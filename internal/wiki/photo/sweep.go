@@ -20,8 +20,11 @@ const (
 
 const (
 	sweepWindow = 64 << 10
-	app1, app13 = 0xe1, 0xed
 	guidSize    = 32
+
+	// The markers of the JPEG segments that hold metadata.
+	app1  = "\xff\xe1"
+	app13 = "\xff\xed"
 )
 
 // sweeper looks for metadata by its marks, not by following a JPEG from segment
@@ -74,7 +77,8 @@ type hit struct {
 
 func marksIn(window []byte) (hits []hit) {
 	for _, mark := range [...]string{exifMark, xmpMark, extensionMark, photoshopMark, bareXMPMark, movieMark} {
-		for from := 0; ; {
+		from := 0
+		for {
 			i := bytes.Index(window[from:], []byte(mark))
 			if i < 0 || from+i >= sweepWindow {
 				break
@@ -119,7 +123,7 @@ func (w *sweeper) segmentAt(mark string, at int64) (extent, bool) {
 	if mark == exifMark {
 		skip++ // a byte of padding
 	}
-	if header == nil || header[0] != 0xff || header[1] != app1 && header[1] != app13 {
+	if !bytes.HasPrefix(header, []byte(app1)) && !bytes.HasPrefix(header, []byte(app13)) {
 		return extent{}, false
 	}
 	segment := w.clip(extent{at, bigEndian(header[2:]) - 2})
@@ -133,7 +137,7 @@ func (w *sweeper) strayExif(at int64) {
 	}
 	start := string(w.read(at, 4))
 	if start == "II*\x00" || start == "MM\x00*" {
-		w.onlyLook(true, w.exif, extent{at, min(w.size-at, sweepWindow)})
+		w.onlyLook(w.exif, extent{at, min(w.size-at, sweepWindow)})
 	}
 }
 
@@ -145,12 +149,19 @@ func (w *sweeper) strayXMP(at int64) {
 	} else {
 		w.doubt(damaged)
 	}
-	w.onlyLook(!w.bareXMP, w.xmp, extent{at, int64(len(text))})
+
+	packet := extent{at, int64(len(text))}
+	if w.bareXMP {
+		w.edit(w.xmp, packet)
+	} else {
+		w.onlyLook(w.xmp, packet)
+	}
 }
 
-func (w *sweeper) onlyLook(only bool, clean func([]byte), e extent) {
+// onlyLook is edit for a block that must not be changed. A location in it is stuck.
+func (w *sweeper) onlyLook(clean func([]byte), e extent) {
 	before := w.readOnly
-	w.readOnly = before || only
+	w.readOnly = true
 	w.edit(clean, e)
 	w.readOnly = before
 }

@@ -7,11 +7,13 @@ import (
 
 // Tags of TIFF 6.0 and Exif 2.32.
 const (
-	tagStrips, tagStripSizes       = 273, 279
-	tagTiles, tagTileSizes         = 324, 325
-	tagThumbnail, tagThumbnailSize = 513, 514
-
+	tagStrips         = 273
+	tagStripSizes     = 279
+	tagTiles          = 324
+	tagTileSizes      = 325
 	tagSubDirectories = 330
+	tagThumbnail      = 513
+	tagThumbnailSize  = 514
 	tagXMP            = 700
 	tagIPTC           = 33723
 	tagPhotoshop      = 34377
@@ -200,7 +202,9 @@ func (t *tiffFile) visit(f field, depth int) {
 		}
 	case tagMakerNote:
 		start := string(t.read(f.value.at, min(f.value.size, 5)))
-		t.hasNaming = t.hasNaming || start == "Panas" || start == "LEICA" || start == "Nikon"
+		if slices.Contains([]string{"Panas", "LEICA", "Nikon"}, start) {
+			t.hasNaming = true
+		}
 	}
 }
 
@@ -221,7 +225,8 @@ func (t *tiffFile) removeGPS(parent directory) {
 		if f.tag == tagPadding {
 			continue
 		}
-		if f.tag > lastGPSTag || f.unit == 0 || f.value.size > maxGPSValue || !t.holds(f.value) {
+		isKnown := f.tag <= lastGPSTag && f.unit > 0
+		if !isKnown || f.value.size > maxGPSValue || !t.holds(f.value) {
 			t.doubt(damaged)
 			continue
 		}

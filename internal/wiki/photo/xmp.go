@@ -31,7 +31,8 @@ func namesPlace(name []byte) bool {
 
 // xmp puts spaces in the place of each property that tells a place. RDF can write one as an element or as an attribute.
 func (s *scan) xmp(text []byte) {
-	for rest := text; ; {
+	rest := text
+	for {
 		m := xmlTag.FindSubmatchIndex(rest)
 		if m == nil {
 			break
