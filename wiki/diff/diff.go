@@ -57,6 +57,7 @@ func (c *comparison) markWords(gone, come []string) (before, after []Line) {
 	if len(gone) == 0 || len(come) == 0 || align.Budget(len(x)+len(y)) > c.left {
 		return unmarked(gone), unmarked(come)
 	}
+
 	a := words(x)
 	b := words(y)
 	c.left -= align.Budget(len(a) + len(b))
@@ -83,14 +84,18 @@ func unmarked(texts []string) []Line {
 	return out
 }
 
+// isUnspaced holds for the scripts that are written without spaces.
+func isUnspaced(r rune) bool {
+	return r >= 0xe00 && unicode.In(r, unicode.Han, unicode.Hiragana, unicode.Katakana, unicode.Thai)
+}
+
 // words splits text into words and single other characters. Scripts that are
 // written without spaces go by character too.
 func words(text string) (tokens []string) {
-	start := 0
-	inWord := false
+	var start int
+	var inWord bool
 	for i, r := range text {
-		letter := (unicode.IsLetter(r) || unicode.IsDigit(r)) &&
-			(r < 0xe00 || !unicode.In(r, unicode.Han, unicode.Hiragana, unicode.Katakana, unicode.Thai))
+		letter := (unicode.IsLetter(r) || unicode.IsDigit(r)) && !isUnspaced(r)
 		if unicode.IsMark(r) && i > 0 && text[i-1] != '\n' {
 			continue
 		}
@@ -110,7 +115,8 @@ func words(text string) (tokens []string) {
 // joins them, and one at the edge of a changed phrase stays outside it.
 func assemble(tokens []string, changed []bool) []Line {
 	changedWord := func(i int) bool {
-		return i >= 0 && i < len(tokens) && changed[i] && strings.TrimSpace(tokens[i]) != ""
+		exists := i >= 0 && i < len(tokens)
+		return exists && changed[i] && strings.TrimSpace(tokens[i]) != ""
 	}
 	marked := func(i int) bool {
 		if tokens[i] == " " && (changedWord(i-1) || changedWord(i+1)) {
@@ -118,6 +124,7 @@ func assemble(tokens []string, changed []bool) []Line {
 		}
 		return changed[i]
 	}
+
 	out := []Line{nil}
 	for i := 0; i < len(tokens); {
 		if tokens[i] == "\n" {

@@ -28,10 +28,7 @@ func (r *renderer) address(text string) {
 		r.text(text)
 		return
 	}
-	href := u.String()
-	if r.Href != nil {
-		href = r.Href(u)
-	}
+	href := r.href(u)
 	if href == "" {
 		r.text(text)
 		return
@@ -42,12 +39,13 @@ func (r *renderer) address(text string) {
 func (r *renderer) mayLink(u *url.URL) bool {
 	isTrap := r.Hidden != "" && strings.Contains(u.Path, r.Hidden)
 	isPlainHost := u.Hostname() != "" && u.User == nil // what stands before an @ could pass for the host
-	return isPlainHost && !isTrap && (r.Omit == nil || !r.Omit(u))
+	return isPlainHost && !isTrap && !r.omits(u)
 }
 
 // findAddress returns where the first address in a text is, or -1.
 func findAddress(text string) (start, end int) {
-	for from := 0; ; {
+	from := 0
+	for {
 		i := strings.Index(text[from:], "://")
 		if i < 0 {
 			return -1, -1
@@ -72,14 +70,18 @@ func addressLength(text string) int {
 		case ')', ']':
 			depth--
 		}
-		foreign := r >= utf8.RuneSelf && unicode.IsPunct(r) && r != '–'
-		unseen := unicode.In(r, unicode.White_Space, unicode.Cc, unicode.Cf)
-		return depth < 0 || foreign || unseen || strings.ContainsRune("<>\"`|", r)
+		return depth < 0 || endsAddress(r)
 	})
 	if end >= 0 {
 		text = text[:end]
 	}
 	return len(strings.TrimRight(beforeDash(text), ".,;:!?'*"))
+}
+
+func endsAddress(r rune) bool {
+	foreign := r >= utf8.RuneSelf && unicode.IsPunct(r) && r != '–'
+	unseen := unicode.In(r, unicode.White_Space, unicode.Cc, unicode.Cf)
+	return foreign || unseen || strings.ContainsRune("<>\"`|", r)
 }
 
 // beforeDash cuts an address at a dash of the sentence. An en dash

@@ -12,8 +12,9 @@ import (
 
 const (
 	// A page gets a table of contents if it is long and has a few headings, or has many.
-	longPage                  = 1000
-	fewHeadings, manyHeadings = 4, 8
+	longPage     = 1000
+	fewHeadings  = 4
+	manyHeadings = 8
 	// maxAnchors is how many headings get an anchor, and a place in the table.
 	maxAnchors = 500
 )
@@ -43,12 +44,18 @@ func (r *renderer) anchor(line Line) string {
 
 // contents returns the table of contents of a text of that size, or nil.
 func (r *renderer) contents(size int) []byte {
-	if n := len(r.headings); !r.Contents || n < fewHeadings || n < manyHeadings && size < longPage {
+	needed := fewHeadings
+	if size < longPage {
+		needed = manyHeadings
+	}
+	if !r.Contents || len(r.headings) < needed {
 		return nil
 	}
+
 	out := []byte("<nav class=\"contents\" aria-label=\"Contents\">\n<ul>\n")
 	for _, h := range r.headings {
-		out = append(out, `<li class="level-`+strconv.Itoa(h.Level)+`"`+direction(h.Text)+`><a href="#`+urlpath.Escape(h.anchor)+`">`...)
+		out = append(out, `<li class="level-`+strconv.Itoa(h.Level)+`"`+direction(h.Text)+">"...)
+		out = append(out, `<a href="#`+urlpath.Escape(h.anchor)+`">`...)
 		out = append(AppendEscaped(out, textfile.Truncate(h.Text, 200)), "</a></li>\n"...)
 	}
 	return append(out, "</ul>\n</nav>\n"...)

@@ -39,20 +39,30 @@ func AppendEscaped(to []byte, text string) []byte {
 		case '\'':
 			to = append(to, "&#39;"...)
 		case '\x1b':
-			if code, ok := strings.CutPrefix(text, "["); ok {
-				text, ok = strings.CutPrefix(strings.TrimLeft(code, "0123456789;:"), "m")
-				if !ok {
-					text = code
-				}
-			}
+			text = afterColourCode(text)
 		default:
-			if r == '\t' || !unicode.IsControl(r) && r&0xfffe != 0xfffe && (r < 0xfdd0 || r > 0xfdef) {
+			if r == '\t' || !unicode.IsControl(r) && !isNoncharacter(r) {
 				to = utf8.AppendRune(to, r)
 			}
 		}
 	}
 }
 
+// afterColourCode takes the text that follows an escape character.
+func afterColourCode(text string) string {
+	code, ok := strings.CutPrefix(text, "[")
+	if !ok {
+		return text
+	}
+	if rest, ok := strings.CutPrefix(strings.TrimLeft(code, "0123456789;:"), "m"); ok {
+		return rest
+	}
+	return code
+}
+
+func isNoncharacter(r rune) bool { return r&0xfffe == 0xfffe || r >= 0xfdd0 && r <= 0xfdef }
+
+// isPlain holds for the printable ASCII that needs no escaping.
 func isPlain(c byte) bool {
 	const below64 uint64 = 0xffffffff00000000 &^ (1<<'<' | 1<<'>' | 1<<'&' | 1<<'"' | 1<<'\'')
 	return c-64 < 63 || below64>>c&1 != 0
@@ -60,7 +70,8 @@ func isPlain(c byte) bool {
 
 // arePlain is isPlain for eight bytes at once.
 func arePlain(s string) bool {
-	const ones, tops = 0x0101010101010101, 0x8080808080808080
+	const ones = 0x0101010101010101
+	const tops = 0x8080808080808080
 	x := binary.LittleEndian.Uint64([]byte(s))
 	below := func(x, n uint64) uint64 { return (x - n*ones) &^ x } // sets a top bit if any byte is below n
 	is := func(x, c uint64) uint64 { return below(x^c*ones, 1) }

@@ -137,7 +137,11 @@ func (r *renderer) element(within, name, text string) {
 
 func isBlank(text string) bool {
 	text = strings.TrimSpace(text)
-	return text == "" || !isPlain(text[0]) && text[0] < 0x80 && strings.TrimSpace(Escape(text)) == ""
+	if text == "" {
+		return true
+	}
+	mayVanish := !isPlain(text[0]) && text[0] < utf8.RuneSelf // as a colour code does
+	return mayVanish && strings.TrimSpace(Escape(text)) == ""
 }
 
 func (r *renderer) line(line Line) {
@@ -197,16 +201,17 @@ func (r *renderer) quote(text string) {
 		name = "ins"
 	}
 	r.begin(within, "p", strings.NewReplacer(Red, "", Green, "", Bold, "").Replace(text))
-	for more := true; more; {
-		var plain, marked string
-		plain, text, more = strings.Cut(text, Bold)
+	for text != "" {
+		plain, rest, found := strings.Cut(text, Bold)
 		r.text(plain)
-		if more {
-			marked, text, _ = strings.Cut(text, Unbold)
-			r.write("<", name, ">")
-			r.text(marked)
-			r.write("</", name, ">")
+		if !found {
+			break
 		}
+		marked, after, _ := strings.Cut(rest, Unbold)
+		r.write("<", name, ">")
+		r.text(marked)
+		r.write("</", name, ">")
+		text = after
 	}
 	r.write("</p>\n")
 }
@@ -224,15 +229,11 @@ func (r *renderer) link(line Line) {
 	if u.Scheme == "" && strings.HasPrefix(line.URL, "//") { // a browser would take its own scheme
 		u.Scheme = "gemini"
 	}
-	if r.Omit != nil && r.Omit(u) {
+	if r.omits(u) {
 		return
 	}
-	var href string
-	if r.Href == nil {
-		href = u.String()
-	} else {
-		href = r.Href(u)
-	}
+
+	href := r.href(u)
 	switch {
 	case line.URL == r.Hidden:
 		r.enter("")
@@ -252,6 +253,15 @@ func (r *renderer) link(line Line) {
 		r.anchorTo(href, attributes, label)
 		r.write("</li>\n")
 	}
+}
+
+func (r *renderer) omits(u *url.URL) bool { return r.Omit != nil && r.Omit(u) }
+
+func (r *renderer) href(u *url.URL) string {
+	if r.Href == nil {
+		return u.String()
+	}
+	return r.Href(u)
 }
 
 func (r *renderer) anchorTo(href, attributes, label string) {

@@ -52,7 +52,8 @@ func ParseURL(s string) (*url.URL, bool) {
 	for i := range len(s) {
 		c := s[i]
 		stray := c == '%' && (i+3 > len(s) || urlpath.Unescape(s[i:i+3]) == s[i:i+3])
-		if stray || c <= ' ' || c >= 0x7f || strings.IndexByte("\"<>\\^`{|}", c) >= 0 {
+		printable := c > ' ' && c < 0x7f
+		if stray || !printable || strings.IndexByte("\"<>\\^`{|}", c) >= 0 {
 			fmt.Fprintf(&b, "%%%02X", c)
 		} else {
 			b.WriteByte(c)

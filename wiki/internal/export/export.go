@@ -46,7 +46,7 @@ type Copy struct {
 
 // New returns an empty plan. Write calls dead for each link that leads nowhere.
 func New(source Source, dead func(page, link string)) *Copy {
-	return &Copy{source, dead, map[string]string{}, map[string]string{}, map[string]bool{}}
+	return &Copy{source: source, dead: dead, files: map[string]string{}, aliases: map[string]string{}, taken: map[string]bool{}}
 }
 
 // Add plans a file for an address that has none yet, and for its aliases.
@@ -54,8 +54,7 @@ func (x *Copy) Add(address, file string, aliases ...string) {
 	if _, ok := x.files[address]; !ok {
 		dir, base := path.Split(strings.TrimPrefix(file, "/"))
 		if len(base) > 255 || x.taken[strings.ToLower(dir+base)] {
-			sum := sha256.Sum256([]byte(address))
-			base = fmt.Sprintf("%s-%x%s", textfile.Truncate(strings.TrimSuffix(base, path.Ext(base)), 200), sum[:4], textfile.Truncate(path.Ext(base), 16))
+			base = uniqueName(base, address)
 		}
 		x.files[address] = dir + base
 		x.taken[strings.ToLower(dir+base)] = true
@@ -65,14 +64,23 @@ func (x *Copy) Add(address, file string, aliases ...string) {
 	}
 }
 
+// uniqueName shortens a file's name, and puts a hash of its address before the extension.
+func uniqueName(name, address string) string {
+	extension := path.Ext(name)
+	stem := strings.TrimSuffix(name, extension)
+	sum := sha256.Sum256([]byte(address))
+	return fmt.Sprintf("%s-%x%s", textfile.Truncate(stem, 200), sum[:4], textfile.Truncate(extension, 16))
+}
+
 // Write returns how many files it made. What cannot be read is skipped and reported in the error.
 func (x *Copy) Write(dir string) (written int, err error) {
 	for _, address := range slices.Sorted(maps.Keys(x.files)) {
-		if writeErr := x.write(address, dir); writeErr != nil {
+		writeErr := x.write(address, dir)
+		if writeErr != nil {
 			err = errors.Join(err, fmt.Errorf("cannot export %q: %w", address, writeErr))
-		} else {
-			written++
+			continue
 		}
+		written++
 	}
 	return written, err
 }
@@ -86,8 +94,11 @@ func (x *Copy) write(address, dir string) error {
 	if reply.File != nil {
 		defer reply.File.Close()
 	} else {
-		content = bytes.NewReader(x.source.Document(reply.Title, x.render(address, reply.Body, reply.Contents), x.render(address, menu, false)))
+		main := x.render(address, reply.Body, reply.Contents)
+		header := x.render(address, menu, false)
+		content = bytes.NewReader(x.source.Document(reply.Title, main, header))
 	}
+
 	target := filepath.Join(dir, filepath.FromSlash(x.files[address]))
 	if err := os.MkdirAll(filepath.Dir(target), 0o777); err != nil {
 		return err

@@ -38,7 +38,8 @@ func uniqueLines(base, edited []string) (anchors []anchor) {
 	inEdited := placesOf(edited)
 	for i, line := range base {
 		j, found := inEdited[line]
-		if found && j != repeated && inBase[line] != repeated && line != "" {
+		isUnique := found && j != repeated && inBase[line] != repeated
+		if isUnique && line != "" {
 			anchors = append(anchors, anchor{i, j})
 		}
 	}

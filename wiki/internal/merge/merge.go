@@ -143,7 +143,7 @@ func (c change) echoes(others []change) (echo bool) {
 // overlapping returns how many changes hang together with the first, which is one of them.
 func overlapping(sorted []change) int {
 	first := sorted[0]
-	end := sorted[0].end
+	end := first.end
 	for i, c := range sorted[1:] {
 		if c.start >= end && !c.addsAt(first.start) {
 			return i + 1

@@ -114,7 +114,9 @@ func (p *parser) addAgent(name string) {
 		p.byName[strings.ToLower(name)] = a
 		p.agents = append(p.agents, a)
 	}
-	if index := len(p.groups) - 1; !slices.Contains(a.groups[max(len(a.groups)-1, 0):], index) {
+	index := len(p.groups) - 1
+	isInGroup := len(a.groups) > 0 && a.groups[len(a.groups)-1] == index
+	if !isInGroup {
 		a.groups = append(a.groups, index)
 		p.current.agents = append(p.current.agents, a.name)
 	}
