@@ -14,9 +14,9 @@ const settleTime = 2
 // each step is repeated at the next start, for as long as the copy is the old one.
 type accounting struct {
 	*Space
-	before   *history // as it was before another program wrote to the log, if one did
-	writable error
-	isStart  bool
+	before     *history // as it was before another program wrote to the log, if one did
+	unwritable error    // why nothing may be written, or nil
+	isStart    bool
 
 	updates map[string]*Page
 	changes []Change
@@ -39,13 +39,14 @@ func (a *accounting) account(found map[string]*Page) error {
 		a.examine(name, found[name])
 	}
 	slices.SortStableFunc(a.changes, func(x, y Change) int { return x.Time().Compare(y.Time()) })
-	if len(a.changes) > 0 && a.writable == nil {
+
+	if len(a.changes) > 0 && a.unwritable == nil {
 		a.failure = a.logChanges(a.changes)
 	}
 	if len(a.updates)+len(a.changes) > 0 {
 		a.publish(a.updates, a.changes...)
 	}
-	if a.writable == nil && a.failure == nil {
+	if a.unwritable == nil && a.failure == nil {
 		a.failure = a.renewCopies()
 	}
 	if a.failure != nil {
@@ -56,31 +57,50 @@ func (a *accounting) account(found map[string]*Page) error {
 	return a.failure
 }
 
+// examine compares one page with the catalog, and goes on to its copy unless that is known to be right.
 func (a *accounting) examine(name string, p *Page) {
 	old := a.pages.byName[name]
 	text, readable := a.readText(p)
-	touched := (p == nil) != (old == nil) || p != nil && !p.sameStat(old)
-	altered := (p == nil) != (old == nil) || p != nil && !p.sameText(old)
+	cameOrWent := (p == nil) != (old == nil)
+	touched := cameOrWent || p != nil && !p.sameStat(old)
+	altered := cameOrWent || p != nil && !p.sameText(old)
 	if touched || altered {
 		a.updates[name] = p
 	} else if p != nil {
 		p = old
 	}
-	if p != nil && (p.copied || !readable && !altered) {
+
+	stillUnreadable := !readable && !altered
+	if p != nil && (p.copied || stillUnreadable) {
 		return
 	}
+	a.compareWithCopy(name, sighting{page: p, text: text, readable: readable, altered: altered})
+}
 
+// sighting is a page as it was found on disk.
+type sighting struct {
+	page     *Page // nil if it is gone
+	text     []byte
+	readable bool
+	altered  bool // its text is not the one in the catalog
+}
+
+// compareWithCopy keeps the text that a page has lost, and notes its change and its next copy.
+func (a *accounting) compareWithCopy(name string, found sighting) {
+	p := found.page
 	last := a.history.last(name)
 	own := a.copyOf(name)
 	hasCopy := own != nil
 	if hasCopy && a.hasMovedAway(name, own, last) {
 		own = nil
 	}
-	unchanged := own != nil && readable && bytes.Equal(own.text, text)
-	growing := own != nil && readable && isBeingWritten(last, own, text)
+	canCompare := own != nil && found.readable
+	unchanged := canCompare && bytes.Equal(own.text, found.text)
+	growing := canCompare && isBeingWritten(last, own, found.text)
 	if own != nil && !unchanged && !growing {
 		own = a.keep(name, own)
 	}
+
 	c := Change{Name: name, Unix: a.timeOf(p, last), Author: OnDisk, Action: DeletedPage}
 	if p != nil {
 		c.Action = SavedPage
@@ -97,7 +117,7 @@ func (a *accounting) examine(name string, p *Page) {
 	case own != nil:
 		isNews = !unchanged && last.Revision != c.Revision
 	default: // the text before is lost, and this one takes its number
-		isNews = altered && sameEvent(a.before.last(name), last)
+		isNews = found.altered && sameEvent(a.before.last(name), last)
 	}
 	if isNews {
 		a.changes = append(a.changes, c)
@@ -128,7 +148,7 @@ func (a *accounting) readText(p *Page) (text []byte, readable bool) {
 
 // copyOf returns nil if there is no copy, or nothing can be done with it.
 func (a *accounting) copyOf(name string) *ownCopy {
-	if a.writable != nil {
+	if a.unwritable != nil {
 		return nil
 	}
 	own, err := a.readCopy(name)
@@ -140,7 +160,8 @@ func (a *accounting) copyOf(name string) *ownCopy {
 // another server whose files came here with git or the like.
 func (a *accounting) hasMovedAway(name string, own *ownCopy, last Change) bool {
 	to := a.history.things[a.history.former[name]].name
-	if to == "" || to == name || last.Name != "" && last.Unix <= own.modified.Unix() {
+	copyIsLatest := last.Name != "" && last.Unix <= own.modified.Unix()
+	if to == "" || to == name || copyIsLatest {
 		return false
 	}
 	if text, err := a.readRevision(to, own.revision); err == nil {
@@ -166,7 +187,7 @@ func (a *accounting) keep(name string, own *ownCopy) *ownCopy {
 // giveUpIf leaves the copies as they are, for the watcher to try again.
 func (a *accounting) giveUpIf(err error) {
 	if err != nil {
-		a.writable = err
+		a.unwritable = err
 		a.failure = err
 	}
 }

@@ -20,7 +20,7 @@ func (s *Space) additions(name string, from int) (found []addition) {
 	s.mu.RLock()
 	defer s.mu.RUnlock()
 	h := s.history
-	newer := int32(0)
+	var newer int32
 	for at := range h.chain(h.pages[name]) {
 		r := h.record(at)
 		if r.action != SavedPage || newer != 0 && r.revision >= newer { // its number was used again
@@ -30,7 +30,8 @@ func (s *Space) additions(name string, from int) (found []addition) {
 			break
 		}
 		newer = r.revision
-		if d := &h.details[r.detail]; r.note.appends() {
+		if r.note.appends() {
+			d := &h.details[r.detail]
 			found = append(found, addition{int(r.revision), int(d.size), d.sum})
 		}
 	}
@@ -46,8 +47,8 @@ func (a addition) cut(later []byte) ([]byte, bool) {
 	return later[:a.size], true
 }
 
-// dropCopy removes the copy of a revision if it can be cut from next, which is kept.
-func (s *Space) dropCopy(name string, revision int, next []byte) {
+// dropKept removes a revision's file from keep/ if it can be cut from next, which is kept.
+func (s *Space) dropKept(name string, revision int, next []byte) {
 	run := s.additions(name, revision)
 	if len(run) < 2 || run[0].revision != revision || run[1].revision != revision+1 {
 		return
@@ -88,7 +89,7 @@ func (s *Space) withAppended(name string, kept []int) []int {
 func (s *Space) stillIn(run []addition, name string, revision int) (found []addition) {
 	text, _ := s.readKept(name, revision) // then none is
 	var sum uint32
-	summed := 0
+	var summed int
 	for _, a := range run {
 		if a.size <= 0 || a.size > len(text) {
 			continue
@@ -111,12 +112,18 @@ func (s *Space) readAppended(name string, revision int) ([]byte, error) {
 	r, err := s.numbered(keepDir, name, pageSuffix)
 	i, _ := slices.BinarySearch(r.Kept, revision)
 	run := s.additions(name, revision)
-	if err != nil || i == len(r.Kept) || len(run) == 0 || run[0].revision != revision {
+	isAddition := len(run) > 0 && run[0].revision == revision
+	if err != nil || i == len(r.Kept) || !isAddition {
 		return nil, ErrNotFound
 	}
+
 	later, err := s.readKept(name, r.Kept[i])
-	if text, ok := run[0].cut(later); ok || err != nil {
-		return text, err
+	if err != nil {
+		return nil, err
 	}
-	return nil, ErrNotFound
+	text, ok := run[0].cut(later)
+	if !ok {
+		return nil, ErrNotFound
+	}
+	return text, nil
 }

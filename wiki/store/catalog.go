@@ -6,8 +6,6 @@ import (
 	"slices"
 	"sync/atomic"
 	"time"
-
-	"daphnis/wiki/search"
 )
 
 // Page is the current version of a page. A change makes a new Page.
@@ -42,11 +40,6 @@ func (p *Page) Modified() time.Time { return time.Unix(0, p.modified) }
 
 // Size returns the size of the page's file.
 func (p *Page) Size() int64 { return p.size }
-
-// MayMatch reports whether the page is worth reading for a search. It rules nothing out.
-//
-// Deprecated: [Space.Candidates] does.
-func (p *Page) MayMatch(search.Probe) bool { return true }
 
 func (p *Page) sameStat(q *Page) bool {
 	return p.file == q.file && p.size == q.size && p.modified == q.modified

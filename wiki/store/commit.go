@@ -38,6 +38,7 @@ type move struct {
 	To   string `json:"to"`
 }
 
+// step runs one step of a save, unless a test has it fail.
 func (s *Space) step(name string, do func() error) error {
 	if s.fault != nil {
 		if err := s.fault(name); err != nil {
@@ -67,7 +68,8 @@ func (s *Space) stage(r io.Reader) (string, error) {
 
 // unstage removes a staged file that no journal still needs.
 func (s *Space) unstage(name string) {
-	if data, _, _ := s.readFile(s.path(workDir, journalFile)); !bytes.Contains(data, []byte(path.Base(name))) {
+	pending, _, _ := s.readFile(s.path(workDir, journalFile))
+	if !bytes.Contains(pending, []byte(path.Base(name))) {
 		_ = s.remove(name) // or at the next start
 	}
 }
@@ -136,7 +138,8 @@ func (s *Space) keepCopies(copies []move) error {
 		f, info, err := s.open(c.From)
 		if absent(err) {
 			return errChanged
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
 		staged, err := s.stage(f)
@@ -168,8 +171,11 @@ func (s *Space) finish(j journal) error {
 			return err
 		}
 	}
-	if err := s.remove(s.path(workDir, journalFile)); err != nil || j.Old == "" {
+	if err := s.remove(s.path(workDir, journalFile)); err != nil {
 		return err
+	}
+	if j.Old == "" {
+		return nil
 	}
 	return s.remove(j.Moves[0].From) // what the exchange left there
 }

@@ -40,7 +40,8 @@ func (s *Space) readCopy(name string) (*ownCopy, error) {
 	f, info, err := s.open(s.copyPath(name))
 	if absent(err) {
 		return nil, nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, err
 	}
 	defer f.Close()
@@ -75,9 +76,12 @@ func (s *Space) writeCopy(p *Page, revision int) error {
 		return s.remove(s.copyPath(p.Name))
 	case err != nil || !p.sameStat(newPage(p.Name, p.file, info)): // the watcher will tell
 		return nil
-	case !p.sum.CompareAndSwap(0, sumOf(text)) && p.sum.Load() != sumOf(text):
+	}
+	p.sum.CompareAndSwap(0, sumOf(text))
+	if !p.holds(text) { // likewise
 		return nil
 	}
+
 	if err := s.makeDir(s.path(workDir, copyDir)); err != nil {
 		return err
 	}
@@ -111,7 +115,8 @@ func (s *Space) scanCopies() map[string]copyInfo {
 	copies := make(map[string]copyInfo, len(files))
 	for _, file := range files {
 		info, err := dir.Lstat(file)
-		if name := norm.NFC.String(file); err == nil && checkName(name) == nil {
+		name := norm.NFC.String(file)
+		if err == nil && checkName(name) == nil {
 			copies[name] = copyInfo{info.Size() - int64(copyHeaderSize), info.ModTime().UnixNano()}
 		}
 	}
@@ -128,13 +133,15 @@ func (s *Space) rescue(name string, c *ownCopy) (written string, err error) {
 	written = s.keptPath(name, c.revision)
 	if c.revision < r.Next() { // Phoebe, or git, has given the page later revisions
 		kept, err := s.readKept(name, c.revision)
-		isTorn := err == nil && bytes.HasPrefix(c.text, bytes.TrimRight(kept, "\x00")) // by a power cut, when this was last tried
+		// A power cut may have torn the file when this was last tried.
+		isTorn := err == nil && bytes.HasPrefix(c.text, bytes.TrimRight(kept, "\x00"))
 		switch {
 		case absent(err) || bytes.Equal(kept, c.text):
 			return "", nil
 		case !isTorn:
 			written = s.path(keepDir, name, fmt.Sprintf("twin-%d-%016x.txt", c.revision, sumOf(c.text)))
-			s.wiki.log.Warn("another program gave a revision's number to a different text; ours is put beside it", "file", written)
+			s.wiki.log.Warn("another program gave a revision's number to a different text; ours is put beside it",
+				"file", written)
 		}
 	}
 	return written, s.writeUnflushed(written, c.text)

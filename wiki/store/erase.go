@@ -13,9 +13,9 @@ func (s *Space) Erase(name string, file bool) error {
 	if err := checkName(name); err != nil {
 		return err
 	}
-	return s.locked(func(writable error) error {
-		if writable != nil && !isFull(writable) { // without room for the lock, nobody else can write either
-			return writable
+	return s.locked(func(unwritable error) error {
+		if unwritable != nil && !isFull(unwritable) { // without room for the lock, nobody else can write either
+			return unwritable
 		}
 		if err := s.checkCase(name, file); err != nil {
 			return err
@@ -131,5 +131,5 @@ func (s *Space) forget(file bool) error {
 	if file {
 		return nil
 	}
-	return s.refreshLocked(nil, true, errors.ErrUnsupported)
+	return s.refreshLocked(nil, true, errors.ErrUnsupported) // any error keeps it from recording changes
 }

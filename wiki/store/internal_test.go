@@ -81,7 +81,7 @@ func FuzzChangeLog(f *testing.F) {
 
 func TestDiskThatNumbersEachSpellingApart(t *testing.T) {
 	for entries, want := range map[string]string{"Bar Foo": "Foo", "Foo foo": "", "foo": ""} {
-		other, _ := takenFor("foo", strings.Fields(entries), strings.Clone, func(string) bool { return false })
+		other := takenFor("foo", strings.Fields(entries), strings.Clone, func(string) bool { return false })
 		expect.Equal(t, entries, other, want)
 	}
 }

@@ -3,11 +3,7 @@ package store
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
-	"io/fs"
 	"slices"
-	"strings"
 	"time"
 
 	"daphnis/internal/find"
@@ -19,26 +15,23 @@ const copyBatch = 256
 
 func openSpace(w *Wiki, dir string) (*Space, error) {
 	ctx, cancel := context.WithCancel(context.Background())
-	s := &Space{wiki: w, dir: dir, history: newHistory(), overdue: map[string]bool{}, stopIndexing: cancel, indexed: make(chan struct{})}
+	s := &Space{
+		wiki:         w,
+		dir:          dir,
+		history:      newHistory(),
+		overdue:      map[string]bool{},
+		stopIndexing: cancel,
+		indexed:      make(chan struct{}),
+	}
 	serving := w.watcher != nil
 	if serving {
 		s.cleanUp()
 		w.watcher.follow(s) // before the listing, so that no change falls in between
 	}
-	pages, err := s.scan()
+	copies, err := s.load()
 	if err != nil {
 		return nil, err
 	}
-	h, damage, err := s.readHistory()
-	if err != nil {
-		return nil, err
-	}
-	copies := s.scanCopies()
-	h.insert(s.unlogged(h, pages.byName, copies))
-	s.history = h
-	s.oddFiles = pages.oddFiles
-	s.problems = slices.Concat(pages.problems, damage)
-	s.publish(pages.byName)
 	if !serving {
 		s.index = find.NewIndex[Page]()
 		return s, nil
@@ -50,17 +43,41 @@ func openSpace(w *Wiki, dir string) (*Space, error) {
 	changed, uncopied := s.compareWithCopies(copies)
 	first := min(len(uncopied), copyBatch)
 	writable := s.catchUpAtStart(append(changed, uncopied[:first]...))
-	s.checkIndex()
+	s.checkNameList()
 	w.watcher.followCopies(s)
+
 	s.index = find.NewIndex[Page]()
 	all := s.Pages()
 	s.indexing.Go(func() {
 		s.learnAll(ctx, all)
 		for batch := range slices.Chunk(uncopied[first:], copyBatch) {
-			writable = writable && ctx.Err() == nil && s.catchUpAtStart(batch)
+			if !writable || ctx.Err() != nil {
+				return
+			}
+			writable = s.catchUpAtStart(batch)
 		}
 	})
 	return s, nil
+}
+
+// load lists the pages and reads the history. It returns what the server has copies of.
+func (s *Space) load() (map[string]copyInfo, error) {
+	pages, err := s.scan()
+	if err != nil {
+		return nil, err
+	}
+	h, damage, err := s.readHistory()
+	if err != nil {
+		return nil, err
+	}
+	copies := s.scanCopies()
+	h.insert(s.unlogged(h, pages.byName, copies))
+
+	s.history = h
+	s.oddFiles = pages.oddFiles
+	s.problems = slices.Concat(pages.problems, damage)
+	s.publish(pages.byName)
+	return copies, nil
 }
 
 // compareWithCopies returns the pages that may have changed while the server was
@@ -89,92 +106,22 @@ func (s *Space) catchUpAtStart(names []string) (done bool) {
 	if len(names) == 0 {
 		return true
 	}
-	err := s.locked(func(writable error) error {
-		if err := s.refreshLocked(nil, false, writable); err != nil {
+	err := s.locked(func(unwritable error) error {
+		if err := s.refreshLocked(nil, false, unwritable); err != nil {
 			return err
 		}
 		var files []string
 		for _, name := range names {
 			files = append(files, name+pageSuffix)
 		}
-		done = writable == nil
-		a := &accounting{Space: s, before: s.history, writable: writable, isStart: true}
+		done = unwritable == nil
+		a := &accounting{Space: s, before: s.history, unwritable: unwritable, isStart: true}
 		return a.account(s.look(files))
 	})
 	if err != nil {
 		s.wiki.log.Warn("cannot copy the pages, so a text that is overwritten on disk may be lost", "space", s.dir, "error", err)
 	}
 	return done && err == nil
-}
-
-// scanned is what page/ holds.
-type scanned struct {
-	byName   map[string]*Page
-	oddFiles map[string][]string // see Space
-	problems []string
-}
-
-// scan lists page/.
-func (s *Space) scan() (scanned, error) {
-	found := scanned{byName: map[string]*Page{}, oddFiles: map[string][]string{}}
-	dir, err := s.wiki.root.OpenRoot(s.path(pageDir))
-	if absent(err) {
-		return found, nil
-	} else if err != nil {
-		return found, err
-	}
-	defer dir.Close()
-	files, err := s.list(s.path(pageDir))
-	found.byName = make(map[string]*Page, len(files))
-	for _, file := range files {
-		name, ok := pageName(file)
-		if !ok {
-			continue
-		}
-		if isOdd(name, file) {
-			found.oddFiles[name] = append(found.oddFiles[name], file)
-		}
-		info, err := dir.Lstat(file) // one system call, where s.statPage needs several
-		if err != nil || !info.Mode().IsRegular() || checkName(name) != nil {
-			info, err = s.statPage(name, file)
-		}
-		if err != nil {
-			found.problems = append(found.problems, fmt.Sprintf("%q is not served: %v", s.path(pageDir, file), err))
-			continue
-		}
-		p := newPage(name, file, info)
-		if twin := found.byName[name]; twin != nil {
-			if preferFile(name, twin.file, file) < 0 {
-				p, twin = twin, p
-			}
-			problem := fmt.Sprintf("%+q is not served: %+q holds the same page", s.path(pageDir, twin.file), p.file)
-			found.problems = append(found.problems, problem)
-		}
-		found.byName[name] = p
-	}
-	return found, err
-}
-
-func (s *Space) statPage(name, file string) (fs.FileInfo, error) {
-	if err := checkName(name); err != nil {
-		return nil, err
-	}
-	info, err := s.wiki.root.Stat(s.path(pageDir, file))
-	if err == nil && !info.Mode().IsRegular() {
-		err = errors.New("it is not a regular file")
-	}
-	return info, err
-}
-
-// preferFile orders the files that hold one page: first the one that Phoebe would read.
-func preferFile(name, a, b string) int {
-	switch name + pageSuffix {
-	case a:
-		return -1
-	case b:
-		return 1
-	}
-	return strings.Compare(a, b)
 }
 
 // unlogged makes up a change for each page that the log never mentions. These
@@ -207,9 +154,4 @@ func (s *Space) namesKept() map[string]bool {
 		kept[name] = true
 	}
 	return kept
-}
-
-func (s *Space) nextRevision(name string) int32 {
-	r, _ := s.numbered(keepDir, name, pageSuffix) // reported when a revision is asked for
-	return int32(r.Next())
 }

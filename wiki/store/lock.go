@@ -15,7 +15,7 @@ const lockPatience = 30 * time.Second
 // locked runs do with the space to itself, in this process and in others
 // (`daphnis erase`), and with any interrupted save repaired. If the disk does
 // not allow that, do still runs and is told why it must not write.
-func (s *Space) locked(do func(writable error) error) error {
+func (s *Space) locked(do func(unwritable error) error) error {
 	s.write.Lock()
 	defer s.write.Unlock()
 	if err := s.makeWorkDir(); err != nil {

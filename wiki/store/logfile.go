@@ -25,7 +25,7 @@ const (
 func eachLine(r io.Reader, take func(line []byte, offset int64) error) (damage []string, err error) {
 	lines := bufio.NewReaderSize(r, maxLine)
 	var offset int64
-	damaged := 0
+	var damaged int
 	for n := 1; err == nil; n++ {
 		var line []byte
 		var problem error
@@ -114,12 +114,14 @@ func (h *history) mendRevision(r *record, isKept func(string, int32) bool) {
 		earlier = *h.record(before.previous)
 	}
 	byEditors := before.author != OnDisk && r.author != OnDisk
+	beforeRemadeIt := before.action == SavedPage && before.note == noNote && earlier.action == DeletedPage
 	switch {
 	case before.action == DeletedPage && r.revision == 1 && r.note == noNote:
-		if last := max(1, earlier.revision); isKept(h.things[r.thing].name, last) {
+		last := max(1, earlier.revision)
+		if isKept(h.things[r.thing].name, last) {
 			r.revision = last + 1
 		}
-	case before.action == SavedPage && before.note == noNote && earlier.action == DeletedPage && byEditors && r.revision > 1:
+	case beforeRemadeIt && byEditors && r.revision > 1:
 		before.revision = r.revision - 1
 	}
 }
@@ -151,7 +153,8 @@ func (s *Space) readLines(file string, read func(*os.File) ([]string, error)) (f
 	f, info, err := s.open(s.path(file))
 	if absent(err) {
 		return nil, nil, nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, nil, err
 	}
 	defer f.Close()

@@ -16,15 +16,15 @@ import (
 
 // The names in a space's folder.
 const (
-	pageDir     = "page"
-	keepDir     = "keep"
-	fileDir     = "file"
-	metaDir     = "meta"
-	keepFileDir = "keep-file"
-	workDir     = ".daphnis"
-	logFile     = "changes.log"
-	indexFile   = "index"
-	pageSuffix  = ".gmi"
+	pageDir      = "page"
+	keepDir      = "keep"
+	fileDir      = "file"
+	metaDir      = "meta"
+	keepFileDir  = "keep-file"
+	workDir      = ".daphnis"
+	logFile      = "changes.log"
+	nameListFile = "index"
+	pageSuffix   = ".gmi"
 )
 
 // MaxName is the longest name: what a file name of 255 bytes leaves beside the suffix.
@@ -34,7 +34,7 @@ const MaxName = 255 - len(pageSuffix)
 // or with the files that Phoebe keeps for itself.
 func Reserved(name string) bool {
 	switch strings.ToLower(name) {
-	case pageDir, keepDir, fileDir, metaDir, keepFileDir, logFile, notesFile, indexFile,
+	case pageDir, keepDir, fileDir, metaDir, keepFileDir, logFile, notesFile, nameListFile,
 		"config", "conf.d", "speed-bump.json", "data.tar.gz", "locked":
 		return true
 	}
@@ -90,7 +90,8 @@ func isLitter(file string) bool {
 // pageName returns the page that a file in page/ holds, if it looks like one.
 func pageName(file string) (string, bool) {
 	stem := len(file) - len(pageSuffix)
-	if stem < 1 || !strings.EqualFold(file[stem:], pageSuffix) || isLitter(file) || synccopy.Is(file) {
+	hasSuffix := stem > 0 && strings.EqualFold(file[stem:], pageSuffix)
+	if !hasSuffix || isLitter(file) || synccopy.Is(file) {
 		return "", false
 	}
 	return norm.NFC.String(file[:stem]), true
@@ -116,7 +117,9 @@ func BlogDate(name string) (time.Time, bool) {
 
 // compareNames orders names as a reader would look for them, without regard to case.
 func compareNames(a, b string) int {
-	for x, y := a, b; x != "" || y != ""; {
+	x := a
+	y := b
+	for x != "" || y != "" {
 		r, n := utf8.DecodeRuneInString(x)
 		s, m := utf8.DecodeRuneInString(y)
 		if n == 0 || m == 0 {

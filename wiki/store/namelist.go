@@ -8,10 +8,10 @@ import (
 // Phoebe trusts its list of names, and garbles those beyond ASCII when it has to
 // make a new one. So there always is one, and it is true.
 
-// checkIndex writes the list unless it is right already.
-func (s *Space) checkIndex() {
-	s.listed, _ = s.wiki.root.Stat(s.path(indexFile)) // nil if there is none
-	data, err := s.wiki.root.ReadFile(s.path(indexFile))
+// checkNameList writes the list unless it is right already.
+func (s *Space) checkNameList() {
+	s.listed, _ = s.wiki.root.Stat(s.path(nameListFile)) // nil if there is none
+	data, err := s.wiki.root.ReadFile(s.path(nameListFile))
 	pages := s.Pages()
 	if absent(err) && len(pages) == 0 {
 		return
@@ -19,25 +19,26 @@ func (s *Space) checkIndex() {
 	listed := strings.FieldsFunc(string(data), func(r rune) bool { return r == '\n' })
 	slices.SortFunc(listed, compareNames)
 	if !slices.EqualFunc(listed, pages, func(name string, p *Page) bool { return name == p.Name }) {
-		s.writeIndex()
+		s.writeNameList()
 	}
 }
 
-// mendIndex checks the list if another program has changed or removed it.
-func (s *Space) mendIndex() {
+// mendNameList checks the list if another program has changed or removed it.
+func (s *Space) mendNameList() {
 	s.write.Lock()
-	changed := s.fileChanged(indexFile, s.listed)
+	changed := s.fileChanged(nameListFile, s.listed)
 	s.write.Unlock()
 	if changed {
-		_ = s.locked(func(writable error) error { // the watcher reports what is wrong
-			defer s.checkIndex()
-			return s.refreshLocked(nil, true, writable)
+		_ = s.locked(func(unwritable error) error { // the watcher reports what is wrong
+			err := s.refreshLocked(nil, true, unwritable)
+			s.checkNameList()
+			return err
 		})
 	}
 }
 
-// writeIndex does not flush, since the next start checks the list.
-func (s *Space) writeIndex() {
+// writeNameList does not flush, since the next start checks the list.
+func (s *Space) writeNameList() {
 	pages := s.Pages()
 	size := 0
 	for _, p := range pages {
@@ -48,7 +49,7 @@ func (s *Space) writeIndex() {
 		list = append(append(list, p.Name...), '\n')
 	}
 
-	name := s.path(indexFile)
+	name := s.path(nameListFile)
 	err := s.writeUnflushed(name, list)
 	if isPinned(err) {
 		err = s.overwrite(name, list)

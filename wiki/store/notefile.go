@@ -61,7 +61,8 @@ func (n *noteReader) take(line []byte, offset int64) error {
 		n.tooLong = true
 		offset = 0
 	}
-	if i, found := n.find(key, note.name); found { // or its line has gone, as after an older log is put back
+	i, found := n.find(key, note.name)
+	if found { // or its line has gone, as after an older log is put back
 		n.annotate(&n.lines[i], note, uint32(offset))
 		n.next = i + 1
 	}

@@ -29,11 +29,6 @@ func (s *Space) History(name string, skip, count int) []Change {
 	return s.complete(s.historyOf(name, false, skip, count))
 }
 
-// FileHistory is Changes for one upload.
-func (s *Space) FileHistory(name string, skip, count int) []Change {
-	return s.complete(s.historyOf(name, true, skip, count))
-}
-
 func (s *Space) historyOf(name string, file bool, skip, count int) (list []Change) {
 	s.mu.RLock()
 	defer s.mu.RUnlock()
@@ -66,26 +61,6 @@ func (s *Space) ChangeTo(name string, revision int) (c Change, found bool) {
 		return Change{}, false
 	}
 	return s.complete([]Change{c})[0], true
-}
-
-// Select returns up to count of the changes for which keep holds, newest first.
-// Keep must not call the space.
-func (s *Space) Select(count int, keep func(Change) bool) (list []Change) {
-	const batchSize = 512
-	s.mu.RLock()
-	defer s.mu.RUnlock()
-	for at := position(len(s.history.records)); at > 0 && len(list) < count; {
-		var batch []Change
-		for ; at > 0 && len(batch) < batchSize; at-- {
-			batch = append(batch, s.history.at(at))
-		}
-		for _, c := range s.complete(batch) {
-			if len(list) < count && keep(c) {
-				list = append(list, c)
-			}
-		}
-	}
-	return list
 }
 
 // MovedTo returns the name that a renamed page has now, or "".

@@ -2,16 +2,10 @@ package store
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"os"
-	"slices"
-	"strconv"
-	"strings"
 	"syscall"
-
-	"daphnis/internal/wiki/synccopy"
 )
 
 // MaxPageSize is the largest page that is read, whoever put it on disk.
@@ -22,7 +16,8 @@ var ErrTooLarge = errors.New("the page is larger than 16 MiB")
 
 // absent reports whether err means that there is no such file.
 func absent(err error) bool {
-	return errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) || errors.Is(err, syscall.ENAMETOOLONG) || errors.Is(err, ErrNotFound)
+	cannotExist := errors.Is(err, syscall.ENOTDIR) || errors.Is(err, syscall.ENAMETOOLONG)
+	return cannotExist || errors.Is(err, fs.ErrNotExist) || errors.Is(err, ErrNotFound)
 }
 
 // open opens a regular file.
@@ -31,7 +26,8 @@ func (s *Space) open(name string) (*os.File, fs.FileInfo, error) {
 	f, err := s.wiki.root.OpenFile(name, os.O_RDONLY|syscall.O_NONBLOCK, 0)
 	if absent(err) {
 		return nil, nil, ErrNotFound
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, nil, err
 	}
 	info, err := f.Stat()
@@ -70,7 +66,8 @@ func (s *Space) list(dir string) ([]string, error) {
 	f, err := s.wiki.root.OpenFile(dir, os.O_RDONLY|syscall.O_NONBLOCK, 0)
 	if absent(err) {
 		return nil, nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, err
 	}
 	defer f.Close()
@@ -113,7 +110,7 @@ func (s *Space) ReadInto(buffer func(n int) []byte, name string) ([]byte, error)
 	if !errors.Is(err, ErrNotFound) {
 		return data, err
 	}
-	// If the page is being renamed, then after this MovedTo knows.
+	// Wait for a renaming that is under way, so that MovedTo can tell the caller where the page went.
 	s.moving.RLock()
 	defer s.moving.RUnlock()
 	return s.readPage(buffer, name)
@@ -127,7 +124,8 @@ func (s *Space) readPage(buffer func(n int) []byte, name string) ([]byte, error)
 		return nil, ErrNotFound
 	}
 	file := s.path(pageDir, p.file)
-	if size := int(min(p.size, MaxPageSize+1)); size <= MaxPageSize {
+	if p.size <= MaxPageSize {
+		size := int(p.size)
 		buf := buffer(size + 1)[:size+1] // one more, to notice that it has grown
 		if s.wiki.readQuickly(file, buf) == size {
 			return buf[:size], nil
@@ -137,106 +135,7 @@ func (s *Space) readPage(buffer func(n int) []byte, name string) ([]byte, error)
 	return data, err
 }
 
-// Revisions describes a page's past, as keep/ has it.
-type Revisions struct {
-	Kept    []int // ascending; operators prune them, so there may be gaps
-	Current int   // 0 if the page does not exist
-}
-
-// Next returns the number after the highest kept revision.
-func (r Revisions) Next() int {
-	if len(r.Kept) == 0 {
-		return 1
-	}
-	return r.Kept[len(r.Kept)-1] + 1
-}
-
-// Has reports whether revision n can be read.
-func (r Revisions) Has(n int) bool {
-	_, kept := slices.BinarySearch(r.Kept, n)
-	return kept || n > 0 && n == r.Current
-}
-
-// Before returns the latest kept revision before n, or 0.
-func (r Revisions) Before(n int) int {
-	if i, _ := slices.BinarySearch(r.Kept, n); i > 0 {
-		return r.Kept[i-1]
-	}
-	return 0
-}
-
-// Revisions lists the revisions of a page.
-func (s *Space) Revisions(name string) (Revisions, error) {
-	s.moving.RLock()
-	defer s.moving.RUnlock()
-	return s.revisions(name)
-}
-
-func (s *Space) revisions(name string) (Revisions, error) {
-	if checkName(name) != nil || synccopy.Is(name) {
-		return Revisions{}, nil
-	}
-	r, err := s.numbered(keepDir, name, pageSuffix)
-	r.Kept = s.withAppended(name, r.Kept)
-	if s.Page(name) != nil {
-		r.Current = r.Next()
-	}
-	return r, err
-}
-
-// numbered lists the files called N+suffix in dir/name.
-func (s *Space) numbered(dir, name, suffix string) (r Revisions, err error) {
-	for _, spelling := range spellings(name) {
-		files, err := s.list(s.path(dir, spelling))
-		if err != nil {
-			return r, fmt.Errorf("cannot list revisions: %w", err)
-		}
-		for _, file := range files {
-			digits, ok := strings.CutSuffix(strings.ToLower(file), suffix)
-			if n, err := strconv.ParseUint(digits, 10, 30); ok && err == nil && n > 0 {
-				r.Kept = append(r.Kept, int(n))
-			}
-		}
-	}
-	slices.Sort(r.Kept)
-	r.Kept = slices.Compact(r.Kept)
-	return r, nil
-}
-
-func (s *Space) keptPath(name string, n int) string {
-	return s.path(keepDir, name, strconv.Itoa(n)+pageSuffix)
-}
-
-// ReadRevision returns revision n of a page, which may be the current one.
-func (s *Space) ReadRevision(name string, n int) ([]byte, error) {
-	s.moving.RLock()
-	defer s.moving.RUnlock()
-	return s.readRevision(name, n)
-}
-
-func (s *Space) readRevision(name string, n int) ([]byte, error) {
-	r, err := s.revisions(name)
-	switch {
-	case err != nil:
-		return nil, err
-	case !r.Has(n):
-		return nil, ErrNotFound
-	case n == r.Current:
-		return s.readPage(newBuffer, name)
-	}
-	if data, err := s.readKept(name, n); !absent(err) {
-		return data, err
-	}
-	return s.readAppended(name, n)
-}
-
-func (s *Space) readKept(name string, n int) ([]byte, error) {
-	for _, spelling := range spellings(name) {
-		for _, suffix := range []string{pageSuffix, strings.ToUpper(pageSuffix)} {
-			if data, _, err := s.readFile(s.path(keepDir, spelling, strconv.Itoa(n)+suffix)); !absent(err) {
-				return data, err
-			}
-		}
-	}
-	return nil, ErrNotFound
+func (s *Space) isLink(name string) bool {
+	_, err := s.wiki.root.Readlink(name)
+	return err == nil
 }

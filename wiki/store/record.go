@@ -54,7 +54,13 @@ const (
 )
 
 // noteKinds is never changed.
-var noteKinds = [...]Kind{editedNote: Edited, appendedNote: Appended, commentedNote: Commented, renamedNote: Renamed, movedNote: Edited}
+var noteKinds = [...]Kind{
+	editedNote:    Edited,
+	appendedNote:  Appended,
+	commentedNote: Commented,
+	renamedNote:   Renamed,
+	movedNote:     Edited,
+}
 
 func (b noteBits) kind() noteBits { return b &^ partialNote }
 func (b noteBits) exists() bool   { return b != noNote && b != unloggedNote }

@@ -9,13 +9,13 @@ import (
 // refresh catches up with what others did to the given files in page/, or to
 // all of them, and to the log.
 func (s *Space) refresh(files []string, all bool) {
-	err := s.locked(func(writable error) error { return s.refreshLocked(files, all, writable) })
+	err := s.locked(func(unwritable error) error { return s.refreshLocked(files, all, unwritable) })
 	if err != nil {
 		s.wiki.log.Warn("cannot follow a change on disk", "space", s.dir, "error", err)
 	}
 }
 
-func (s *Space) refreshLocked(files []string, all bool, writable error) error {
+func (s *Space) refreshLocked(files []string, all bool, unwritable error) error {
 	before := s.history
 	relogged := s.historyChanged()
 	found := s.look(files)
@@ -39,7 +39,7 @@ func (s *Space) refreshLocked(files []string, all bool, writable error) error {
 			return err
 		}
 	}
-	a := &accounting{Space: s, before: before, writable: writable}
+	a := &accounting{Space: s, before: before, unwritable: unwritable}
 	return a.account(found)
 }
 
@@ -96,9 +96,9 @@ func (s *Space) retryOverdue() {
 	if len(names) == 0 {
 		return
 	}
-	_ = s.locked(func(writable error) error { // it was reported the first time
-		if writable != nil {
-			return writable
+	_ = s.locked(func(unwritable error) error { // it was reported the first time
+		if unwritable != nil {
+			return unwritable
 		}
 		clear(s.overdue)
 		if err := s.catchUpWith(names...); err != nil {

@@ -76,10 +76,13 @@ func (s *Space) checkRenaming(page Renaming, companions []Renaming) error {
 		if err := s.checkCase(each.To, false); err != nil {
 			return err
 		}
+
+		isCompanion := i > 0
+		wantsOldName := isCompanion && each.To == page.From
+		isTaken := s.Page(each.To) != nil || s.exists(s.path(pageDir, each.To+pageSuffix))
 		// The comments on a deleted page make way with it.
-		makesWay := i > 0 && each.To == comments.On(page.To) && each.To != page.From && s.isUsed(page.To)
-		isTaken := s.Page(each.To) != nil || s.exists(s.path(pageDir, each.To+pageSuffix)) || i > 0 && each.To == page.From
-		if isTaken && !makesWay {
+		makesWay := isCompanion && each.To == comments.On(page.To) && s.isUsed(page.To)
+		if wantsOldName || isTaken && !makesWay {
 			return NameError(fmt.Sprintf("“%s” is taken by another page", each.To))
 		}
 	}
@@ -172,7 +175,8 @@ func (s *Space) addRevision(j *journal, c *Change) (staged string, err error) {
 	text, err := s.currentText(old.Name)
 	if errors.Is(err, ErrTooLarge) {
 		return "", nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return "", err
 	}
 	own, err := s.stageCopy(c.Name, ownCopy{revision: int(c.Revision), text: text}, old.Modified())
@@ -192,10 +196,11 @@ func (s *Space) commitMoves(j journal, changes []Change, updates map[string]*Pag
 	} else {
 		err = s.commit(j, changes)
 	}
-	if err == nil {
-		s.publish(updates, changes...)
+	if err != nil {
+		return err
 	}
-	return err
+	s.publish(updates, changes...)
+	return nil
 }
 
 // movesOf returns the moves that take all there is of a page to a free name.

@@ -18,7 +18,8 @@ func (s *Space) repair() error {
 	data, _, err := s.readFile(name)
 	if absent(err) {
 		return nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return err
 	}
 	var j journal

@@ -45,9 +45,9 @@ func (s *Space) writing(name string, file bool, do func() error) error {
 
 // exclusively runs do with the space locked and its log up to date.
 func (s *Space) exclusively(do func() error) error {
-	return s.locked(func(writable error) error {
-		if writable != nil {
-			return writable
+	return s.locked(func(unwritable error) error {
+		if unwritable != nil {
+			return unwritable
 		}
 		if err := s.refreshLocked(nil, false, nil); err != nil {
 			return err
@@ -61,11 +61,6 @@ func (s *Space) exclusively(do func() error) error {
 		}
 		return err
 	})
-}
-
-// Update is Save without a note.
-func (s *Space) Update(name string, by Author, edit func(old []byte) ([]byte, error)) error {
-	return s.Save(name, Edit{Author: by}, edit)
 }
 
 // Save replaces a page's text by what edit makes of it, with no other change
@@ -106,6 +101,7 @@ func (s *Space) saveLocked(name string, by deed, old, text []byte) error {
 	case len(text) > 0 && bytes.Equal(text, old):
 		return nil
 	}
+
 	r, err := s.revisions(name)
 	if err != nil {
 		return err
@@ -129,6 +125,7 @@ func (s *Space) savePage(c Change, r Revisions, old, text []byte) error {
 	if was != nil {
 		target = s.path(pageDir, was.file)
 	}
+
 	m, err := s.stageFor(target, text)
 	if err != nil {
 		return err
@@ -169,7 +166,7 @@ func (s *Space) savePage(c Change, r Revisions, old, text []byte) error {
 	}
 	s.publish(map[string]*Page{c.Name: p}, changes...)
 	if was != nil {
-		s.dropCopy(c.Name, r.Current-1, old)
+		s.dropKept(c.Name, r.Current-1, old)
 	}
 	return nil
 }

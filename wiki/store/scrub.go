@@ -136,15 +136,17 @@ func (x *scrubber) scrubNotes(notes []byte) {
 	slices.Sort(staying)
 
 	rest := make([]byte, 0, len(notes))
-	offset := uint32(0)
+	var offset uint32
 	var note rawNote
 	for line := range bytes.Lines(notes) {
 		_, isErased := slices.BinarySearch(erased, offset)
 		_, stays := slices.BinarySearch(staying, offset)
 		offset += uint32(len(line))
+
 		readable := note.parse(line) == nil
 		key, _ := note.key()
-		isOrphan := readable && !stays && string(note.name) == x.name && key.action.OnFile() == x.file // its line has gone before
+		namesIt := string(note.name) == x.name && key.action.OnFile() == x.file
+		isOrphan := readable && namesIt && !stays // its line in the log has gone before
 		switch {
 		case isErased || isOrphan:
 			x.result.changed = true

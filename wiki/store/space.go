@@ -52,7 +52,7 @@ func (s *Space) path(parts ...string) string {
 func (s *Space) close() {
 	s.stopIndexing()
 	s.indexing.Wait()
-	s.mendIndex()
+	s.mendNameList()
 }
 
 // Page returns the page of that name, or nil.
@@ -107,7 +107,8 @@ func (s *Space) publish(updates map[string]*Page, changes ...Change) {
 		if old != nil {
 			replaced = append(replaced, old)
 		}
-		if p != nil && s.index != nil { // the new pages go in first, and the old ones out last, so that no search misses both
+		// The new pages go into the index first, and the old ones out last, so that no search misses both.
+		if p != nil && s.index != nil {
 			s.learn(p)
 		}
 	}
@@ -127,6 +128,6 @@ func (s *Space) publish(updates map[string]*Page, changes ...Change) {
 		s.index.Remove(find.ID(old.id.Load()))
 	}
 	if namesChange {
-		s.writeIndex()
+		s.writeNameList()
 	}
 }

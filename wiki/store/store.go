@@ -69,18 +69,23 @@ func Open(dir string, log *slog.Logger) (*Wiki, error) {
 	if err != nil {
 		return nil, err
 	}
-	// Locking the folder itself leaves no trace, and works when it is read-only.
 	w.log = log
+
+	// Locking the folder itself leaves no trace, and works when it is read-only.
 	w.lock = flock.New(w.dir, flock.SetFlag(os.O_RDONLY))
 	if runtime.GOOS == "windows" {
 		w.lock = flock.New(filepath.Join(w.dir, ".daphnis.lock"))
 	}
-	if locked, err := w.lock.TryLock(); err != nil {
+	locked, err := w.lock.TryLock()
+	if err != nil {
 		return nil, errors.Join(fmt.Errorf("cannot lock the wiki %q: %w", dir, err), w.Close())
-	} else if !locked {
-		_ = w.Close()
-		return nil, hint.With(fmt.Errorf("the wiki %q is in use by another server", dir), "stop that one first, or set another wiki.dir")
 	}
+	if !locked {
+		_ = w.Close()
+		inUse := fmt.Errorf("the wiki %q is in use by another server", dir)
+		return nil, hint.With(inUse, "stop that one first, or set another wiki.dir")
+	}
+
 	w.watcher = startWatcher(w, hasCheapEvents)
 	return w, nil
 }

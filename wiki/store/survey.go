@@ -20,7 +20,7 @@ func (s *Space) touched(scope undo.Scope) []touched {
 	return s.history.touched(scope)
 }
 
-// touched lists the one that was changed last first.
+// touched lists the things that have a change in scope, the most recently changed first.
 func (h *history) touched(scope undo.Scope) (list []touched) {
 	by, isName := h.wordIDs[scope.Author]
 	code := parseAuthor([]byte(scope.Author))
@@ -28,8 +28,10 @@ func (h *history) touched(scope undo.Scope) (list []touched) {
 	index := map[thingID]int{}
 	for i := len(h.records) - 1; i >= 0; i-- {
 		r := &h.records[i]
-		// A code stands only for editors without a name, since that is what the lists show.
-		isTheirs := isName && r.by == by || isCode && r.by == 0 && r.author == code
+		isTheirs := isName && r.by == by
+		if r.by == 0 { // a code stands only for editors without a name, since that is what the lists show
+			isTheirs = isCode && r.author == code
+		}
 		if !isTheirs || r.unix < scope.Since {
 			continue
 		}
@@ -87,7 +89,9 @@ func (c *backCounter) replacedBy(h *history, r *record) undo.Content {
 	}
 	wasDeleted := before != nil && (before.action == DeletedPage || before.action == DeletedFile)
 	if r.action.OnFile() {
-		return c.replacedUpload(&h.details[r.detail], r.action == SavedFile && wasDeleted, before != nil || r.action == DeletedFile)
+		cameBack := r.action == SavedFile && wasDeleted
+		existed := before != nil || r.action == DeletedFile
+		return c.replacedUpload(&h.details[r.detail], cameBack, existed)
 	}
 
 	// If keep/ is emptied, numbers are used again, and what they stood for is lost.
@@ -96,8 +100,9 @@ func (c *backCounter) replacedBy(h *history, r *record) undo.Content {
 		c.lowest = r.revision
 		c.next = undo.Content(r.revision - 1)
 	}
+	isFirst := before == nil && r.action == SavedPage && r.revision == 1
 	switch {
-	case wasDeleted || before == nil && r.action == SavedPage && r.revision == 1:
+	case wasDeleted || isFirst:
 		return undo.Nothing
 	case c.next < 1 || r.action == SavedPage && isReused:
 		return undo.Lost

@@ -67,7 +67,8 @@ func (s *Space) commitPoint(j journal) error {
 	}
 	if errors.Is(err, fs.ErrExist) || errors.Is(err, fs.ErrNotExist) {
 		return errChanged
-	} else if err != nil {
+	}
+	if err != nil {
 		return err
 	}
 	return s.syncDir(path.Dir(m.To))

@@ -65,12 +65,16 @@ func (s *Space) checkCase(name string, file bool) error {
 		}
 		nameOf := norm.NFC.String
 		if path.Base(path.Dir(place)) == pageDir {
-			nameOf = func(entry string) string { name, _ := pageName(entry); return name }
+			nameOf = func(entry string) string {
+				page, _ := pageName(entry)
+				return page
+			}
 		}
-		if other, found := takenFor(name, entries, nameOf, func(entry string) bool {
+		isSameFile := func(entry string) bool {
 			theirs, err := s.wiki.root.Lstat(path.Join(path.Dir(place), entry))
 			return err == nil && os.SameFile(info, theirs)
-		}); found {
+		}
+		if other := takenFor(name, entries, nameOf, isSameFile); other != "" {
 			return NameError(fmt.Sprintf("differs from “%s” only in letter case, which this server's disk ignores", other))
 		}
 	}
@@ -90,17 +94,18 @@ func (s *Space) mindsCase(place string) bool {
 	return !s.exists(dir + swapped)
 }
 
-// takenFor returns what a disk takes a name for, which it has said exists. Some
-// disks give each spelling a file number of its own; there the listing tells.
-func takenFor(name string, entries []string, nameOf func(string) string, isSameFile func(string) bool) (other string, found bool) {
+// takenFor returns the other name that a disk takes a name for, or "". The disk has said that
+// the name exists. Some disks give each spelling a file number of its own; there the listing tells.
+func takenFor(name string, entries []string, nameOf func(string) string, isSameFile func(string) bool) string {
 	listed := slices.ContainsFunc(entries, func(entry string) bool { return nameOf(entry) == name })
 	for _, entry := range entries {
-		other = nameOf(entry)
-		if other != name && strings.EqualFold(other, name) && (!listed || isSameFile(entry)) {
-			return other, true
+		other := nameOf(entry)
+		differsInCase := other != name && strings.EqualFold(other, name)
+		if differsInCase && (!listed || isSameFile(entry)) {
+			return other
 		}
 	}
-	return "", false
+	return ""
 }
 
 // hasNamesake reports whether another page has the same name in other letter case.

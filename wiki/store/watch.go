@@ -103,7 +103,7 @@ func (w *watcher) attach(f *folder) bool {
 	info, _ := w.wiki.root.Stat(f.space.path(pageDir))
 	// A folder that is removed and made again may get its old inode back, but loses its watch.
 	lost := f.watched && !slices.Contains(w.notify.WatchList(), path)
-	if !lost && (info == nil && f.info == nil || info != nil && f.info != nil && os.SameFile(info, f.info)) {
+	if !lost && isSameFolder(info, f.info) {
 		return false
 	}
 	f.info = info
@@ -112,6 +112,14 @@ func (w *watcher) attach(f *folder) bool {
 		f.watched = info != nil && w.notify.Add(path) == nil
 	}
 	return true
+}
+
+// isSameFolder takes nil for one that is absent.
+func isSameFolder(a, b fs.FileInfo) bool {
+	if a == nil || b == nil {
+		return a == nil && b == nil
+	}
+	return os.SameFile(a, b)
 }
 
 // collect only takes notes, so that the kernel's queue drains while a large
@@ -162,7 +170,8 @@ func (w *watcher) lostEvents() {
 func (w *watcher) run() {
 	ticker := time.NewTicker(watchTick)
 	defer ticker.Stop()
-	for warned := false; ; {
+	warned := false
+	for {
 		select {
 		case <-w.quit:
 			return
@@ -212,7 +221,7 @@ func (w *watcher) catchUp(s *Space) {
 	if all || relogged || len(files) > 0 {
 		s.refresh(files, all)
 	}
-	s.mendIndex()
+	s.mendNameList()
 	w.mendCopies(f)
 	if start.After(f.nextRetry) {
 		s.retryOverdue()
@@ -225,7 +234,7 @@ func (w *watcher) mendCopies(f *folder) {
 	s := f.space
 	was := f.copies
 	f.copies, _ = w.wiki.root.Stat(s.path(workDir, copyDir))
-	if was == nil || f.copies != nil && os.SameFile(was, f.copies) {
+	if was == nil || isSameFolder(was, f.copies) {
 		return
 	}
 	w.wiki.log.Warn("the server's copies of the pages were removed; making them again", "space", s.dir)
@@ -247,8 +256,11 @@ func (w *watcher) mendCopies(f *folder) {
 // differs reports whether page/ and the catalog disagree, without taking locks on disk.
 func (s *Space) differs() bool {
 	scanned, err := s.scan()
+	if err != nil {
+		return false
+	}
 	found := scanned.byName
 	pages := s.Pages()
-	return err == nil && (len(found) != len(pages) ||
-		slices.ContainsFunc(pages, func(p *Page) bool { return found[p.Name] == nil || !p.sameStat(found[p.Name]) }))
+	hasChanged := func(p *Page) bool { return found[p.Name] == nil || !p.sameStat(found[p.Name]) }
+	return len(found) != len(pages) || slices.ContainsFunc(pages, hasChanged)
 }

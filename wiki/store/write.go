@@ -28,10 +28,11 @@ func (s *Space) create(name string, r io.Reader) error {
 }
 
 func (s *Space) remove(name string) error {
-	if err := s.wiki.root.Remove(name); !absent(err) {
-		return err
+	err := s.wiki.root.Remove(name)
+	if absent(err) {
+		return nil
 	}
-	return nil
+	return err
 }
 
 func (s *Space) syncDir(dir string) error { return durable.SyncDir(s.wiki.root.Open(dir)) }

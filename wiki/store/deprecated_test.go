@@ -1,0 +1,48 @@
+package store_test
+
+import (
+	"fmt"
+	"io"
+	"strings"
+	"testing"
+
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
+	"daphnis/wiki/search"
+	"daphnis/wiki/store"
+)
+
+func TestDeprecatedNamesStillWork(t *testing.T) {
+	const ada store.Author = 1
+	const bob store.Author = 2
+	s := open(t, capsuletest.Files{})
+	expect.NoError(t, s.Update("a.txt", ada, func([]byte) ([]byte, error) { return []byte("a page\n"), nil }))
+	expect.NoError(t, s.SaveFile("a.txt", "text/plain", strings.NewReader("a file"), ada))
+	expect.NoError(t, s.DeleteFile("a.txt", bob))
+	expect.Equal(t, "the file is there after its deletion", s.HasFile("a.txt"), false)
+
+	expect.NoError(t, s.RestoreFile("a.txt", ada))
+	f, _, err := s.OpenFile("a.txt")
+	expect.NoError(t, err)
+	defer f.Close()
+	content, err := io.ReadAll(f)
+	expect.NoError(t, err)
+	expect.Equal(t, "the restored file", string(content), "a file")
+
+	actions := func(changes []store.Change) string {
+		var list []store.Action
+		for _, c := range changes {
+			list = append(list, c.Action)
+		}
+		return fmt.Sprint(list)
+	}
+	expect.Equal(t, "the file's history, but for the newest", actions(s.FileHistory("a.txt", 1, 10)),
+		fmt.Sprint([]store.Action{store.DeletedFile, store.SavedFile}))
+	byAda := s.Select(10, func(c store.Change) bool { return c.Author == ada })
+	expect.Equal(t, "Ada's changes", actions(byAda),
+		fmt.Sprint([]store.Action{store.SavedFile, store.SavedFile, store.SavedPage}))
+
+	q, err := search.Compile("page")
+	expect.NoError(t, err)
+	expect.Equal(t, "the page may match", s.Page("a.txt").MayMatch(q.Probe), true)
+}
