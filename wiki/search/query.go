@@ -1,6 +1,9 @@
 // Package search matches a text against words or a regular expression, in any
-// letter case and in bounded time. It serves programs that were written against
-// it; the wiki itself searches with an index.
+// letter case and in bounded time. It was the search of 0.1.0, and is kept for
+// programs that import it.
+//
+// Deprecated: The wiki searches with an index; request its /do/search. To search
+// a text of your own, use package regexp.
 package search
 
 import (

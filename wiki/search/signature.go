@@ -72,7 +72,9 @@ func grams(folded []byte, each func(uint64)) {
 	var window uint32
 	run := 0
 	for _, c := range folded {
-		if c < utf8.RuneSelf && (c < 'a' || c > 'z') && (c < '0' || c > '9') {
+		isLetter := c >= 'a' && c <= 'z' || c >= utf8.RuneSelf
+		isDigit := c >= '0' && c <= '9'
+		if !isLetter && !isDigit {
 			run = 0
 			continue
 		}
