@@ -49,7 +49,8 @@ func (c *call) perform(plan func(*call) (action, error)) (visit.Reply, error) {
 
 func (c *call) carryOut(plan func(*call) (action, error)) (visit.Reply, error) {
 	a, err := plan(c)
-	switch posted := c.r.Posted(); {
+	posted := c.r.Posted()
+	switch {
 	case err != nil && posted != nil && posted.Text != "": // what was typed comes back
 		return c.withProblem(c.formPage(action{title: "Not saved", label: "Your text", button: "Try again"}), err)
 	case err != nil:
@@ -87,20 +88,23 @@ func (c *call) byForm(a action) (visit.Reply, error) {
 	if a.form != nil {
 		shown, err = a.form(page.Form)
 	}
-	if err == nil && shown {
+	if err != nil {
+		return c.withProblem(page, err)
+	}
+	if shown {
 		return page, nil
 	}
-	if err == nil && c.needsEditor() {
-		err = c.requireEditor()
-	}
-	if err == nil {
-		var done visit.Reply
-		done, err = a.do(posted.Text)
-		if err == nil {
-			return done, nil
+
+	if c.needsEditor() {
+		if err := c.requireEditor(); err != nil {
+			return c.withProblem(page, err)
 		}
 	}
-	return c.withProblem(page, err)
+	done, err := a.do(posted.Text)
+	if err != nil {
+		return c.withProblem(page, err)
+	}
+	return done, nil
 }
 
 func (c *call) withProblem(page visit.Reply, err error) (visit.Reply, error) {
@@ -118,7 +122,7 @@ func (c *call) withProblem(page visit.Reply, err error) (visit.Reply, error) {
 
 func (c *call) dialog() *desk.Dialog {
 	g := &desk.Dialog{Request: c.r, Ticket: c.m.Ticket, Input: c.r.Input, WantsText: c.m.Form == route.Line}
-	if c.m.View == route.Comment { // the first release's tickets have no mark
+	if c.m.View == route.Comment { // the tickets of 0.1.0 have no mark
 		g.Ticket = cmp.Or(g.Ticket, c.m.Rest)
 	}
 	return g
@@ -138,11 +142,14 @@ func (c *call) byPrompt(a action) (visit.Reply, error) {
 	if g.WantsText && a.label != "" {
 		g.Title += ". " + a.label
 	}
+
 	ticket := desk.ParseTicket(g.Ticket)
 	stage := desk.ForAnswer
 	if editor == nil && c.needsEditor() {
 		stage = desk.ForToken
 	}
+	needsNewTicket := ticket.Stage == desk.ForAnswer || ticket.Stage == desk.NoTicket && !g.WantsText
+
 	switch {
 	case a.overview && g.Ticket == "" && c.r.Input == "":
 		doc := append(c.titled(a.title), a.about...)
@@ -151,7 +158,7 @@ func (c *call) byPrompt(a action) (visit.Reply, error) {
 		return c.show(a.title, doc), nil
 	case c.r.TokenRefusal != nil:
 		return visit.Reply{}, c.r.TokenRefusal
-	case stage == desk.ForToken && (ticket.Stage == desk.ForAnswer || ticket.Stage == desk.NoTicket && !g.WantsText):
+	case stage == desk.ForToken && needsNewTicket:
 		return visit.Redirect(c.Desk.Link(g, stage, "")), nil
 	case stage == desk.ForToken && g.WantsText:
 		return visit.Reply{Status: gemini.StatusSensitiveInput, Meta: a.title + ". First, the token" + c.onlyOnce()}, nil

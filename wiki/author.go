@@ -13,7 +13,8 @@ import (
 
 const (
 	maxEditorName = 64
-	aboutCodes    = "A four-digit code stands for an editor without a name, and is the same for all edits from one address. 0000 is a change made on the server's disk."
+	aboutCodes    = "A four-digit code stands for an editor without a name, and is the same for all edits from one address. " +
+		"0000 is a change made on the server's disk."
 )
 
 // CheckEditorName returns why an editor cannot have a name, or nil.
@@ -77,7 +78,8 @@ func paint(c store.Change, s style) string {
 		if s == colour {
 			painted = fmt.Appendf(painted, "\x1b[%d;%dm%c", 30+7-n, 40+n, digit)
 		} else { // the same eight hues, softened
-			painted = fmt.Appendf(painted, "\x1b[38;2;0;0;0;48;2;%d;%d;%dm%c", 140+n&1*100, 140+n>>1&1*100, 140+n>>2*100, digit)
+			level := func(bit int) int { return 140 + 100*(n>>bit&1) }
+			painted = fmt.Appendf(painted, "\x1b[38;2;0;0;0;48;2;%d;%d;%dm%c", level(0), level(1), level(2), digit)
 		}
 	}
 	return string(painted) + gemtext.Reset

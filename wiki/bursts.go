@@ -42,7 +42,8 @@ func (s *Site) bursts(changes []spaceChange) (list []burst) {
 }
 
 func isEdit(c store.Change) bool {
-	return c.Action == store.SavedPage && (c.Note == nil || c.Note.Kind != store.Renamed) && c.Displaced() == ""
+	isRenaming := c.Note != nil && c.Note.Kind == store.Renamed
+	return c.Action == store.SavedPage && !isRenaming && c.Displaced() == ""
 }
 
 func (b burst) oldest() spaceChange { return b[len(b)-1] }

@@ -31,7 +31,7 @@ type spaceChange struct {
 // recent returns a window on the changes of some spaces, newest first, with
 // one more than asked for if there is one.
 func recent(spaces []*space, w window, latest bool) []spaceChange {
-	skip := 0
+	var skip int
 	if len(spaces) == 1 {
 		skip = w.from
 	} else if w.from > deepestMerge {
@@ -69,6 +69,7 @@ func (c *call) changes() (visit.Reply, error) {
 	default:
 		spaces = []*space{c.space}
 	}
+
 	list := recent(spaces, w, latest)
 	log := c.newChangeLog(title, w)
 	if len(list) == 0 {
@@ -95,9 +96,10 @@ func (c *call) history() (visit.Reply, error) {
 		return visit.Reply{}, err
 	}
 	list := sp.History(name, w.from, w.count+1)
-	if len(list) == 0 && revisions.Current == 0 && len(revisions.Kept) == 0 {
-		return visit.Reply{}, c.missing(name, false, 0)
+	if len(list) == 0 && !hasAny(revisions) {
+		return visit.Reply{}, c.missing(name)
 	}
+
 	title := "History of " + name
 	log := c.newChangeLog(title, w)
 	if revisions.Current == 0 && len(revisions.Kept) > 0 && c.canEditHere() {
@@ -155,15 +157,9 @@ func (l *changeLog) reply(title string, links gemtext.Doc) visit.Reply {
 // add writes one entry. A page's history passes its revisions, so that those
 // that were pruned get no links; the other lists save themselves the look.
 func (l *changeLog) add(b burst, revisions *store.Revisions) {
-	change := b[0]
-	when := l.timeOf(change.Change)
-	if day := when.Format(time.DateOnly); day != l.day {
-		l.day = day
-		l.doc.Heading(2, day)
-	}
-	l.doc.Raw(clockOf(when), " by ", b.describe(l.style))
-	l.codes = l.codes || slices.ContainsFunc(b, func(c spaceChange) bool { return !isNamed(c.Change) })
+	l.addByline(b)
 
+	change := b[0]
 	sp := change.space
 	name := change.Name
 	n := int(change.Revision)
@@ -174,7 +170,9 @@ func (l *changeLog) add(b burst, revisions *store.Revisions) {
 		label = "[" + l.labelOf(sp) + "] " + name
 	}
 	url := func(route string) string { return origin + sp.url(route, name) }
-	isKept := revisions == nil || revisions.Has(n) && (l.lowest == 0 || n < l.lowest)
+	has := func(n int) bool { return revisions == nil || revisions.Has(n) }
+	isKept := has(n) && (l.lowest == 0 || n < l.lowest)
+
 	switch {
 	case change.Action == store.DeletedFile && change.Latest && l.canEditHere():
 		l.doc.Link(url("do/restore")+"/"+whileDeleted, label+" (deleted file)")
@@ -196,6 +194,7 @@ func (l *changeLog) add(b burst, revisions *store.Revisions) {
 	if change.Action != store.SavedPage {
 		return
 	}
+
 	if revisions == nil {
 		l.doc.Link(url("history")+styled, "History")
 	} else {
@@ -204,18 +203,31 @@ func (l *changeLog) add(b burst, revisions *store.Revisions) {
 	if former := change.Displaced(); former != "" && len(sp.History(former, 0, 1)) > 0 {
 		l.doc.Link(origin+sp.url("history", former)+styled, "History of the deleted page that had this name")
 	}
-	if n > 1 && isKept && (revisions == nil || revisions.Has(n-1)) {
+	if n > 1 && isKept && has(n-1) {
 		l.doc.Link(url("diff")+"/"+strconv.Itoa(b.before())+"/"+strconv.Itoa(n)+styled, "Differences")
 	}
 }
 
+// addByline says when a burst was made and by whom, under a heading if that is another day.
+func (l *changeLog) addByline(b burst) {
+	when := l.timeOf(b[0].Change)
+	if day := when.Format(time.DateOnly); day != l.day {
+		l.day = day
+		l.doc.Heading(2, day)
+	}
+	l.doc.Raw(clockOf(when), " by ", b.describe(l.style))
+	l.codes = l.codes || slices.ContainsFunc(b, func(c spaceChange) bool { return !isNamed(c.Change) })
+}
+
 // addUnlogged lists the kept revisions from before the log begins.
 func (l *changeLog) addUnlogged(name string, revisions store.Revisions, before int) {
-	for i, n := 0, revisions.Before(before); n > 0 && i < mostChanges; i, n = i+1, revisions.Before(n) {
-		if i == 0 {
-			l.doc.Heading(2, "Earlier revisions")
-		}
+	n := revisions.Before(before)
+	if n > 0 {
+		l.doc.Heading(2, "Earlier revisions")
+	}
+	for shown := 0; n > 0 && shown < mostChanges; shown++ {
 		l.doc.Link(fmt.Sprint(l.space.url("page", name), "/", n), versionOf(name, n))
+		n = revisions.Before(n)
 	}
 }
 

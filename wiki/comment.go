@@ -13,25 +13,30 @@ import (
 )
 
 const (
-	commentsPrefix = comments.Prefix
-	maxComment     = 2000
+	maxComment = 2000
 	// maxBylines is how many of a page's latest comments show their date and author.
 	maxBylines = 5000
 	// Besides its text, a page of comments takes about this much of the disk, and so does each comment.
-	pageOverhead, commentOverhead = 16 << 10, 256
+	pageOverhead    = 16 << 10
+	commentOverhead = 256
 )
 
-func commentsOn(name string) string { return comments.On(name) }
-
 func (c *call) commentLinks(doc *gemtext.Doc, name string) {
-	if subject, ok := strings.CutPrefix(name, commentsPrefix); ok && c.space.Page(subject) != nil {
+	if subject, ok := strings.CutPrefix(name, comments.Prefix); ok && c.space.Page(subject) != nil {
 		doc.Link(c.space.url("page", subject), "Back to "+subject)
-	} else if theirs := c.space.Page(commentsOn(name)); theirs != nil {
+	} else if theirs := c.space.Page(comments.On(name)); theirs != nil {
 		doc.Link(c.space.url("page", theirs.Name), c.commentsLabel(theirs))
 	}
-	if c.Comments == CommentsOpen && !c.onlyReads() || c.Comments == CommentsToken && c.canEditHere() {
+	if c.canCommentHere() {
 		doc.Link(c.space.url("do/comment", name), "Leave a comment")
 	}
+}
+
+func (c *call) canCommentHere() bool {
+	if c.Comments == CommentsOpen {
+		return !c.onlyReads()
+	}
+	return c.Comments == CommentsToken && c.canEditHere()
 }
 
 func (c *call) comment() (action, error) {
@@ -40,12 +45,15 @@ func (c *call) comment() (action, error) {
 	}
 	target := c.present(c.m.Name)
 	back := c.space.url("page", target)
-	if !strings.HasPrefix(target, commentsPrefix) {
-		target = commentsOn(target)
+	if !strings.HasPrefix(target, comments.Prefix) {
+		target = comments.On(target)
 	}
 	return action{
-		title: "Comment on " + strings.TrimPrefix(target, commentsPrefix), label: "Your comment", button: "Comment", back: back,
-		do: func(text string) (visit.Reply, error) { return c.addComment(target, text) },
+		title:  "Comment on " + strings.TrimPrefix(target, comments.Prefix),
+		label:  "Your comment",
+		button: "Comment",
+		back:   back,
+		do:     func(text string) (visit.Reply, error) { return c.addComment(target, text) },
 	}, c.checkNewName(target)
 }
 
@@ -57,8 +65,10 @@ func (c *call) addComment(target, comment string) (visit.Reply, error) {
 	case len(comment) > maxComment:
 		return visit.Reply{}, tooLarge("comment", maxComment)
 	}
+
 	line := comments.Mark + comment
-	return c.update(target, store.Note{Kind: store.Commented, Comment: store.Checksum([]byte(line))}, func(old []byte) ([]byte, error) {
+	note := store.Note{Kind: store.Commented, Comment: store.Checksum([]byte(line))}
+	return c.update(target, note, func(old []byte) ([]byte, error) {
 		text, _ := textfile.Decode(old)
 		var doc gemtext.Doc
 		doc.Include(text)
@@ -66,8 +76,8 @@ func (c *call) addComment(target, comment string) (visit.Reply, error) {
 		case bytes.HasPrefix(doc, []byte(line+"\n")) || bytes.Contains(doc, []byte("\n"+line+"\n")):
 			return nil, refuse("This comment is there already")
 		case c.r.Editor == nil && c.MaxCommentsSize > 0 && c.commentsSize()+int64(len(line)) > c.MaxCommentsSize:
-			return nil, refuse("This wiki has no room for more comments without a token: its limit is %s, set by wiki.max_comments_size",
-				units.FullSize(c.MaxCommentsSize))
+			return nil, refuse("This wiki has no room for more comments without a token: "+
+				"its limit is %s, set by wiki.max_comments_size", units.FullSize(c.MaxCommentsSize))
 		}
 		doc.Gap()
 		doc.Text(line)
@@ -78,7 +88,7 @@ func (c *call) addComment(target, comment string) (visit.Reply, error) {
 // commentsSize is what the comments of the space take: each page, its kept copy and our own, and the log.
 func (c *call) commentsSize() (size int64) {
 	for _, p := range c.space.Pages() {
-		if strings.HasPrefix(p.Name, commentsPrefix) {
+		if strings.HasPrefix(p.Name, comments.Prefix) {
 			size += 3*p.Size() + pageOverhead
 			for _, last := range c.space.History(p.Name, 0, 1) {
 				size += int64(last.Revision) * commentOverhead
@@ -91,7 +101,7 @@ func (c *call) commentsSize() (size int64) {
 // bylines maps the checksum of each comment on a page to its date and author.
 // They are not in the text, which stays as Phoebe has it and cannot forge them.
 func (c *call) bylines(name string) map[uint32]string {
-	if !strings.HasPrefix(name, commentsPrefix) {
+	if !strings.HasPrefix(name, comments.Prefix) {
 		return nil
 	}
 	lines := map[uint32]string{}

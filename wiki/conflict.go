@@ -58,7 +58,8 @@ func (c *call) reconcile(form *visit.Form, name string, text, current []byte) ([
 		case !again && c.mayHaveSaved(form, name):
 			why = maybeOwnSave
 		default:
-			if merged := merge.Texts(string(start), result.Mine, result.Theirs); strings.TrimSpace(merged.Mine) != "" {
+			merged := merge.Texts(string(start), result.Mine, result.Theirs)
+			if strings.TrimSpace(merged.Mine) != "" {
 				result = merged
 			}
 		}
@@ -75,7 +76,8 @@ func (c *call) reconcile(form *visit.Form, name string, text, current []byte) ([
 		text = []byte(result.Mine)
 	}
 
-	if open := shown.Open(string(theirs), string(text)); open.Any() && !form.Replace {
+	open := shown.Open(string(theirs), string(text))
+	if open.Any() && !form.Replace {
 		return nil, &conflict{current, string(text), open, stillOpen}
 	}
 	return text, nil

@@ -25,9 +25,11 @@ const (
 func (c *call) data() (visit.Reply, error) {
 	place := &share.Claim{Pool: c.archives, Visitor: bump.VisitorOf(c.r.Addr), Cut: c.r.Memory.Cut}
 	if !place.Grow(c.r.Context, 1, archivePatience) {
-		return visit.Reply{}, gemini.Errorf(gemini.StatusUnavailable, "The wiki is being downloaded just now, by you or by others; try again in a minute")
+		return visit.Reply{}, gemini.Errorf(gemini.StatusUnavailable,
+			"The wiki is being downloaded just now, by you or by others; try again in a minute")
 	}
 	c.r.Hold(place)
+
 	spaces := []*space{c.space}
 	if c.space.name == "" {
 		spaces = slices.DeleteFunc(slices.Clone(c.spacesInSight()), func(sp *space) bool { return sp.host != c.host })

@@ -8,7 +8,7 @@ import (
 func (c *call) deletePage() (action, error) {
 	name := c.m.Name
 	if c.space.Page(name) == nil {
-		return action{}, c.missing(name, false, 0)
+		return action{}, c.missing(name)
 	}
 	a := action{title: "Delete “" + name + "”", button: "Delete", back: c.space.url("page", name), summary: true}
 	a.about.Text("Its history stays, and you can bring the page back from there.")

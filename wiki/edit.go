@@ -27,7 +27,8 @@ func (c *call) newPage() (visit.Reply, error) {
 		reply := visit.Prompt(question)
 		reply.Title = "New page"
 		return reply, nil
-	} else if c.r.Web == nil {
+	}
+	if c.r.Web == nil {
 		return c.howToEdit(name)
 	}
 	if refusal, refused := visit.Refusal(c.checkNewName(name)); refused {
@@ -51,6 +52,7 @@ func (c *call) edit() (action, error) {
 		a.label = "Text of the new page"
 		a.about = c.aboutExisting(name)
 	}
+
 	var form *visit.Form
 	var text []byte
 	a.form = func(f *visit.Form) (shown bool, err error) {
@@ -147,7 +149,12 @@ func (c *call) saveForm(form *visit.Form, name string, text []byte) (visit.Reply
 // addLine lets clients without Titan write.
 func (c *call) addLine() (action, error) {
 	name := c.present(c.m.Name)
-	a := action{title: "Add to “" + name + "”", label: "The line to put at its end", button: "Add", back: c.space.url("page", name)}
+	a := action{
+		title:  "Add to “" + name + "”",
+		label:  "The line to put at its end",
+		button: "Add",
+		back:   c.space.url("page", name),
+	}
 	if c.space.Page(name) == nil {
 		a.title = "Start “" + name + "”"
 		a.label = "Its first line"

@@ -17,15 +17,10 @@ import (
 	"daphnis/wiki/internal/export"
 )
 
-// Export writes the current pages, the uploads and the static folders to dir
-// as HTML with relative links, and returns how many files that made. With
-// several hosts, each gets a folder. Private parts are left out. What cannot be read is skipped and
-// reported in the error.
-func (s *Site) Export(dir string) (written int, err error) {
-	return s.ExportChecking(dir, func(string, string) {})
-}
-
-// ExportChecking is Export, and calls dead for each link that leads nowhere.
+// ExportChecking writes the current pages, the uploads and the static folders to dir
+// as HTML with relative links, and returns how many files that made. It calls dead for
+// each link that leads nowhere. With several hosts, each gets a folder. Private parts
+// are left out. What cannot be read is skipped and reported in the error.
 func (s *Site) ExportChecking(dir string, dead func(page, link string)) (written int, err error) {
 	for _, name := range s.Hosts {
 		source := exported{s, s.hosts[name]}
@@ -45,7 +40,13 @@ type exported struct {
 }
 
 func (x exported) call(path string) *call {
-	return x.newCall(&visit.Request{Context: context.Background(), Time: time.Now(), Host: x.host.name, Path: path, Exported: true})
+	return x.newCall(&visit.Request{
+		Context:  context.Background(),
+		Time:     time.Now(),
+		Host:     x.host.name,
+		Path:     path,
+		Exported: true,
+	})
 }
 
 func (x exported) plan(plan *export.Copy) error {
@@ -56,6 +57,7 @@ func (x exported) plan(plan *export.Copy) error {
 			plan.Add(address, file, aliases...)
 		}
 	}
+
 	entries, err := x.host.static.Entries()
 	for _, sp := range x.host.spaces {
 		if sp.private {
@@ -78,8 +80,10 @@ func (x exported) plan(plan *export.Copy) error {
 	if len(x.call("/").spacesInSight()) > 1 && len(x.host.spaces) > 1 {
 		add("/do/spaces", "do/spaces.html")
 	}
+
 	for _, e := range entries {
-		switch sp, _ := x.host.locate(e.Address); {
+		sp, _ := x.host.locate(e.Address)
+		switch {
 		case sp.name != "" && e.AtRoot(): // the space answers there
 		case e.IsPrivate():
 		case strings.HasSuffix(e.Address, "/"):

@@ -43,10 +43,11 @@ func (h *host) id(path string) string { return gemini.Origin(h.name, 0) + path }
 
 func (c *call) changeFeed() (visit.Reply, error) {
 	spaces := []*space{c.space}
-	room := maxFeedHTML
 	if c.m.View == route.AllFeed {
 		spaces = c.spacesInSight()
 	}
+
+	room := maxFeedHTML
 	var entries []entry
 	list := recent(spaces, window{count: feedLength}, true)
 	for _, change := range list[:min(len(list), feedLength)] {
@@ -88,7 +89,13 @@ func (c *call) blogFeed() (visit.Reply, error) {
 	blog := c.space.Blog()
 	for _, p := range slices.Backward(blog[max(0, len(blog)-feedLength):]) {
 		link := c.space.url("page", p.Name)
-		e := entry{id: c.postID(p.Name), title: c.postLabel(p), link: c.r.Origin() + link, updated: p.Modified(), html: c.entryHTML(c.space, p.Name, &room)}
+		e := entry{
+			id:      c.postID(p.Name),
+			title:   c.postLabel(p),
+			link:    c.r.Origin() + link,
+			updated: p.Modified(),
+			html:    c.entryHTML(c.space, p.Name, &room),
+		}
 		e.published, _ = store.BlogDate(p.Name)
 		if last := c.space.History(p.Name, 0, 1); len(last) > 0 { // survives a copy, unlike the file's time
 			e.updated = last[0].Time()
@@ -128,14 +135,19 @@ func (c *call) entryHTML(sp *space, name string, room *int) string {
 func (c *call) feed(title string, entries []entry) (visit.Reply, error) {
 	self := c.here()
 	f := feed{
-		id: c.host.id(self), title: title, home: c.r.Origin() + c.space.prefix + "/", self: c.r.Origin() + self,
-		updated: time.Unix(0, 0), entries: entries,
+		id:      c.host.id(self),
+		title:   title,
+		home:    c.r.Origin() + c.space.prefix + "/",
+		self:    c.r.Origin() + self,
+		updated: time.Unix(0, 0),
+		entries: entries,
 	}
 	for _, e := range entries {
 		if e.updated.After(f.updated) {
 			f.updated = e.updated
 		}
 	}
+
 	mediaType := atomType
 	encode := f.atom
 	if strings.HasSuffix(self, "rss") {

@@ -51,10 +51,24 @@ func (f feed) atom(author string) ([]byte, error) {
 		Author  string    `xml:"author>name"`
 		Links   []xmlLink `xml:"link"`
 		Entries []item    `xml:"entry"`
-	}{ID: f.id, Title: f.title, Updated: stamp(f.updated), Author: author, Links: []xmlLink{{"alternate", f.home}, {"self", f.self}}}
+	}{
+		ID:      f.id,
+		Title:   f.title,
+		Updated: stamp(f.updated),
+		Author:  author,
+		Links:   []xmlLink{{"alternate", f.home}, {"self", f.self}},
+	}
 	for _, e := range f.entries {
-		doc.Entries = append(doc.Entries,
-			item{e.id, e.title, xmlLink{"alternate", e.link}, stamp(e.published), stamp(e.updated), cmp.Or(e.author, author), e.summary, content{"html", e.content()}})
+		doc.Entries = append(doc.Entries, item{
+			ID:        e.id,
+			Title:     e.title,
+			Link:      xmlLink{"alternate", e.link},
+			Published: stamp(e.published),
+			Updated:   stamp(e.updated),
+			Author:    cmp.Or(e.author, author),
+			Summary:   e.summary,
+			Content:   content{"html", e.content()},
+		})
 	}
 	return withXMLHeader(xml.MarshalIndent(doc, "", " "))
 }
@@ -84,7 +98,14 @@ func (f feed) rss(wiki string) ([]byte, error) {
 		Items       []item   `xml:"channel>item"`
 	}{Version: "2.0", Title: f.title, Link: f.home, Description: "New on " + wiki, Built: stamp(f.updated)}
 	for _, e := range f.entries {
-		doc.Items = append(doc.Items, item{e.title, e.link, guid{ID: e.id}, stamp(e.published), e.author, e.content()})
+		doc.Items = append(doc.Items, item{
+			Title:       e.title,
+			Link:        e.link,
+			GUID:        guid{ID: e.id},
+			Date:        stamp(e.published),
+			Creator:     e.author,
+			Description: e.content(),
+		})
 	}
 	return withXMLHeader(xml.MarshalIndent(doc, "", " "))
 }

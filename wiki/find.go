@@ -56,10 +56,10 @@ func (c *call) search() (visit.Reply, error) {
 	if err != nil {
 		return visit.Reply{}, refuse("Cannot search: %v", err)
 	}
+
 	title := heading + ": " + term
 	s := &searching{call: c, doc: c.titled(title), deadline: time.Now().Add(scanTime), text: c.space.reader()}
-	err = s.answer(q, term, w)
-	if err != nil {
+	if err := s.answer(q, term, w); err != nil {
 		return visit.Reply{}, err
 	}
 	reply := c.show(title, s.doc)
@@ -96,7 +96,8 @@ func (s *searching) answer(q *find.Query, term string, w window) error {
 // the expression. A test that finds a hit writes it.
 func (s *searching) tries(q *find.Query) iter.Seq[func() bool] {
 	return func(yield func(func() bool) bool) {
-		for _, s.q = range q.Readings() {
+		for _, reading := range q.Readings() {
+			s.q = reading
 			for try := range s.triesOfReading() {
 				if !yield(try) {
 					return
@@ -109,6 +110,7 @@ func (s *searching) tries(q *find.Query) iter.Seq[func() bool] {
 // triesOfReading yields pages by name, then by text, then mounted gemtext.
 func (s *searching) triesOfReading() iter.Seq[func() bool] {
 	return func(yield func(func() bool) bool) {
+		// One closure serves every page, so that a candidate costs no memory.
 		var p *store.Page
 		var byName bool
 		try := func() bool { return s.q.MatchesName(p.Name) == byName && s.tryPage(p.Name) }
@@ -139,9 +141,8 @@ func (s *searching) triesOfReading() iter.Seq[func() bool] {
 // run counts the window's start in candidates, not in hits, so that going on
 // costs nothing for those already shown. It reports whether the whole search found nothing.
 func (s *searching) run(q *find.Query, term string, w window) (nothing bool, err error) {
-	next := 0
-	hits := 0
-	more := false
+	var next, hits int
+	var more bool
 	for try := range s.tries(q) {
 		more = hits == w.count || next > w.from && time.Now().After(s.deadline)
 		if more {
@@ -160,6 +161,7 @@ func (s *searching) run(q *find.Query, term string, w window) (nothing bool, err
 		}
 		next++
 	}
+
 	onward := w.url(s.space.prefix+s.m.Path, next) + "?" + urlpath.Escape(term)
 	s.doc.Gap()
 	switch {
@@ -207,12 +209,8 @@ func (s *searching) tryText(url, name string, text []byte) bool {
 		name = textfile.Truncate(title, store.MaxName) + " (" + name + ")"
 	}
 	s.doc.Link(url, name)
-	open := "｢"
-	shut := "｣"
-	if s.r.Web != nil {
-		open = gemtext.Bold
-		shut = gemtext.Unbold
-	}
+
+	open, shut := emphasis(s.r.Web != nil)
 	whole := textfile.OneLine(string(line))
 	snippet, marked := s.q.Snippet(gemtext.Plain(whole), open, shut, s.deadline)
 	if address, isLink := strings.CutPrefix(whole, "=>"); isLink && !marked {

@@ -36,7 +36,8 @@ func (c *call) front() (visit.Reply, error) {
 	text, err := c.read(c.MainPage)
 	if errors.Is(err, visit.ErrBusy) {
 		return visit.Reply{}, err
-	} else if text == nil {
+	}
+	if text == nil {
 		text, _ = c.read(c.present(c.MainPage))
 	}
 	title, doc := c.headed(c.spaceTitle(), text)

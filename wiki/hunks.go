@@ -13,7 +13,8 @@ const (
 	// maxDiffLines is about how many changed lines a diff quotes.
 	maxDiffLines = 2000
 	// A change is shown with this many unchanged lines on each side, cut to a length.
-	contextLines, contextLength = 2, 200
+	contextLines  = 2
+	contextLength = 200
 )
 
 func (c *call) writeDiff(doc *gemtext.Doc, before, after []byte, painted bool) {
@@ -23,6 +24,7 @@ func (c *call) writeDiff(doc *gemtext.Doc, before, after []byte, painted bool) {
 	if len(hunks) == 0 {
 		doc.Text("The lines are the same.")
 	}
+
 	unread := string(after)
 	at := 1
 	context := func(from, end int) { // in lines of the new text, of which none is shown twice
@@ -34,6 +36,7 @@ func (c *call) writeDiff(doc *gemtext.Doc, before, after []byte, painted bool) {
 			}
 		}
 	}
+
 	for i, h := range hunks {
 		doc.Gap()
 		context(h.NewStart-contextLines, h.NewStart)
@@ -80,25 +83,29 @@ func lineRange(start, n int) string {
 	return fmt.Sprintf("lines %d–%d", start, start+n-1)
 }
 
+// emphasis returns what stands around a changed word or a search's match.
+func emphasis(painted bool) (open, shut string) {
+	if painted {
+		return gemtext.Bold, gemtext.Unbold
+	}
+	return "｢", "｣"
+}
+
 func quoteLines(doc *gemtext.Doc, lines []diff.Line, painted bool, hue string) {
-	start := ""
-	open := "｢"
-	shut := "｣"
-	end := ""
+	open, shut := emphasis(painted)
+	var start, end string
 	if painted {
 		start = hue
-		open = gemtext.Bold
-		shut = gemtext.Unbold
 		end = gemtext.Reset
 	}
 	for _, line := range lines {
 		var b strings.Builder
 		for _, span := range line {
-			if text := textfile.OneLine(span.Text); span.Changed {
-				b.WriteString(open + text + shut)
-			} else {
-				b.WriteString(text)
+			text := textfile.OneLine(span.Text)
+			if span.Changed {
+				text = open + text + shut
 			}
+			b.WriteString(text)
 		}
 		if len(line) == 0 {
 			b.WriteString("⏎")

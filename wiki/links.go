@@ -30,19 +30,22 @@ func (c *call) awaitIndex() error {
 	case <-c.space.Indexed():
 		return nil
 	case <-time.After(indexPatience):
-		return gemini.Errorf(gemini.StatusUnavailable, "The server has just started, and is still reading the pages; try again in a moment")
+		return gemini.Errorf(gemini.StatusUnavailable,
+			"The server has just started, and is still reading the pages; try again in a moment")
 	}
 }
 
 // linking returns the pages of the space that link to any of some names, in any way that a link can be written.
 func (c *call) linking(names ...string) ([]*store.Page, error) {
-	base := urlpath.Unescape(c.space.prefix) + "/page/"
-	var links []string
 	for _, name := range names {
-		if joined := strings.ReplaceAll(name, " ", "_"); joined != name && c.present(joined) != joined {
+		joined := strings.ReplaceAll(name, " ", "_")
+		if joined != name && c.present(joined) != joined {
 			names = append(slices.Clip(names), joined)
 		}
 	}
+
+	base := urlpath.Unescape(c.space.prefix) + "/page/"
+	var links []string
 	for _, name := range names {
 		for _, start := range []string{"page/", base, ".." + base, "//" + c.host.name + base} {
 			links = append(links, start+name)
@@ -69,7 +72,8 @@ func (c *call) backlinks() (visit.Reply, error) {
 	}
 	var about gemtext.Doc
 	if len(former) > 0 {
-		about.Textf("It was called “%s” before. Links to that still lead to it, and are listed too.", strings.Join(former, "” and “"))
+		about.Textf("It was called “%s” before. Links to that still lead to it, and are listed too.",
+			strings.Join(former, "” and “"))
 		about.Link(c.space.url("page", name), "Go to "+name)
 		about.Gap()
 	}
@@ -89,6 +93,7 @@ func (c *call) wanted() (visit.Reply, error) {
 	}
 	var all []linked
 	c.space.Links(func(link string, pages int) { all = append(all, linked{link, pages}) })
+
 	counts := map[string]int{}
 	for _, l := range all {
 		if strings.HasPrefix(l.link, "//") {
@@ -100,11 +105,14 @@ func (c *call) wanted() (visit.Reply, error) {
 		} else if l.link[0] != '/' {
 			l.link = path.Join("/", c.space.name, l.link)
 		}
-		if sp, m := c.host.find(l.link); sp == c.space && m.View == route.PageText && c.MissingFor(c.r, l.link) {
+		sp, m := c.host.find(l.link)
+		if sp == c.space && m.View == route.PageText && c.MissingFor(c.r, l.link) {
 			counts[m.Name] += l.pages
 		}
 	}
-	names := slices.SortedFunc(maps.Keys(counts), func(a, b string) int { return cmp.Or(counts[b]-counts[a], strings.Compare(a, b)) })
+
+	mostWantedFirst := func(a, b string) int { return cmp.Or(counts[b]-counts[a], strings.Compare(a, b)) }
+	names := slices.SortedFunc(maps.Keys(counts), mostWantedFirst)
 	return c.list("Wanted pages", nil, len(names), func(i int) (string, string) {
 		return c.space.url("page", names[i]), names[i] + " (linked from " + units.Count(counts[names[i]], "page") + ")"
 	})

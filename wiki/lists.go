@@ -1,14 +1,9 @@
 package wiki
 
 import (
-	"cmp"
-	"net/url"
-	"strings"
-
 	"daphnis/internal/base/urlpath"
 	"daphnis/internal/route"
 	"daphnis/internal/visit"
-	"daphnis/server/gemini"
 	"daphnis/wiki/gemtext"
 )
 
@@ -49,7 +44,9 @@ func (c *call) files() (visit.Reply, error) {
 		about.Link(c.space.prefix+"/do/upload", "Upload a file")
 		about.Gap()
 	}
-	reply, err := c.list("Files", about, len(names), func(i int) (string, string) { return c.space.url("file", names[i]), names[i] })
+	reply, err := c.list("Files", about, len(names), func(i int) (string, string) {
+		return c.space.url("file", names[i]), names[i]
+	})
 	reply.Modified = c.r.Time // file/ is not watched
 	return reply, err
 }
@@ -75,6 +72,7 @@ func (c *call) list(title string, about gemtext.Doc, n int, entry func(int) (url
 	if err := c.r.ReserveToShow(int64(end-start) * entrySize); err != nil {
 		return visit.Reply{}, err
 	}
+
 	doc := append(c.titled(title), about...)
 	if n == 0 {
 		doc.Text("There are none yet.")
@@ -88,39 +86,4 @@ func (c *call) list(title string, about gemtext.Doc, n int, entry func(int) (url
 	reply := c.show(title, doc)
 	reply.Layout = visit.List
 	return reply, nil
-}
-
-// originOf returns "" for a space of this host, and else how to reach its host by the same door.
-func (c *call) originOf(sp *space) string {
-	if sp.host == c.host {
-		return ""
-	} else if c.r.Web == nil {
-		return gemini.Origin(sp.host.name, c.r.Port)
-	}
-	origin, err := url.Parse(c.r.Web.Origin)
-	if err != nil {
-		return gemini.Origin(sp.host.name, c.r.Port)
-	}
-	return strings.TrimSuffix(origin.Scheme+"://"+gemini.Authority(sp.host.name, 0)+":"+origin.Port(), ":")
-}
-
-// labelOf names a space as seen from the one that is asked for; "" is that one.
-func (c *call) labelOf(sp *space) string {
-	if sp.host != c.host {
-		return strings.TrimSuffix(sp.host.name+"/"+sp.name, "/")
-	} else if sp == c.space {
-		return ""
-	}
-	return sp.name
-}
-
-func (c *call) spaces() (visit.Reply, error) {
-	doc := c.titled("Spaces")
-	for _, sp := range c.spacesInSight() {
-		doc.Link(c.originOf(sp)+sp.prefix+"/", cmp.Or(c.labelOf(sp), "Main space"))
-	}
-	doc.Gap()
-	doc.Link("/do/all/changes", "Changes in all spaces")
-	doc.Link("/do/all/atom", "Atom feed of all spaces")
-	return c.show("Spaces", doc), nil
 }

@@ -22,8 +22,7 @@ const (
 func (c *call) mendLinks(page, text string) (mended string, changed []string) {
 	from := &url.URL{Path: urlpath.Unescape(c.space.url("page", page))}
 	lines := slices.Collect(strings.Lines(text))
-	i := 0
-	links := 0
+	var i, links int
 	for line := range gemtext.Lines(text) {
 		if line.Kind == gemtext.Link && links < maxMendedLinks {
 			links++
@@ -45,7 +44,8 @@ func (c *call) mendLink(from *url.URL, line gemtext.Line) string {
 	}
 	path, _ := c.host.resolve(from, link)
 	sp, m := c.host.find(path)
-	if !sp.isOpenTo(c.r.Access) || m.Rest != "" || m.View != route.PageText && m.View != route.Upload {
+	isPageOrFile := m.View == route.PageText || m.View == route.Upload
+	if !sp.isOpenTo(c.r.Access) || m.Rest != "" || !isPageOrFile {
 		return ""
 	}
 	exists := func(name string) bool {

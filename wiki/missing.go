@@ -8,6 +8,7 @@ import (
 	"daphnis/internal/find"
 	"daphnis/internal/visit"
 	"daphnis/wiki/gemtext"
+	"daphnis/wiki/store"
 )
 
 const (
@@ -15,36 +16,49 @@ const (
 	maxSuggested = 5
 )
 
-// missing explains why there is no such page or revision, and what to do.
-func (c *call) missing(name string, numbered bool, revision int) error {
-	r, _ := c.space.Revisions(name) // only to word the message
-	message := "does not exist yet; you can write it at"
-	url := c.space.url("do/edit", name)
-	label := "Write it"
+// hasAny reports whether a page exists, or has left a revision behind.
+func hasAny(r store.Revisions) bool { return r.Current > 0 || len(r.Kept) > 0 }
+
+// missing explains why there is no such page, and what to do.
+func (c *call) missing(name string) error {
 	var links gemtext.Doc
-	switch {
-	case numbered && (r.Current > 0 || len(r.Kept) > 0):
-		message = fmt.Sprintf("has no revision %d; see", revision)
-		url = c.space.url("history", name)
-		label = "History"
-	case len(r.Kept) > 0:
-		message = "was deleted; editors can bring it back at"
-		url = c.space.url("do/undelete", name)
-		label = "Undelete it"
-	default:
-		others := c.namesakes(name)
-		for _, other := range others {
-			links.Link(c.space.url("page", other), "Did you mean “"+other+"”?")
-		}
-		if len(others) > 0 && c.r.Web != nil {
-			message = fmt.Sprintf("does not exist yet, but “%s” does. You can write it at", others[0])
-		} else if len(others) > 0 {
-			message = fmt.Sprintf("does not exist yet, but “%s” does, at %s; or you can write it at",
-				others[0], c.space.url("page", others[0]))
-		}
+	revisions, _ := c.space.Revisions(name) // only to word the message
+	if len(revisions.Kept) > 0 {
+		undelete := c.space.url("do/undelete", name)
+		links.Link(undelete, "Undelete it")
+		return visit.WithLinks(notFound("The page “%s” was deleted; editors can bring it back at %s", name, undelete), links)
 	}
-	links.Link(url, label)
-	return visit.WithLinks(notFound("The page “%s” %s %s", name, message, url), links)
+
+	others := c.namesakes(name)
+	for _, other := range others {
+		links.Link(c.space.url("page", other), "Did you mean “"+other+"”?")
+	}
+	edit := c.space.url("do/edit", name)
+	links.Link(edit, "Write it")
+
+	var message string
+	switch {
+	case len(others) == 0:
+		message = "does not exist yet; you can write it at"
+	case c.r.Web != nil:
+		message = fmt.Sprintf("does not exist yet, but “%s” does. You can write it at", others[0])
+	default:
+		message = fmt.Sprintf("does not exist yet, but “%s” does, at %s; or you can write it at",
+			others[0], c.space.url("page", others[0]))
+	}
+	return visit.WithLinks(notFound("The page “%s” %s %s", name, message, edit), links)
+}
+
+// missingRevision is missing for one revision of a page.
+func (c *call) missingRevision(name string, n int) error {
+	revisions, _ := c.space.Revisions(name) // only to word the message
+	if !hasAny(revisions) {
+		return c.missing(name)
+	}
+	history := c.space.url("history", name)
+	var links gemtext.Doc
+	links.Link(history, "History")
+	return visit.WithLinks(notFound("The page “%s” has no revision %d; see %s", name, n, history), links)
 }
 
 // namesakes returns the page whose name is alike. Failing that, it returns those whose

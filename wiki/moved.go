@@ -1,7 +1,6 @@
 package wiki
 
 import (
-	"net/url"
 	"strings"
 
 	"daphnis/internal/base/urlpath"
@@ -46,20 +45,11 @@ func (r Redirect) Apply(host, path string) (to string, fits bool) {
 func (c *call) moved() (reply visit.Reply, moved bool) {
 	for _, r := range c.Redirects {
 		to, fits := r.Apply(c.host.name, c.r.Path)
-		if !fits || c.m.View == route.Robots || c.r.Posted() != nil || to == urlpath.EscapePath(c.r.Path) {
-			continue
-		} else if to == "" {
-			return visit.Reply{Status: gemini.StatusGone, Meta: "This is gone for good"}, true
+		if fits && c.takesRedirect(to) {
+			return c.redirectTo(to, r.Temporary), true
 		}
-		if c.r.Input != "" && !strings.ContainsAny(to, "?#") {
-			to += "?" + urlpath.Escape(c.r.Input)
-		}
-		reply = visit.Redirect(to)
-		if !r.Temporary {
-			reply.Status = gemini.StatusPermanentRedirect
-		}
-		return reply, true
 	}
+
 	if c.m.About != route.APage || c.m.Changes {
 		return reply, false
 	}
@@ -68,73 +58,26 @@ func (c *call) moved() (reply visit.Reply, moved bool) {
 	if name == c.m.Name {
 		return reply, false
 	}
-	return visit.Redirect(strings.TrimSuffix(c.space.url(c.m.Path[1:], name)+"/"+urlpath.EscapePath(c.m.Rest), "/")), true
+	address := c.space.url(c.m.Path[1:], name) + "/" + urlpath.EscapePath(c.m.Rest)
+	return visit.Redirect(strings.TrimSuffix(address, "/")), true
 }
 
-func (c *call) present(name string) string { return c.space.present(name) }
-
-// present returns the page that a name leads to: itself, unless it has been
-// renamed, is written as its file is, or has underscores for its spaces.
-func (s *space) present(name string) string {
-	if s.Page(name) != nil {
-		return name
-	}
-	to := s.MovedTo(name)
-	if subject, ok := strings.CutPrefix(name, commentsPrefix); to == "" && ok && s.Page(subject) == nil && s.MovedTo(subject) != "" {
-		to = commentsOn(s.MovedTo(subject))
-	} else if stem := len(name) - len(".gmi"); to == "" && stem > 0 && strings.EqualFold(name[stem:], ".gmi") {
-		to = name[:stem]
-		if s.Page(to) == nil {
-			to = s.MovedTo(to)
-		}
-	}
-	if spaced := strings.ReplaceAll(name, "_", " "); to == "" && spaced != name && s.Page(s.present(spaced)) != nil {
-		to = s.present(spaced)
-	}
-	if to == "" || len(s.History(name, 0, 1)) > 0 { // a deleted page of that name has its own story
-		return name
-	}
-	return to
+// takesRedirect leaves out robots.txt, a form that is being sent, and a redirect to the very same address.
+func (c *call) takesRedirect(to string) bool {
+	return c.m.View != route.Robots && c.r.Posted() == nil && to != urlpath.EscapePath(c.r.Path)
 }
 
-// resolve returns the clean path that a link leads to, if it stays on the host.
-func (h *host) resolve(from, link *url.URL) (path string, ok bool) {
-	if link.Scheme != "" || link.Host != "" {
-		name, _ := gemini.CanonicalHost(link.Hostname())
-		if name != h.name || link.Scheme != "gemini" && link.Scheme != "" {
-			return "/", false
-		}
+// redirectTo passes the query on, unless the target has its own. An empty target is gone.
+func (c *call) redirectTo(to string, temporary bool) visit.Reply {
+	if to == "" {
+		return visit.Reply{Status: gemini.StatusGone, Meta: "This is gone for good"}
 	}
-	path, err := urlpath.Clean(from.ResolveReference(link).EscapedPath())
-	if err != nil {
-		return "/", false
+	if c.r.Input != "" && !strings.ContainsAny(to, "?#") {
+		to += "?" + urlpath.Escape(c.r.Input)
 	}
-	return path, true
-}
-
-// HasPage implements visit.Doorman.
-func (s *Site) HasPage(r *visit.Request) bool {
-	if s.hosts[r.Host] == nil {
-		return false
+	reply := visit.Redirect(to)
+	if !temporary {
+		reply.Status = gemini.StatusPermanentRedirect
 	}
-	c := s.newCall(r)
-	return c.space.isOpenTo(r.Access) && c.m.About == route.APage && c.space.Page(c.m.Name) != nil
-}
-
-// Missing reports whether a clean path is that of a public page which does not exist.
-func (s *Site) Missing(host, path string) bool { return s.MissingFor(&visit.Request{Host: host}, path) }
-
-// MissingFor is Missing for all pages that a request may read.
-func (s *Site) MissingFor(r *visit.Request, path string) bool {
-	host := r.Host
-	sp, m := s.hosts[host].find(path)
-	if !sp.isOpenTo(r.Access) || m.View != route.PageText || m.Rest != "" || sp.Page(sp.present(m.Name)) != nil {
-		return false
-	}
-	for _, redirect := range s.Redirects {
-		if to, fits := redirect.Apply(host, path); fits {
-			return to == ""
-		}
-	}
-	return true
+	return reply
 }

@@ -25,13 +25,15 @@ func (c *call) review(form *visit.Form, name string, text []byte) (shown bool, e
 		form.Preview = true
 	}
 	// A script sends no form id, and its text is saved as it is.
-	mayInterrupt := form.ID != "" && !form.Offered && form.Unresolved == "" && c.r.Editor != nil
+	isEditorsForm := form.ID != "" && c.r.Editor != nil
+	mayInterrupt := isEditorsForm && !form.Offered && form.Unresolved == ""
 	if !form.Preview && !mayInterrupt {
 		return false, nil
 	}
 
 	previewed := text
-	if edit, found := c.pastedMarkdown(name, string(text), form.Preview); found && accepted != acceptMarkdown {
+	edit, found := c.pastedMarkdown(name, string(text), form.Preview)
+	if found && accepted != acceptMarkdown {
 		converted, notice, err := c.converted(edit)
 		if err == nil {
 			previewed = c.offerConversion(form, text, converted, notice)

@@ -11,7 +11,6 @@ import (
 	"daphnis/internal/visit"
 	"daphnis/server/gemini"
 	"daphnis/wiki/gemtext"
-	"daphnis/wiki/internal/robots"
 	"daphnis/wiki/store"
 )
 
@@ -19,7 +18,8 @@ const plainText = "text/plain; charset=utf-8"
 
 // read returns a page's bytes, once there is memory to show them.
 func (c *call) read(name string) ([]byte, error) {
-	if p := c.space.Page(name); p != nil && p.Size() <= store.MaxPageSize {
+	p := c.space.Page(name)
+	if p != nil && p.Size() <= store.MaxPageSize {
 		if err := c.r.ReserveToShow(p.Size()); err != nil {
 			return nil, err
 		}
@@ -52,17 +52,23 @@ func (c *call) source() (data []byte, revision int, err error) {
 	default:
 		return nil, 0, notFound("A page's name can be followed only by a revision number")
 	}
-	if errors.Is(err, store.ErrNotFound) {
-		err = c.missing(c.m.Name, numbered, revision)
+	switch {
+	case !errors.Is(err, store.ErrNotFound):
+		return data, revision, err
+	case numbered:
+		return nil, 0, c.missingRevision(c.m.Name, revision)
 	}
-	return data, revision, err
+	return nil, 0, c.missing(c.m.Name)
 }
 
 // reader returns pages ready to show, or nil for one that cannot be read. Each
 // result lasts until the next call.
 func (s *space) reader() func(name string) []byte {
 	var memory []byte
-	reuse := func(n int) []byte { memory = slices.Grow(memory, n); return memory }
+	reuse := func(n int) []byte {
+		memory = slices.Grow(memory, n)
+		return memory
+	}
 	return func(name string) []byte {
 		data, _ := s.ReadInto(reuse, name)
 		text, _ := textfile.Decode(data)
@@ -143,7 +149,8 @@ func (c *call) pageLinks(name string) gemtext.Doc {
 }
 
 func (c *call) revisionNotice(name string, revision int) (doc gemtext.Doc) {
-	if revisions, _ := c.space.Revisions(name); revisions.Current == revision {
+	revisions, _ := c.space.Revisions(name) // without them, it counts as old
+	if revisions.Current == revision {
 		return nil
 	}
 	notice := fmt.Sprintf("This is an old revision (%d) of “%s”", revision, name)
@@ -203,7 +210,8 @@ func (c *call) openFile(name string) (visit.Reply, error) {
 	f, mediaType, err := c.space.OpenFile(name)
 	if errors.Is(err, store.ErrNotFound) {
 		return visit.Reply{}, notFound("The file “%s” does not exist; %s/do/files lists those that do", name, c.space.prefix)
-	} else if err != nil {
+	}
+	if err != nil {
 		return visit.Reply{}, err
 	}
 	if !static.IsType(mediaType) {
@@ -212,19 +220,4 @@ func (c *call) openFile(name string) (visit.Reply, error) {
 		mediaType = static.Label(f, mediaType)
 	}
 	return visit.Reply{Status: gemini.StatusSuccess, Meta: mediaType, Title: name, File: f}, nil
-}
-
-const robotsPage = "robots"
-
-// mergedRobots joins the speed bump's rules, the page "robots" and a mounted robots.txt.
-func (h *host) mergedRobots() (text []byte, overruled []string) {
-	if h.spaces[0].private {
-		return []byte(robotsKeepOut), nil
-	}
-	return robots.Merge(h.robots, append(h.static.Robots(), h.spaces[0].reader()(robotsPage))...)
-}
-
-func (c *call) robots() (visit.Reply, error) {
-	text, _ := c.host.mergedRobots()
-	return visit.Reply{Status: gemini.StatusSuccess, Meta: plainText, Body: text, Modified: c.r.Time}, nil
 }

@@ -15,6 +15,8 @@ const (
 	fancy  style = "fancy"  // 24-bit ANSI
 )
 
+func isStyle(segment string) bool { return style(segment) == colour || style(segment) == fancy }
+
 // window is the part of a list that an address asks for:
 // [/COUNT][/colour|/fancy][/from/N].
 type window struct {
@@ -32,8 +34,8 @@ func parseWindow(args []string, usual, most int) (w window, ok bool) {
 		w.counted = true
 		first, rest = shift(rest)
 	}
-	if s := style(first); s == colour || s == fancy {
-		w.style = s
+	if isStyle(first) {
+		w.style = style(first)
 		first, rest = shift(rest)
 	}
 	if first == "from" && len(rest) == 1 {

@@ -15,8 +15,6 @@ import (
 // it away before any view looks at the wiki. And a view that looks beyond its own
 // space asks spacesInSight or mayRead.
 
-const robotsKeepOut = "User-agent: *\nDisallow: /\n"
-
 func (s *Settings) isPrivate(host, space string) bool {
 	listed := slices.Contains(s.PrivateSpaces, space) || slices.Contains(s.PrivateSpaces, host+"/"+space)
 	return s.Private || listed
@@ -92,7 +90,8 @@ func (c *call) turnAway() (visit.Reply, error) {
 		return visit.Reply{}, err
 	}
 	if c.r.IsTitan() {
-		return visit.Reply{}, gemini.Errorf(gemini.StatusNotAuthorized, "This is private. Sign in first, at %s", c.r.Origin()+c.space.prefix+signInPath)
+		signIn := c.r.Origin() + c.space.prefix + signInPath
+		return visit.Reply{}, gemini.Errorf(gemini.StatusNotAuthorized, "This is private. Sign in first, at %s", signIn)
 	}
 	return c.toTokenPrompt(c.signInURL()), nil
 }
@@ -103,7 +102,8 @@ func (c *call) requireCertificate() error {
 	case id.OutOfDate || len(c.host.keys) == 0:
 		return c.r.Require(certs.Editor)
 	case id.Role == certs.Anonymous:
-		return gemini.Errorf(gemini.StatusCertificateRequired, "This needs a client certificate. Any will do: you are then asked for your token, once")
+		return gemini.Errorf(gemini.StatusCertificateRequired,
+			"This needs a client certificate. Any will do: you are then asked for your token, once")
 	}
 	return nil
 }
@@ -111,7 +111,8 @@ func (c *call) requireCertificate() error {
 // lockedOnTheWeb shows the form for signing in. A text that was sent comes back, with a field for the token.
 func (c *call) lockedOnTheWeb() (visit.Reply, error) {
 	if len(c.host.keys) == 0 {
-		return visit.Reply{}, gemini.Errorf(gemini.StatusNotAuthorized, "This is private, and can be read only over Gemini, with a client certificate")
+		return visit.Reply{}, gemini.Errorf(gemini.StatusNotAuthorized,
+			"This is private, and can be read only over Gemini, with a client certificate")
 	}
 	var page visit.Reply
 	if posted := c.r.Posted(); posted != nil && posted.Text != "" {

@@ -23,9 +23,12 @@ func tooLarge(what string, limit int64) error {
 	return visit.WithFault(refuse("The %s is too large: the limit is %s", what, units.FullSize(limit)), visit.TooLarge)
 }
 
-func noRoute() (visit.Reply, error) {
-	return visit.Reply{}, visit.WithLinks(notFound("There is nothing at this address; /do/index lists the pages"), []byte("=> /do/index All pages\n"))
+func nothingHere() error {
+	err := notFound("There is nothing at this address; /do/index lists the pages")
+	return visit.WithLinks(err, []byte("=> /do/index All pages\n"))
 }
+
+func noRoute() (visit.Reply, error) { return visit.Reply{}, nothingHere() }
 
 // number reads digits. One too large to hold counts as very large.
 func number(s string) (int, bool) {

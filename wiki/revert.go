@@ -37,15 +37,18 @@ func (c *call) revert() (action, error) {
 		case err != nil:
 			return err
 		case !ok || !revisions.Has(n):
-			return c.missing(name, true, n)
+			return c.missingRevision(name, n)
 		case isBound && c.stateOf(name) != expected && !c.isAt(name, n):
 			return c.editedSince(name, n)
 		}
 		return nil
 	}
 	return action{
-		title: fmt.Sprintf("Revert “%s” to revision %d", name, n), button: "Revert", back: c.space.url("history", name), summary: true,
-		do: func(string) (visit.Reply, error) { return c.bringBack(name, n, check) },
+		title:   fmt.Sprintf("Revert “%s” to revision %d", name, n),
+		button:  "Revert",
+		back:    c.space.url("history", name),
+		summary: true,
+		do:      func(string) (visit.Reply, error) { return c.bringBack(name, n, check) },
 	}, check()
 }
 
@@ -61,7 +64,7 @@ func (c *call) editedSince(name string, revision int) error {
 	var links gemtext.Doc
 	links.Link(since, fmt.Sprint("All that has changed since revision ", revision))
 	links.Link(c.undoURL(name, revision), "Undo all of that")
-	advice := ""
+	var advice string
 	if c.r.Web == nil {
 		advice = "; see " + since
 	}
@@ -80,7 +83,10 @@ func (c *call) undelete() (action, error) {
 		err = notFound("No revision of “%s” is kept", name)
 	}
 	return action{
-		title: fmt.Sprintf("Undelete “%s”", name), button: "Undelete", back: c.space.url("history", name), summary: true,
+		title:   fmt.Sprintf("Undelete “%s”", name),
+		button:  "Undelete",
+		back:    c.space.url("history", name),
+		summary: true,
 		do: func(string) (visit.Reply, error) {
 			return c.bringBack(name, revisions.Next()-1, func() error {
 				if c.space.Page(name) != nil {
@@ -95,10 +101,11 @@ func (c *call) undelete() (action, error) {
 // oldText returns a revision, ready to be saved again.
 func (c *call) oldText(name string, revision int) ([]byte, error) {
 	data, err := c.space.ReadRevision(name, revision)
-	if text, _ := textfile.ToUTF8(data); len(text) > 0 {
-		return text, err
+	text, _ := textfile.ToUTF8(data)
+	if len(text) == 0 { // saving that would delete the page
+		text = []byte("\n")
 	}
-	return []byte("\n"), err // nothing would delete
+	return text, err
 }
 
 // bringBack saves an old text as a new revision, unless check objects at the last
@@ -122,14 +129,15 @@ func (c *call) restore() (action, error) {
 	name := c.m.Name
 	switch {
 	case c.m.Rest != "" && c.m.Rest != whileDeleted:
-		_, err := noRoute()
-		return action{}, err
+		return action{}, nothingHere()
 	case c.m.Rest == whileDeleted && c.space.HasFile(name):
 		return action{}, visit.WithFault(refuse("Not restored: there is a file “%s” again", name), visit.Conflict)
 	}
 	versions, _ := c.space.FileVersions(name) // restoring says what is wrong
 	return action{
-		title: fmt.Sprintf("Restore the previous version of the file “%s”", name), button: "Restore", back: c.space.prefix + "/do/files",
+		title:  fmt.Sprintf("Restore the previous version of the file “%s”", name),
+		button: "Restore",
+		back:   c.space.prefix + "/do/files",
 		do: func(string) (visit.Reply, error) {
 			return c.change(name, c.space.url("file", name), store.Note{Summary: "Restored"}, func(by store.Edit) error {
 				return c.space.RestoreVersion(name, versions.Next()-1, by)

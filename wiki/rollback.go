@@ -37,9 +37,12 @@ func (c *call) rollback() (action, error) {
 	}
 	r := rollback{c, undo.Scope{Author: c.m.Name, Since: c.r.Time.Add(-period).Unix()}, period}
 	return action{
-		title: fmt.Sprintf("Undo the changes by %s of the last %s", c.m.Name, units.Words(period)), about: r.overview(),
-		button: "Undo these changes", back: c.space.prefix + "/do/changes", overview: true,
-		do: func(string) (visit.Reply, error) { return r.undoAll() },
+		title:    fmt.Sprintf("Undo the changes by %s of the last %s", c.m.Name, units.Words(period)),
+		about:    r.overview(),
+		button:   "Undo these changes",
+		back:     c.space.prefix + "/do/changes",
+		overview: true,
+		do:       func(string) (visit.Reply, error) { return r.undoAll() },
 	}, nil
 }
 
@@ -88,7 +91,8 @@ func (r rollback) lookBackLinks(doc *gemtext.Doc) {
 }
 
 func (r rollback) blockLink(doc *gemtext.Doc) {
-	if author := r.scope.Author; r.r.Client.Role == certs.Admin {
+	if r.r.Client.Role == certs.Admin {
+		author := r.scope.Author
 		doc.Link(route.BumpPath+"/author/"+urlpath.Escape(author), "Find the visitor behind "+author+", to block it")
 	}
 }

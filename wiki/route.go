@@ -2,6 +2,7 @@ package wiki
 
 import (
 	"errors"
+	"net/url"
 	"strings"
 
 	"daphnis/internal/base/urlpath"
@@ -145,11 +146,14 @@ func (c *call) route() (visit.Reply, error) {
 		return reply, nil
 	}
 	if c.m.View != route.PageText && route.Mountable(c.local) {
-		if reply, found, err := c.host.static.Serve(c.r, c.space.name != ""); found {
+		reply, found, err := c.host.static.Serve(c.r, c.space.name != "")
+		if found {
 			return reply, err
 		}
 	}
-	if plan := planOf(c.m.View); plan != nil && c.m.Changes {
+
+	plan := planOf(c.m.View)
+	if plan != nil && c.m.Changes {
 		return c.perform(plan)
 	}
 	show := viewOf(c.m.View)
@@ -181,10 +185,19 @@ func (h *host) find(path string) (*space, route.Match) {
 	return sp, route.Find(local, sp.name != "")
 }
 
-// TakesForm reports whether the web's forms post to path.
-func (s *Site) TakesForm(host, path string) bool {
-	_, m := s.hosts[host].find(path)
-	return m.Changes && m.Form != route.NoForm
+// resolve returns the clean path that a link leads to, if it stays on the host.
+func (h *host) resolve(from, link *url.URL) (path string, ok bool) {
+	if link.Scheme != "" || link.Host != "" {
+		name, _ := gemini.CanonicalHost(link.Hostname())
+		if name != h.name || link.Scheme != "gemini" && link.Scheme != "" {
+			return "/", false
+		}
+	}
+	path, err := urlpath.Clean(from.ResolveReference(link).EscapedPath())
+	if err != nil {
+		return "/", false
+	}
+	return path, true
 }
 
 // SpaceOf returns how the URLs of a path's space start: "" or "/NAME".

@@ -33,8 +33,10 @@ func (c *call) by(note store.Note) (store.Edit, error) {
 	if c.r.Editor != nil {
 		note.By = c.r.Editor.Name
 	}
+
 	visitor := bump.VisitorOf(c.r.Addr)
-	code := store.Author(binary.BigEndian.Uint16(c.Secret.Sum("author", visitor.Addr().AsSlice())))%store.MaxAuthor + 1
+	hash := c.Secret.Sum("author", visitor.Addr().AsSlice())
+	code := store.Author(binary.BigEndian.Uint16(hash))%store.MaxAuthor + 1
 	c.Desk.Wrote(desk.Writer{Code: code.String(), Name: note.By, Visitor: visitor, Last: c.r.Time})
 	return store.Edit{Author: code, Note: &note}, nil
 }
@@ -63,7 +65,8 @@ func (c *call) update(name string, note store.Note, edit func(old []byte) ([]byt
 
 // explain turns the failure of a change into words for the visitor.
 func (c *call) explain(err error, name string) error {
-	if _, told := errors.AsType[*gemini.Error](err); told || err == nil {
+	_, isWorded := errors.AsType[*gemini.Error](err)
+	if err == nil || isWorded {
 		return err
 	}
 	if bad, ok := errors.AsType[store.NameError](err); ok {
@@ -75,6 +78,7 @@ func (c *call) explain(err error, name string) error {
 	case errors.Is(err, gemini.ErrShortBody):
 		return refuse("Not saved: %v", gemini.ErrShortBody)
 	}
+
 	c.Log.Error("cannot save", "name", name, "error", err)
 	cause := "the server's log says why"
 	if errno, ok := errors.AsType[syscall.Errno](err); ok {
@@ -88,7 +92,9 @@ func (c *call) checkNewName(name string) error {
 	err := store.CheckNewName(name)
 	if err == nil {
 		return nil
-	} else if r, _ := c.space.Revisions(name); r.Current > 0 || len(r.Kept) > 0 {
+	}
+	revisions, _ := c.space.Revisions(name) // without them, it is a new page
+	if hasAny(revisions) {
 		return nil
 	}
 	return refuse("No page can be called that: %v", err)

@@ -3,6 +3,7 @@ package wiki
 import (
 	"slices"
 
+	"daphnis/internal/base/units"
 	"daphnis/internal/base/urlpath"
 	"daphnis/internal/visit"
 )
@@ -81,3 +82,6 @@ func (c *call) endLeftSessions() {
 	isEnded := func(session string) bool { return slices.Contains(sessions.Ended, session) }
 	sessions.Held = slices.DeleteFunc(sessions.Held, isEnded)
 }
+
+// SessionLife is how long signing in lasts.
+const SessionLife = 30 * units.Day

@@ -64,15 +64,22 @@ const defaultTokenGuesses = 10
 // Defaults returns the settings of an empty config.
 func Defaults() Settings {
 	return Settings{
-		Dir: "wiki", Timezone: "UTC", MainPage: "Welcome", Comments: CommentsToken, MaxPageSize: 1e6, MaxFileSize: 10e6,
-		TokenGuesses: defaultTokenGuesses, MaxCommentsSize: 50e6,
+		Dir:             "wiki",
+		Timezone:        "UTC",
+		MainPage:        "Welcome",
+		Comments:        CommentsToken,
+		MaxPageSize:     1e6,
+		MaxFileSize:     10e6,
+		TokenGuesses:    defaultTokenGuesses,
+		MaxCommentsSize: 50e6,
 	}
 }
 
 // SpacesOf returns the names of a host's spaces.
 func (s *Settings) SpacesOf(host string) (names []string) {
 	for _, entry := range s.Spaces {
-		if name := strings.TrimPrefix(entry, host+"/"); !strings.Contains(name, "/") && !slices.Contains(names, name) {
+		name := strings.TrimPrefix(entry, host+"/")
+		if !strings.Contains(name, "/") && !slices.Contains(names, name) {
 			names = append(names, name)
 		}
 	}

@@ -82,44 +82,64 @@ func (s *space) url(route, name string) string {
 
 // New opens the spaces that o names.
 func New(w *store.Wiki, o Options) (*Site, error) {
-	s := &Site{
-		Options: o, hosts: map[string]*host{}, made: time.Now(), gemtext: mediaTypeOfPages(o.Lang),
-		archives: share.NewPool(maxArchives, 1), unvouched: share.NewPool(maxUnvouched, 1), anyPrivate: o.hasPrivateParts(),
+	zone, err := time.LoadLocation(o.Timezone)
+	if err != nil {
+		return nil, err
 	}
+	s := &Site{
+		Options:    o,
+		hosts:      map[string]*host{},
+		anyPrivate: o.hasPrivateParts(),
+		made:       time.Now(),
+		gemtext:    mediaTypeOfPages(o.Lang),
+		archives:   share.NewPool(maxArchives, 1),
+		unvouched:  share.NewPool(maxUnvouched, 1),
+		zone:       zone,
+	}
+	s.commentCounts, _ = lru.New[countedPage, int](maxCounted) // fails only for a size below 1
 	if o.Before != nil {
 		s.archives = o.Before.archives
 		s.unvouched = o.Before.unvouched
 		s.Before = nil
 	}
-	zone, err := time.LoadLocation(o.Timezone)
-	if err != nil {
-		return nil, err
-	}
-	s.zone = zone
-	s.commentCounts, _ = lru.New[countedPage, int](maxCounted) // fails only for a size below 1
 	if s.Desk == nil {
 		s.Desk = desk.New()
 	}
+
 	for _, name := range o.Hosts {
-		h := &host{name: name, static: static.New(o.MountsOf(name), s.gemtext)}
-		for _, spaceName := range append([]string{""}, o.SpacesOf(name)...) {
-			stored, err := w.Space(SpaceDir(o.Hosts, name, spaceName))
-			if err != nil {
-				return nil, err
-			}
-			prefix := strings.TrimSuffix("/"+urlpath.Escape(spaceName), "/")
-			h.spaces = append(h.spaces, &space{
-				Space: stored, host: h, name: spaceName, prefix: prefix, id: name + prefix, private: o.isPrivate(name, spaceName),
-			})
-		}
-		if o.Robots != nil {
-			h.robots = o.Robots(slices.DeleteFunc(o.SpacesOf(name), func(space string) bool { return o.isPrivate(name, space) }))
+		h, err := s.openHost(w, name)
+		if err != nil {
+			return nil, err
 		}
 		s.hosts[name] = h
 		s.everySpace = append(s.everySpace, h.spaces...)
 	}
 	s.handOutTokens()
 	return s, nil
+}
+
+func (s *Site) openHost(w *store.Wiki, name string) (*host, error) {
+	h := &host{name: name, static: static.New(s.MountsOf(name), s.gemtext)}
+	for _, spaceName := range append([]string{""}, s.SpacesOf(name)...) {
+		stored, err := w.Space(SpaceDir(s.Hosts, name, spaceName))
+		if err != nil {
+			return nil, err
+		}
+		prefix := strings.TrimSuffix("/"+urlpath.Escape(spaceName), "/")
+		h.spaces = append(h.spaces, &space{
+			Space:   stored,
+			host:    h,
+			name:    spaceName,
+			prefix:  prefix,
+			id:      name + prefix,
+			private: s.isPrivate(name, spaceName),
+		})
+	}
+	if s.Robots != nil {
+		public := slices.DeleteFunc(s.SpacesOf(name), func(space string) bool { return s.isPrivate(name, space) })
+		h.robots = s.Robots(public)
+	}
+	return h, nil
 }
 
 // Stores returns the spaces in use.

@@ -28,18 +28,25 @@ func (c *call) titan() (visit.Reply, error) {
 	if c.r.Edit {
 		return c.sourceToEdit(name, kind == "file")
 	}
+
 	if err := c.requireEditor(); err != nil {
 		return visit.Reply{}, err
-	} else if err := c.checkNotShadowed(); err != nil {
+	}
+	if err := c.checkNotShadowed(); err != nil {
 		return visit.Reply{}, err
 	}
-	switch u := c.r.Upload; {
+
+	u := c.r.Upload
+	switch {
 	case kind == "page" && !isPageType(u.MIME) && u.Size > 0:
-		return visit.Reply{}, refuse("A page takes text/gemini or text/plain, not %s; send a file to %s", u.MIME, c.space.url("file", name))
+		return visit.Reply{}, refuse("A page takes text/gemini or text/plain, not %s; send a file to %s",
+			u.MIME, c.space.url("file", name))
 	case kind == "page" || kind != "file" && isPageType(u.MIME):
 		return c.uploadPage(name, u)
 	case u.Size == 0:
-		return c.change(name, c.space.url("file", name), store.Note{}, func(by store.Edit) error { return c.space.RemoveFile(name, by) })
+		return c.change(name, c.space.url("file", name), store.Note{}, func(by store.Edit) error {
+			return c.space.RemoveFile(name, by)
+		})
 	default:
 		return c.uploadFile(name, u)
 	}
@@ -49,7 +56,8 @@ func (c *call) titan() (visit.Reply, error) {
 func (c *call) checkNotShadowed() error {
 	if c.m.View == route.Robots {
 		return refuse("To add to robots.txt, write the page /page/%s", robotsPage)
-	} else if !route.Mountable(c.local) {
+	}
+	if !route.Mountable(c.local) {
 		return nil
 	}
 	reply, _, _ := c.host.static.Serve(c.r, c.space.name != "")
@@ -57,7 +65,8 @@ func (c *call) checkNotShadowed() error {
 		_ = reply.File.Close()
 	}
 	if reply.Status == gemini.StatusSuccess {
-		return refuse("This address is served from a static folder, which cannot be edited; pages are under %s/page/", c.space.prefix)
+		return refuse("This address is served from a static folder, which cannot be edited; pages are under %s/page/",
+			c.space.prefix)
 	}
 	return nil
 }
@@ -65,12 +74,15 @@ func (c *call) checkNotShadowed() error {
 func (c *call) sourceToEdit(name string, file bool) (visit.Reply, error) {
 	if err := c.requireWayIn(); err != nil {
 		return visit.Reply{}, err
-	} else if err := c.checkNotShadowed(); err != nil {
+	}
+	if err := c.checkNotShadowed(); err != nil {
 		return visit.Reply{}, err
 	}
+
 	if file && c.space.HasFile(name) {
 		return c.openFile(name)
-	} else if file {
+	}
+	if file {
 		return visit.Reply{Status: gemini.StatusSuccess, Meta: plainText}, c.explain(c.space.CheckFileName(name), name)
 	}
 	data, err := c.read(name)
@@ -92,9 +104,11 @@ func (c *call) uploadPage(name string, u *gemini.Upload) (visit.Reply, error) {
 	text, encoding := textfile.ToUTF8(data)
 	switch {
 	case bytes.IndexByte(text, 0) >= 0:
-		return visit.Reply{}, refuse("This is not text; to upload a file, send it to /file/ with its type, such as ;mime=image/png")
+		return visit.Reply{}, refuse("This is not text; " +
+			"to upload a file, send it to /file/ with its type, such as ;mime=image/png")
 	case encoding == textfile.Windows1252: // only a guess, and the uploader can do better
-		return visit.Reply{}, refuse("Line %d is not UTF-8 (is it Windows-1252?); save the text as UTF-8 and send it again", firstInvalidLine(data))
+		return visit.Reply{}, refuse("Line %d is not UTF-8 (is it Windows-1252?); save the text as UTF-8 and send it again",
+			firstInvalidLine(data))
 	case len(text) == 0 && u.Size > 0:
 		return visit.Reply{}, refuse("The text is empty; to delete the page, send size=0")
 	}
@@ -115,8 +129,11 @@ func (c *call) uploadFile(name string, u *gemini.Upload) (visit.Reply, error) {
 	mediaType, err := c.fileType(name, u.MIME)
 	if err != nil {
 		return visit.Reply{}, err
-	} else if u.Size > c.MaxFileSize {
+	}
+	if u.Size > c.MaxFileSize {
 		return visit.Reply{}, tooLarge("file", c.MaxFileSize)
 	}
-	return c.change(name, c.space.url("file", name), store.Note{}, func(by store.Edit) error { return c.space.PutFile(name, mediaType, u.Body, by) })
+	return c.change(name, c.space.url("file", name), store.Note{}, func(by store.Edit) error {
+		return c.space.PutFile(name, mediaType, u.Body, by)
+	})
 }

@@ -2,6 +2,7 @@ package wiki
 
 import (
 	"crypto/sha256"
+	"crypto/subtle"
 	"maps"
 	"slices"
 	"strings"
@@ -82,4 +83,18 @@ func (s *Site) ForgetRemovedTokens() error {
 		marks = append(marks, t.mark)
 	}
 	return s.Members.Keep(marks)
+}
+
+// matchToken returns the key that one of the readings is, or the zero token. It compares
+// hashes, and all of them, so that the time gives away neither a token nor its length.
+func matchToken(keys []token, readings []string) (found token) {
+	for _, reading := range readings {
+		sum := sha256.Sum256([]byte(strings.TrimSpace(reading)))
+		for _, t := range slices.Backward(keys) {
+			if subtle.ConstantTimeCompare(sum[:], t.sum[:]) == 1 {
+				found = t
+			}
+		}
+	}
+	return found
 }

@@ -5,6 +5,7 @@ import (
 
 	"daphnis/internal/base/textfile"
 	"daphnis/wiki/gemtext"
+	"daphnis/wiki/internal/comments"
 )
 
 // unframe undoes our additions to a page that a client uploads as it was
@@ -15,7 +16,8 @@ func (c *call) unframe(name string, text, old []byte) []byte {
 	if start < 0 {
 		return text
 	}
-	if after, ok := bytes.CutPrefix(rest, []byte("\n"+c.Footer)); ok && c.Footer != "" {
+	after, found := bytes.CutPrefix(rest, []byte("\n"+c.Footer))
+	if found && c.Footer != "" {
 		rest = bytes.TrimPrefix(after, []byte("\n"))
 	}
 	body := text[:start]
@@ -23,7 +25,9 @@ func (c *call) unframe(name string, text, old []byte) []byte {
 		body = body[:len(body)-1]
 	}
 	body = c.unsigned(name, append(bytes.Clone(body), rest...))
-	if _, shown := c.headed(name, old); old != nil && bytes.Equal(body, shown) {
+
+	_, shown := c.headed(name, old)
+	if old != nil && bytes.Equal(body, shown) {
 		return old
 	}
 	clean, _ := textfile.Decode(old)
@@ -42,10 +46,11 @@ func (c *call) findFooter(name string, text []byte) (start int, rest []byte) {
 	var mark gemtext.Doc
 	c.editLink(&mark, name, "Edit")
 	ours := c.pageLinks(name)
-	ours.Link(c.space.url("page", commentsOn(name)), "Comments")
+	ours.Link(c.space.url("page", comments.On(name)), "Comments")
 	isOurs := func(line []byte) bool {
 		return bytes.HasPrefix(line, []byte("=> ")) && bytes.Contains(ours, append(withoutCount(line), '\n'))
 	}
+
 	start = bytes.LastIndex(text, mark[:len(mark)-1])
 	if start <= 0 || text[start-1] != '\n' {
 		return -1, nil
@@ -57,8 +62,9 @@ func (c *call) findFooter(name string, text []byte) (start int, rest []byte) {
 		}
 		start = before
 	}
+
 	rest = text[start:]
-	links := 0
+	var links int
 	for line := range bytes.Lines(rest) {
 		if !isOurs(line) {
 			break

@@ -97,11 +97,14 @@ func (c *call) receive(posted *visit.PostedFile) (file received, err error) {
 	}
 
 	body := bufio.NewReader(posted.Body)
-	if _, err := body.Peek(1); errors.Is(err, io.EOF) {
+	_, err = body.Peek(1)
+	if errors.Is(err, io.EOF) {
 		return file, refuse("The file is empty, so nothing was saved")
-	} else if err != nil {
+	}
+	if err != nil {
 		return file, err
 	}
+
 	hash := sha256.New()
 	hash.Write([]byte(file.name + "/"))
 	file.Staged, err = c.stage(io.TeeReader(body, hash))
@@ -109,7 +112,8 @@ func (c *call) receive(posted *visit.PostedFile) (file received, err error) {
 	return file, err
 }
 
-// saveUpload replaces a file unless the form says otherwise, as the wiki's own does.
+// saveUpload replaces a file of the same name, unless the form asks to keep both.
+// The wiki's own form does ask that; a script's may not.
 func (c *call) saveUpload(file received) (visit.Reply, error) {
 	posted := c.r.Posted()
 	saved := file.name
