@@ -18,13 +18,15 @@ func (c *scene) cause() Rule {
 func (c *scene) tookBait() bool { return c.rules.Honeypot && c.r.Target.Class == Honeypot }
 
 func (c *scene) tooFast() bool {
-	return c.rules.Requests > 0 && c.v.requests.count(c.rules.limits.requests) > c.rules.Requests
+	return c.rules.Requests > 0 && c.requestCount() > c.rules.Requests
 }
 
 func (c *scene) tooGreedy() bool {
-	return c.rules.Suspicious > 0 && c.r.Target.Class.costly() && !c.v.hasPass(c.now) &&
-		c.v.suspicious.count(c.rules.limits.suspicious) >= c.rules.Suspicious
+	return c.countsAsCostly() && reached(c.costlyCount(), c.rules.Suspicious)
 }
+
+// countsAsCostly reports whether the limit on costly views applies to the request.
+func (c *scene) countsAsCostly() bool { return c.r.Target.Class.costly() && !c.v.hasPass(c.now) }
 
 // knock answers a request during a block. Below the knock limit, each doubles
 // the block. From there up it takes a new cause, at most once a window, so
@@ -37,6 +39,7 @@ func (c *scene) knock() Decision {
 	if c.isRestOfBurst() {
 		return v.refusal(c.now)
 	}
+
 	v.obeys = false
 	if v.blockFor < c.rules.KnockLimit {
 		c.sentence(v.cause, 0)
@@ -61,9 +64,13 @@ func (c *scene) isRestOfBurst() bool {
 	t := c.r.Target
 	isBrowser := t.onWeb && !c.r.Robot && t.Class != Honeypot
 	isFirstBlock := (v.cause == RuleRate || v.cause == RuleSuspicious) && v.blockFor <= c.rules.Block
+	if !isBrowser || !isFirstBlock {
+		return false
+	}
+
 	werePagesDifferent := v.hasOpenedMany() && t.subject != v.opened[0]
 	goesOn := v.pause() < burstPause && v.refusals.spent(c.rules.Window, c.now) < burstKnocks
-	return isBrowser && isFirstBlock && werePagesDifferent && goesOn
+	return werePagesDifferent && goesOn
 }
 
 // block starts a block of at least the given length.
@@ -71,8 +78,12 @@ func (c *scene) block(rule Rule, length time.Duration) Decision {
 	c.sentence(rule, length)
 	c.stats.lifetime.Blocks++
 	c.stats.blocks.add(Event{
-		Time: c.now.time(), Visitor: VisitorOf(c.r.Addr), Rule: rule, Block: c.v.blockFor,
-		Costly: c.v.suspicious.count(c.rules.limits.suspicious), Requests: c.v.requests.count(c.rules.limits.requests),
+		Time:     c.now.time(),
+		Visitor:  VisitorOf(c.r.Addr),
+		Rule:     rule,
+		Block:    c.v.blockFor,
+		Costly:   c.costlyCount(),
+		Requests: c.requestCount(),
 	})
 	return c.v.refusal(c.now)
 }
@@ -89,6 +100,7 @@ func (c *scene) sentence(rule Rule, length time.Duration) {
 	v.cause = rule
 	v.unanswered = 0
 	v.ignoredAsk = v.ignoredAsk || rule == RuleUnanswered
+
 	c.visitors.touch(v, c.now)
 	c.revision++
 	c.implicateLocked(c.now, v)

@@ -1,11 +1,15 @@
 // Package bump is the speed bump: it tells crawlers from people by their
 // behaviour, and decides who may proceed. It knows no sockets and no wiki.
 //
-// The ladder is serve, ask, block, drop. [Engine.Decide] in decide.go climbs
-// it. The causes for a block are in block.go and the doubts that lead to a
-// question in doubt.go, one small function each, and the purses in crawl.go. To add
-// a rule, name it in rule.go, write its function and list it in cause or doubt. Only what a visitor
-// chooses to do is counted; unchosen.go has the rest.
+// The ladder is serve, ask, block, drop. [Engine.Decide] in decide.go climbs it.
+// Each rule is one small function:
+//
+//   - block.go has the causes for a block.
+//   - doubt.go has the doubts that lead to a question, and optional.go those that are off by default.
+//   - crawl.go says which purse pays for a costly view, and purse.go how a purse fills.
+//   - unchosen.go has the requests that are not counted, since the visitor did not choose them.
+//
+// To add a rule, name it in rule.go, write its function and list it in cause or doubt.
 package bump
 
 import (
@@ -92,7 +96,7 @@ type Engine struct {
 	visitors  table
 	networks  networks
 	locator   Locator
-	crowd     crowdTally // visitors with orphans
+	crowd     crowdTally // visitors with orphans, for RuleCrowd
 	crawl     crawl
 	spared    *simplelru.LRU[uint64, stamp] // when each certificate or cookie last answered
 	followers *simplelru.LRU[key, *follower]
@@ -118,6 +122,7 @@ func (e *Engine) Configure(s Settings) {
 		}
 		e.crowd = crowdTally{}
 	}
+
 	e.rules = next
 	e.crawl.configure(next)
 	e.current.Store(next)
@@ -149,12 +154,15 @@ func (e *Engine) Tidy(t time.Time) {
 	defer e.mu.Unlock()
 	now := e.advanceLocked(t)
 	for v := range e.visitors.all {
-		if e.settleLocked(v, now) {
+		forget := e.settleLocked(v, now)
+		switch {
+		case forget:
 			e.visitors.remove(v)
-		} else if v.queue == blockedQueue && !v.blocked(now) {
+		case v.queue == blockedQueue && !v.blocked(now):
 			e.visitors.touch(v, now)
 		}
 	}
+
 	e.visitors.shrink()
 	if e.networks.tidy(now, e.rules.NetworkWindow) {
 		e.revision++

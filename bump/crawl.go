@@ -1,11 +1,6 @@
 package bump
 
-import (
-	"slices"
-	"time"
-
-	"daphnis/internal/route"
-)
+import "time"
 
 // A crawl from many addresses shows in how it arrives. It works off a queue, so
 // an address asks for a view that it was never shown a link to: it comes cold.
@@ -27,17 +22,15 @@ const (
 	// ledFor is how long a page leads to its views.
 	ledFor = 30 * time.Minute
 
-	// A visitor's credit counts pages. Its bounds keep a long past from paying
-	// for a crawl, and a debt small enough to read off.
+	// A visitor's credit rises by one for each page that it reads, and falls by
+	// pagesPerView for each costly view. The upper bound keeps a long time of reading
+	// from paying for a crawl. The lower one lets a few pages make up for any views.
 	pagesPerView = 4
 	mostCredit   = 15 * pagesPerView
 	leastCredit  = -4 * pagesPerView // from here on, it is cold
 
 	// keptForPeople is the share of a purse that offline readers cannot draw on.
 	keptForPeople = 0.75
-
-	// askedAgain is after how long a visitor counts anew among those that a purse had asked.
-	askedAgain = 10 * time.Minute
 )
 
 // crawl is the whole wiki's state.
@@ -93,20 +86,14 @@ func (c *scene) arrival() arrival {
 		return led
 	case !v.readPage.within(ledFor, c.now):
 		return cold
-	case t.Class != View || v.hasOpened(t.subject) || t.subject == v.listed || c.wasServed(c.r.Referrer):
+	case t.Class != View: // of the whole wiki, so any page leads to it
+		return led
+	case v.hasOpened(t.subject) || t.subject == v.listed || c.wasServed(c.r.Referrer):
 		return led
 	case v.hasOpenedMany() && c.r.Referrer.subject == t.subject: // an older tab, which is forgotten by now
 		return led
 	}
 	return cold
-}
-
-// wasServed reports whether a target is among the last that the visitor was served.
-func (c *scene) wasServed(t Target) bool {
-	if t.Class.costly() {
-		return short(t.url) == c.v.lastView || t.links&route.ToRevisions != 0 && t.subject == c.v.listed
-	}
-	return c.v.hasOpened(t.subject)
 }
 
 // bill is what a costly view costs whom.
@@ -118,9 +105,13 @@ type bill struct {
 
 func (c *scene) bill() bill {
 	t := c.r.Target
-	if c.rules.Crawl == 0 || !t.Class.costly() || c.answered() || c.crawl.free.has(t.url, c.now) {
+	if c.rules.Crawl == 0 || !t.Class.costly() {
 		return bill{}
 	}
+	if c.answered() || c.crawl.free.has(t.url, c.now) {
+		return bill{}
+	}
+
 	a := c.arrival()
 	return bill{due: true, arrival: a, earned: a == led && c.v.credit >= pagesPerView}
 }
@@ -148,17 +139,18 @@ func (c *scene) noteAsked() {
 	if !c.findsPurseEmpty() || c.rules.DryRun { // a question that is not shown has no answer
 		return
 	}
-	p := &c.crawl.purses[c.arrival()]
-	if c.readsOffline() && c.arrival() == led {
-		p.forgetUnanswered(c.v.key) // its first view came before it was known
-		c.crawl.revision++
+
+	a := c.arrival()
+	p := &c.crawl.purses[a]
+	c.crawl.revision++
+	if c.readsOffline() && a == led {
+		p.forgetUnanswered(c.v.key) // it may have been asked before it showed as an offline reader
 		return
 	}
 	p.episode.add(c.v.key, c.r.Agent, 0, 1)
-	if p.noteAsked(c.v.key, c.now, askedAgain) {
+	if p.noteAsked(c.v.key, c.now) {
 		p.episode.visitors++
 	}
-	c.crawl.revision++
 }
 
 // pay settles a request that is served. It runs before the page is remembered.
@@ -168,50 +160,20 @@ func (c *scene) pay() {
 	if t.earns && !c.r.Missing && !v.hasOpened(t.subject) {
 		v.credit = min(v.credit+1, mostCredit)
 	}
+
 	b := c.bill()
 	if b.due {
 		v.credit = max(v.credit-pagesPerView, leastCredit)
 	}
-	if size := c.rules.purses[b.arrival]; b.due && !b.earned && size.views > 0 {
+	size := c.rules.purses[b.arrival]
+	if b.due && !b.earned && size.views > 0 {
 		p := &c.crawl.purses[b.arrival]
 		p.owed += size.price()
 		p.episode.add(v.key, c.r.Agent, 1, 0)
 		c.crawl.revision++
 	}
+
 	if b.due || t.Class.costly() && c.answered() { // a free view does not keep itself free
 		c.crawl.free.add(t.url, c.now)
-	}
-}
-
-func (v *visitor) hasOpened(s subject) bool { return s != 0 && slices.Contains(v.opened[:], s) }
-
-func (v *visitor) hasOpenedMany() bool { return v.opened[len(v.opened)-1] != 0 }
-
-// keepOpened makes a page the newest again, if it is remembered.
-func (v *visitor) keepOpened(s subject) {
-	i := slices.Index(v.opened[:], s)
-	if s != 0 && i > 0 {
-		copy(v.opened[1:], v.opened[:i])
-		v.opened[0] = s
-	}
-}
-
-// noteServed remembers what the visitor has been shown the links of.
-func (c *scene) noteServed() {
-	v := c.v
-	t := c.r.Target
-	c.noteList()
-	if t.foreign {
-		v.keepOpened(c.r.Referrer.subject) // a list from which one link after another is followed
-	}
-	if t.Class.costly() {
-		v.lastView = short(t.url)
-	}
-	if t.isPage || t.Class == View || t.foreign && t.subject != 0 || t.Class == Submission && t.subject != 0 {
-		v.readPage = c.now.stamp()
-	}
-	if t.Class != View && t.subject != 0 && (!t.file || t.isPage || c.r.Ranged) && !v.hasOpened(t.subject) {
-		copy(v.opened[1:], v.opened[:])
-		v.opened[0] = t.subject
 	}
 }

@@ -1,6 +1,9 @@
 package bump
 
-import "time"
+import (
+	"cmp"
+	"time"
+)
 
 // Decide counts a request and says what to do with it. Its cost does not
 // depend on the number of visitors.
@@ -9,10 +12,12 @@ func (e *Engine) Decide(t time.Time, r Request) Decision {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	now := e.advanceLocked(t)
+
 	var d Decision
 	if e.rules.Enabled && !r.Trusted && !e.rules.allow.Contains(r.Addr) {
 		d = e.judgeLocked(now, &r)
 	}
+
 	e.stats.count(now, d)
 	if e.rules.DryRun {
 		return Decision{}
@@ -23,10 +28,10 @@ func (e *Engine) Decide(t time.Time, r Request) Decision {
 func (e *Engine) judgeLocked(now instant, r *Request) Decision {
 	v := e.visitLocked(keyOf(r.Addr), now)
 	if r.Target.Class == Robots { // crawlers read a refusal here as "no rules"
-		v.readRobots = now.stamp()
-		v.obeys = v.obeys || v.recent == 0 && !v.impatient && !v.onProbation(now)
+		v.noteRobotsTxt(now)
 		return Decision{}
 	}
+
 	d := e.climbLocked(now, v, r)
 	// Judging a pass holder may have moved v out of the table.
 	v = e.visitors.get(keyOf(r.Addr))
@@ -43,10 +48,14 @@ type scene struct {
 	r   *Request
 	now instant
 
-	orphan   bool
+	orphan   bool      // a view of a page that the visitor never opened
 	tab      bool      // one of many links that are opened from one list
 	follower *follower // nil unless it follows every link
 }
+
+// requestCount and costlyCount return what the visitor has asked for in the window.
+func (c *scene) requestCount() int { return c.v.requests.count(c.rules.limits.requests) }
+func (c *scene) costlyCount() int  { return c.v.suspicious.count(c.rules.limits.suspicious) }
 
 // climbLocked is the ladder's start: what is settled before anything is counted.
 func (e *Engine) climbLocked(now instant, v *visitor, r *Request) Decision {
@@ -57,28 +66,30 @@ func (e *Engine) climbLocked(now instant, v *visitor, r *Request) Decision {
 		return Decision{Verdict: Deny, Rule: r.Refusal}
 	case r.Origin == Prefetched:
 		return Decision{Verdict: Decline, Rule: RulePrefetch}
-	case r.Origin == Embedded && !r.Target.embeddable, r.Origin != Chosen && r.Target.Class == Honeypot:
+	case r.Origin == Embedded && !r.Target.embeddable,
+		r.Origin != Chosen && r.Target.Class == Honeypot:
 		return Decision{Verdict: Decline, Rule: RuleEmbedded}
 	}
+
 	ban := e.networks.banOf(r.Addr, now)
 	if !ban.byAdmin && !v.blockedByAdmin(now) {
 		if r.Editor {
 			return Decision{Pass: e.grantLocked(now, r.Addr, r.Pass, nil).Own}
 		}
-		if holder := e.holderLocked(now, r.Pass); holder != nil {
-			v = holder
-		}
+		v = cmp.Or(e.holderLocked(now, r.Pass), v)
 	}
+
 	c := scene{Engine: e, v: v, now: now, r: r}
 	switch {
 	case r.Target.Class == Help && r.Origin == Chosen && !r.Target.embeddable:
-		return c.within(&v.prompts, 1, 2, RulePrompts) // has room when the prompts have none
+		return c.ration(&v.prompts, 1, helpRoom, RulePrompts)
 	case r.Target.Class == Help:
-		return c.within(&v.assets, 1, 1, RuleAssets)
+		return c.ration(&v.assets, 1, 1, RuleAssets)
 	case ban.until > now && (ban.byAdmin || !v.hasPass(now)):
 		return Decision{Verdict: Block, Rule: RuleNetwork, Wait: max(ban.until, v.blockEnd()).since(now)}
 	}
-	if d, done := c.noAction(); done {
+
+	if d, done := c.unchosen(); done {
 		return d
 	}
 	return c.action()
@@ -86,41 +97,56 @@ func (e *Engine) climbLocked(now instant, v *visitor, r *Request) Decision {
 
 // action counts what the visitor chose to do, and judges it.
 func (c *scene) action() Decision {
-	v := c.v
-	costly := c.r.Target.Class.costly()
 	c.noteLinks()
-	if wait, held := c.hold(); held {
+	wait, held := c.hold()
+	if held {
 		d := c.serve()
 		d.Hold = wait
 		return d
 	}
-	// The limit on costly views holds a follower; they leave its pages their room.
-	v.add(&c.rules.limits, c.now, costly, !costly || !c.follows() || c.rules.Suspicious == 0)
-	v.obeys = v.obeys && !costly
-	if v.blocked(c.now) {
+
+	c.count()
+	if c.v.blocked(c.now) {
 		return c.knock()
 	}
+
 	switch rule := c.cause(); {
 	case rule == RuleSuspicious && c.rules.Asks() && c.personsPace():
 		return c.ask(RulePace)
 	case rule != NoRule:
 		return c.block(rule, c.rules.Block)
 	}
+
 	c.orphan = c.noteOrphan()
-	switch rule := c.doubt(); {
-	case rule == RuleSustained && c.keepsToRobotsTxt():
-		if wait := c.crawlDelay(); wait > 0 {
-			return Decision{Verdict: Block, Rule: RuleCrawlDelay, Wait: wait}
-		}
-	case rule != NoRule:
+	switch rule := c.doubt(); rule {
+	case NoRule:
+		return c.serve()
+	case RuleSustained:
+		return c.slowOrAsk()
+	default:
 		return c.ask(rule)
 	}
-	return c.serve()
+}
+
+// count adds the request to the visitor's tallies.
+func (c *scene) count() {
+	costly := c.r.Target.Class.costly()
+	// A follower's costly views meet their own limit, and leave the request limit to its pages.
+	outsideRate := costly && c.follows() && c.rules.Suspicious != 0
+	c.v.add(&c.rules.limits, c.now, costly, !outsideRate)
+	if costly {
+		c.v.obeys = false
+	}
 }
 
 func (c *scene) serve() Decision {
 	v := c.v
-	d := Decision{Robot: !v.hasPass(c.now) && (c.r.Robot || c.readRobots()), Follower: c.follows(), NoTrap: c.mayFollow()}
+	d := Decision{
+		Robot:    !v.hasPass(c.now) && (c.r.Robot || c.readRobots()),
+		Follower: c.follows(),
+		NoTrap:   c.mayFollow(),
+	}
+
 	v.told = false
 	c.pay()
 	c.noteServed()

@@ -1,8 +1,6 @@
 package bump
 
-import "math/bits"
-
-// doubt returns the rule that has this request answered with a question.
+// doubt returns the first rule that wants a question asked before this request is served.
 func (c *scene) doubt() Rule {
 	switch class := c.r.Target.Class; {
 	case !c.askable():
@@ -19,15 +17,15 @@ func (c *scene) doubt() Rule {
 		return RuleRestrict
 	case c.v.ignoredAsk:
 		return RuleProbation
-	case c.mostlyCostly():
+	case c.mostlyCostly(): // off by default
 		return RuleShare
 	case c.manyOrphans():
 		return RuleOrphans
-	case c.partOfCrowd():
+	case c.partOfCrowd(): // off by default
 		return RuleCrowd
 	case c.findsPurseEmpty():
 		return RuleCrawl
-	case c.badNeighbours():
+	case c.badNeighbours(): // off by default
 		return RuleNeighbours
 	}
 	return NoRule
@@ -40,47 +38,32 @@ func (c *scene) sustained() bool {
 	return c.rules.Sustained > 0 && c.v.sustained.count(c.rules.limits.sustained) > c.rules.Sustained
 }
 
-// mostlyCostly catches a crawler however slow it is. One that read robots.txt
-// knows better, and gets less rope.
-func (c *scene) mostlyCostly() bool {
-	costly := bits.OnesCount32(c.v.recent << (MaxShareOf - c.rules.ShareOf))
-	return reached(costly, c.rules.Share) || c.readRobots() && !c.newcomer() && reached(costly, c.rules.RobotShare)
-}
-
 // manyOrphans catches a crawler that works off a queue: people reach a page's
 // history from the page, or from the changes.
 func (c *scene) manyOrphans() bool {
 	return c.orphan && !c.newcomer() && reached(c.v.orphans.count(c.rules.limits.orphans), c.rules.Orphans)
 }
 
-// partOfCrowd catches a crawl that uses each address only once or twice.
-func (c *scene) partOfCrowd() bool {
-	return c.orphan && c.rules.Crowd > 0 && c.crowd.count(c.rules.limits.crowd) > c.rules.Crowd
-}
-
-// badNeighbours catches a crawler that moves to the next address when blocked.
-func (c *scene) badNeighbours() bool {
-	return reached(c.networks.blockedNear(c.r.Addr, c.now, c.rules.NetworkWindow), c.rules.NetworkDoubt)
-}
-
+// reached reports whether a count has come to its limit. A limit of 0 is none.
 func reached(count, limit int) bool { return limit > 0 && count >= limit }
 
 func (c *scene) newcomer() bool   { return c.v.first.within(c.rules.Grace, c.now) }
 func (c *scene) readRobots() bool { return c.v.readRobots.within(c.rules.RobotMemory, c.now) }
 
-// noteOrphan reports whether the request is an orphan, and counts it if so.
+// noteOrphan reports whether the request is an orphan, and counts it if so. An orphan
+// is a view of a page that the visitor has neither opened nor seen in the changes.
 func (c *scene) noteOrphan() bool {
 	v := c.v
-	target := c.r.Target
-	if target.Class != View || v.hasPass(c.now) || v.hasOpened(target.subject) ||
-		v.readChanges.within(c.rules.OrphanWindow, c.now) {
+	t := c.r.Target
+	if t.Class != View || v.hasPass(c.now) {
 		return false
 	}
-	v.orphans.add(c.rules.limits.orphans, c.now)
-	if !v.inCrowd.within(c.rules.CrowdWindow, c.now) {
-		v.inCrowd = c.now.stamp()
-		c.crowd.add(c.rules.limits.crowd, c.now)
+	if v.hasOpened(t.subject) || v.readChanges.within(c.rules.OrphanWindow, c.now) {
+		return false
 	}
+
+	v.orphans.add(c.rules.limits.orphans, c.now)
+	c.joinCrowd()
 	return true
 }
 
@@ -88,9 +71,11 @@ func (c *scene) noteOrphan() bool {
 func (c *scene) ask(rule Rule) Decision {
 	v := c.v
 	c.noteAsked()
-	if c.r.Origin != Chosen || (c.tab || c.follows()) && v.asked.within(burstTime, c.now) {
+	sameBurst := (c.tab || c.follows()) && v.asked.within(burstTime, c.now)
+	if c.r.Origin != Chosen || sameBurst { // not held against the visitor
 		return Decision{Verdict: Ask, Rule: rule}
 	}
+
 	if !v.asked.within(c.rules.Pass, c.now) {
 		v.unanswered = 0
 	}

@@ -115,7 +115,11 @@ func (p *episode) crawl() Crawl {
 		return Crawl{}
 	}
 	return Crawl{
-		Since: p.since.time(), Debtors: int(p.visitors), Answered: int(p.answered), Served: p.served, Asked: p.asked,
+		Since:    p.since.time(),
+		Debtors:  int(p.visitors),
+		Answered: int(p.answered),
+		Served:   p.served,
+		Asked:    p.asked,
 		Networks: slices.SortedStableFunc(slices.Values(p.networks), busiestFirst),
 		Agents:   slices.SortedStableFunc(slices.Values(p.agents), commonestFirst),
 	}
@@ -125,8 +129,17 @@ func (c Crawl) episode() episode {
 	if c.Since.IsZero() {
 		return episode{}
 	}
+
 	var p episode
-	p.join(&episode{instantOf(c.Since), c.Served, c.Asked, uint64(c.Debtors), uint64(c.Answered), c.Networks, c.Agents})
+	p.join(&episode{ // joining bounds the lists
+		since:    instantOf(c.Since),
+		served:   c.Served,
+		asked:    c.Asked,
+		visitors: uint64(c.Debtors),
+		answered: uint64(c.Answered),
+		networks: c.Networks,
+		agents:   c.Agents,
+	})
 	return p
 }
 
@@ -152,35 +165,4 @@ func (e *Engine) abridgeLocked(c Crawl) Crawl {
 	c.Networks = joined.networks[:min(len(joined.networks), shownCrawlNetworks)]
 	c.Agents = c.Agents[:min(len(c.Agents), shownCrawlAgents)]
 	return c
-}
-
-// Purse describes one of the two purses.
-type Purse struct {
-	Arrival  string    `json:"arrival"` // "cold" or "led"
-	Size     int       `json:"size"`    // 0 if it has no limit
-	Left     int       `json:"left"`
-	Asked    int       `json:"asked"` // visitors, lately
-	Answered int       `json:"answered"`
-	Crawl    time.Time `json:"crawl,omitzero"` // since when one is on
-}
-
-// Purses returns the cold purse, and then the led one.
-func (e *Engine) Purses(t time.Time) []Purse {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	e.advanceLocked(t)
-	return e.pursesLocked()
-}
-
-func (e *Engine) pursesLocked() (all []Purse) {
-	for a := range numArrivals {
-		p := &e.crawl.purses[a]
-		size := e.rules.purses[a]
-		described := Purse{Arrival: a.String(), Size: size.views, Left: int(p.left(size)), Asked: len(p.asked), Answered: p.answers()}
-		if p.crawlIsOn() {
-			described.Crawl = p.episode.since.time()
-		}
-		all = append(all, described)
-	}
-	return all
 }

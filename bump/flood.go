@@ -14,19 +14,26 @@ func (e *Engine) Drop(t time.Time, addr netip.Addr) bool {
 	defer e.mu.Unlock()
 	now := e.advanceLocked(t)
 	r := e.rules
+	if !r.Enabled || r.DryRun || r.Flood == 0 {
+		return false
+	}
+
 	v := e.visitors.get(keyOf(addr))
-	if v == nil || r.Flood == 0 || v.refusals.spent(r.Window, now) <= r.Flood || !r.Enabled || r.DryRun || r.allow.Contains(addr) {
+	floods := v != nil && v.refusals.spent(r.Window, now) > r.Flood
+	if !floods || r.allow.Contains(addr) {
 		return false
 	}
-	if !v.blocked(now) && !r.deny.Contains(addr) && e.networks.banOf(addr, now).until <= now {
+	stillRefused := v.blocked(now) || r.deny.Contains(addr) || e.networks.banOf(addr, now).until > now
+	if !stillRefused {
 		return false
 	}
-	if v.letIn != uint16(now.stamp()) {
-		v.letIn = uint16(now.stamp())
+	if second := uint16(now.stamp()); v.letIn != second {
+		v.letIn = second
 		return false
 	}
-	// A flood that keeps up its pace stays one, without paying for the next
-	// window's count in handshakes.
+
+	// Dropped connections count as refusals, and open the next window already over the
+	// limit. Otherwise a steady flood would get Flood handshakes in every window.
 	v.refusals.used++
 	if int(v.refusals.used) > 2*r.Flood+1 {
 		v.refusals = quota{start: now.stamp(), used: uint32(r.Flood + 1)}

@@ -62,7 +62,8 @@ func (c *scene) sincePrevious() time.Duration {
 	return min(c.v.pause(), c.now.since(c.follower.release))
 }
 
-// noteFollowing runs before the request is counted. With shown, it is for a link that the visitor was shown.
+// noteFollowing gives points for a quick request, if that is for a link that the visitor was shown.
+// It runs before the request is counted.
 func (c *scene) noteFollowing(shown bool) {
 	v := c.v
 	c.follower = c.followerLocked(v, c.now)
@@ -89,19 +90,20 @@ func (c *scene) noteFollowing(shown bool) {
 	}
 }
 
-// hold returns how long to keep the reply back, and reports whether that takes
-// the place of counting the request.
-func (c *scene) hold() (time.Duration, bool) {
+// hold returns how long to keep the reply back. A request that is held is not counted.
+func (c *scene) hold() (wait time.Duration, held bool) {
 	f := c.follower
 	r := c.rules
-	if f == nil || f.held >= maxHeld || r.Requests == 0 || c.r.Target.Class != Plain || c.v.blocked(c.now) {
+	mayBeHeld := f != nil && f.held < maxHeld && !c.v.blocked(c.now)
+	if !mayBeHeld || r.Requests == 0 || c.r.Target.Class != Plain {
 		return 0, false
 	}
 	since := c.sincePrevious()
 	if since < 0 || since >= r.Pace {
 		return 0, false
 	}
-	wait := min(max(0, r.Window/time.Duration(r.Requests)-since), longestHold)
+
+	wait = min(max(0, r.Window/time.Duration(r.Requests)-since), longestHold)
 	f.held++
 	f.release = c.now.add(wait)
 	return wait, true

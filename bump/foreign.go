@@ -13,9 +13,6 @@ const (
 	KindRobots
 )
 
-// openRoom is how many times the limit on assets is allowed for what is open. A clone can take thousands of requests.
-const openRoom = 10
-
 // Target returns the target of this kind at an address, which must name its site too.
 // Nothing is known of a program's pages but that, so only a Referer leads to its costly views.
 func (k Kind) Target(address string) Target {

@@ -38,6 +38,7 @@ func (e *Engine) BlockByAdmin(t time.Time, p netip.Prefix, d time.Duration) erro
 	defer e.mu.Unlock()
 	now := e.advanceLocked(t)
 	e.revision++
+
 	p = Widen(p)
 	if p == VisitorOf(p.Addr()) {
 		v := e.visitLocked(keyOf(p.Addr()), now)
@@ -54,6 +55,7 @@ func (e *Engine) BlockByAdmin(t time.Time, p netip.Prefix, d time.Duration) erro
 			return errors.New("too many networks are blocked; use the deny list for more")
 		}
 	}
+
 	e.stats.lifetime.Blocks++
 	e.stats.blocks.add(Event{Time: now.time(), Visitor: p, Rule: RuleManual, Block: d})
 	return nil
@@ -72,6 +74,7 @@ func (e *Engine) Unblock(t time.Time, p netip.Prefix) Unblocked {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	now := e.advanceLocked(t)
+
 	var result Unblocked
 	for v := range e.visitors.all {
 		if !v.key.isHolder() && p.Contains(v.key.prefix().Addr()) {
@@ -81,12 +84,15 @@ func (e *Engine) Unblock(t time.Time, p netip.Prefix) Unblocked {
 			e.pardonLocked(now, v)
 		}
 	}
-	result.Networks = e.networks.unblock(func(q netip.Prefix, b ban) bool {
-		if q.Overlaps(p) && q.Bits() < p.Bits() && b.until > now {
-			result.Within = q
-		}
+
+	result.Networks = e.networks.unblock(func(q netip.Prefix, _ ban) bool {
 		return q.Overlaps(p) && q.Bits() >= p.Bits()
 	})
+	for q, b := range e.networks.bans.All() {
+		if q.Overlaps(p) && b.until > now { // only wider ones are left
+			result.Within = q
+		}
+	}
 	e.revision++
 	return result
 }

@@ -13,79 +13,25 @@ import (
 // maxNetworks bounds the networks under watch, and again those blocked.
 const maxNetworks = 2048
 
-// Network is a range of addresses with one owner.
-type Network struct {
-	Prefix netip.Prefix
-	Owner  string // such as "AS64500 Example Hosting"; may be empty
-}
-
-// A Locator finds the announced network of an address. Locate must not wait
-// or call the engine. It returns the zero Network if it knows none. If the
-// answer is pending, its owner calls [Engine.Located] once there is one.
-type Locator interface {
-	Locate(netip.Addr) (n Network, pending bool)
-}
-
-// SetLocator sets the source of networks; nil means the /24 or /48.
-func (e *Engine) SetLocator(l Locator) {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	e.locator = l
-}
-
-// Located tells the engine that a pending look-up has ended.
-func (e *Engine) Located(t time.Time, addr netip.Addr) {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	now := e.advanceLocked(t)
-	if v := e.visitors.get(keyOf(addr)); v != nil && v.onProbation(now) {
-		e.implicateLocked(now, v)
-	}
-}
-
-func (e *Engine) locateLocked(addr netip.Addr) (n Network, pending bool) {
-	if e.locator != nil {
-		n, pending = e.locator.Locate(addr)
-	}
-	if !n.Prefix.Contains(addr) {
-		n.Owner = ""
-	}
-	n.Prefix = boundNetwork(addr, n.Prefix)
-	return n, pending
-}
-
-// boundNetwork trusts a claim about addr's network up to a /12, or an IPv6
-// /29. The network is at least the /24 or /48: some databases split theirs
-// down to single addresses.
-func boundNetwork(addr netip.Addr, claim netip.Prefix) netip.Prefix {
-	bits := 24
-	widest := 12
-	if addr.Is6() {
-		bits = 48
-		widest = 29
-	}
-	if claim.Contains(addr) {
-		bits = min(bits, max(claim.Bits(), widest))
-	}
-	return netip.PrefixFrom(addr, bits).Masked()
-}
-
 // implicateLocked holds v's block against its network, and blocks the network
 // once enough of its visitors have reached the longest block.
 func (e *Engine) implicateLocked(now instant, v *visitor) {
 	r := e.rules
-	if v.key.isHolder() || v.cause == RuleManual || r.NetworkDoubt == 0 && r.NetworkBlock == 0 {
+	rulesAreOff := r.NetworkDoubt == 0 && r.NetworkBlock == 0
+	if rulesAreOff || v.key.isHolder() || v.cause == RuleManual {
 		return
 	}
 	network, pending := e.locateLocked(v.key.prefix().Addr())
 	if pending {
 		return
 	}
+
 	w := e.networks.watchOf(network)
 	w.blocked = noteMark(w.blocked, mark{v.key, v.blockedAt}, r.NetworkDoubt)
 	if v.blockFor < r.MaxBlock {
 		return
 	}
+
 	w.maxed = noteMark(w.maxed, mark{v.key, v.blockEnd()}, r.NetworkBlock)
 	if reached(countAfter(w.maxed, now), r.NetworkBlock) {
 		e.networks.block(network.Prefix, ban{until: w.maxed[0].at, owner: network.Owner})
@@ -116,7 +62,7 @@ func countAfter(marks []mark, t instant) (n int) {
 // watch is a network some of whose visitors were blocked.
 type watch struct {
 	Network
-	blocked []mark // when their blocks began
+	blocked []mark // when their blocks began, for RuleNeighbours
 	maxed   []mark // when their longest blocks end
 }
 
@@ -176,8 +122,12 @@ func (n *networks) acquit(k key) {
 // block adds or lengthens a ban, and reports whether there was room. The
 // rules' bans leave half of it to the admin.
 func (n *networks) block(p netip.Prefix, b ban) bool {
+	room := maxNetworks / 2
+	if b.byAdmin {
+		room = maxNetworks
+	}
 	old, known := n.bans.Get(p)
-	if !known && (n.bans.Size() >= maxNetworks || !b.byAdmin && n.bans.Size() >= maxNetworks/2) {
+	if !known && n.bans.Size() >= room {
 		return false
 	}
 	if b.byAdmin || b.until > old.until {

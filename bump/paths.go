@@ -42,18 +42,30 @@ func (p *Paths) Route(full string) route.Match {
 // judged without its config. On a live capsule, no link leads to such a path.
 func (p *Paths) splitSpace(full string) (space, local string) {
 	first, rest, _ := strings.Cut(strings.TrimPrefix(full, "/"), "/")
-	static := func(mount string) bool { _, ok := urlpath.Under(full, mount); return ok }
-	if first == "" || !slices.Contains(p.Spaces, first) && (rest == "" || route.Owns(first) || slices.ContainsFunc(p.Static, static)) {
+	if first == "" {
 		return "", full
 	}
+	if !slices.Contains(p.Spaces, first) {
+		couldBeSpace := rest != "" && !route.Owns(first) && !p.isStatic(full)
+		if !couldBeSpace {
+			return "", full
+		}
+	}
 	return first, full[1+len(first):]
+}
+
+func (p *Paths) isStatic(full string) bool {
+	return slices.ContainsFunc(p.Static, func(mount string) bool {
+		_, under := urlpath.Under(full, mount)
+		return under
+	})
 }
 
 func (p *Paths) disallowed(full, local string, query bool) bool {
 	full = strings.TrimSuffix(full, "/")
 	local = strings.TrimSuffix(local, "/")
-	return p.listed(full, local, query) &&
-		!slices.ContainsFunc(p.Exceptions, func(re *regexp.Regexp) bool { return re.MatchString(full) || re.MatchString(local) })
+	excepts := func(re *regexp.Regexp) bool { return re.MatchString(full) || re.MatchString(local) }
+	return p.listed(full, local, query) && !slices.ContainsFunc(p.Exceptions, excepts)
 }
 
 func (p *Paths) listed(full, local string, query bool) bool {
@@ -65,9 +77,11 @@ func (p *Paths) listed(full, local string, query bool) bool {
 // matches follows RFC 9309, section 2.2.3. The end of a URL that has a query
 // is not the end of its path.
 func matches(pattern, s string, query bool) bool {
-	if len(pattern) > 1 && len(s) > 1 && pattern[1] != s[1] && pattern[1] != '*' { // both start with a slash; most part here
+	// A short cut: both start with a slash, and most differ in the byte after it.
+	if min(len(pattern), len(s)) > 1 && pattern[1] != s[1] && pattern[1] != '*' {
 		return false
 	}
+
 	pattern, anchored := strings.CutSuffix(pattern, "$")
 	part, pattern, more := strings.Cut(pattern, "*")
 	s, ok := strings.CutPrefix(s, part)

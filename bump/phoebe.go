@@ -24,6 +24,7 @@ func ParsePhoebe(data []byte, now time.Time, s *Settings) (state State, skipped 
 	if err := json.Unmarshal(data, &entries); err != nil {
 		return State{}, 0, fmt.Errorf("it is not a JSON object keyed by address: %w", err)
 	}
+
 	state.Version = StateVersion
 	ends := map[netip.Prefix][]mark{}
 	for name, raw := range entries {
@@ -33,6 +34,7 @@ func ParsePhoebe(data []byte, now time.Time, s *Settings) (state State, skipped 
 			skipped++
 			continue
 		}
+
 		seconds, _ := entry.Seconds.Float64() // 0 if absent: seen, but never blocked
 		end, _ := entry.Until.Float64()
 		if seconds < 1 || end < 1 {
@@ -40,12 +42,20 @@ func ParsePhoebe(data []byte, now time.Time, s *Settings) (state State, skipped 
 		}
 		length := time.Duration(min(seconds, longestSaved.Seconds())) * time.Second
 		until := time.Unix(int64(min(end, float64(now.Add(length).Unix()))), 0)
-		state.Visitors = append(state.Visitors, VisitorBlock{Visitor: VisitorOf(addr), Start: until.Add(-length), Seconds: int(length.Seconds()), Rule: RuleImported})
-		if p, err := ParsePrefix(entry.CIDR); err == nil && p.Contains(plain(addr)) && length >= s.MaxBlock {
+		state.Visitors = append(state.Visitors, VisitorBlock{
+			Visitor: VisitorOf(addr),
+			Start:   until.Add(-length),
+			Seconds: int(length.Seconds()),
+			Rule:    RuleImported,
+		})
+
+		p, err := ParsePrefix(entry.CIDR)
+		if err == nil && p.Contains(plain(addr)) && length >= s.MaxBlock {
 			p = boundNetwork(plain(addr), p)
 			ends[p] = noteMark(ends[p], mark{keyOf(plain(addr)), instantOf(until)}, s.NetworkBlock)
 		}
 	}
+
 	for p, marks := range ends {
 		if reached(countAfter(marks, instantOf(now)), s.NetworkBlock) {
 			state.Networks = append(state.Networks, NetworkBlock{Network: p, Until: marks[0].at.time()})

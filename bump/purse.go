@@ -13,10 +13,13 @@ const (
 	// MaxCrawl is the highest Settings.Crawl.
 	MaxCrawl = 200
 
-	// A purse remembers the latest so many visitors that it had asked, for one
+	// A purse remembers the last mostAsked visitors that it has asked, each for one
 	// CrawlWindow. It takes leastAsked of them to make a crawl.
 	mostAsked  = 24
 	leastAsked = 12
+
+	// A visitor that is asked again after askedAgain counts as another.
+	askedAgain = 10 * time.Minute
 
 	// reward is how many views an answer adds while people are behind the purse.
 	// One answer may be chance, so the first few add only their share of it.
@@ -114,9 +117,9 @@ func (p *purse) refill(elapsed instant) {
 }
 
 // noteAsked counts a visitor once, however many of its tabs are asked.
-func (p *purse) noteAsked(k key, now instant, again time.Duration) (isNew bool) {
+func (p *purse) noteAsked(k key, now instant) (isNew bool) {
 	tag := tagOf(k)
-	if slices.ContainsFunc(p.asked, func(a asking) bool { return a.tag == tag && now.since(a.at) < again }) {
+	if slices.ContainsFunc(p.asked, func(a asking) bool { return a.tag == tag && now.since(a.at) < askedAgain }) {
 		return false
 	}
 	p.asked = append(p.asked[max(0, len(p.asked)+1-mostAsked):], asking{tag: tag, at: now})
@@ -140,6 +143,7 @@ func (p *purse) noteAnswer(c capacity, k key, now instant) bool {
 		if a.answered {
 			return false
 		}
+
 		p.asked[i].answered = true
 		p.episode.answered++
 		p.judge(now)

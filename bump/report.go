@@ -60,10 +60,16 @@ func (e *Engine) Report(t time.Time, rows int, inside netip.Prefix) Report {
 	s := &e.stats
 	cutoff := now.add(-e.rules.Memory).time()
 	r := Report{
-		Since: s.since.time(), Totals: s.totals, ByRule: map[Rule]uint64{},
-		RightAnswers: s.rightAnswers, WrongAnswers: s.wrongAnswers,
-		Networks: e.networkBlocksLocked(now), Blocks: s.blocks.since(cutoff), Answers: s.answers.since(cutoff),
+		Since:        s.since.time(),
+		Totals:       s.totals,
+		ByRule:       map[Rule]uint64{},
+		RightAnswers: s.rightAnswers,
+		WrongAnswers: s.wrongAnswers,
+		Networks:     e.networkBlocksLocked(now),
+		Blocks:       s.blocks.since(cutoff),
+		Answers:      s.answers.since(cutoff),
 	}
+
 	for rule := NoRule + 1; rule < numRules; rule++ {
 		if n := s.byRule[rule]; n > 0 {
 			r.ByRule[rule] = n
@@ -74,6 +80,7 @@ func (e *Engine) Report(t time.Time, rows int, inside netip.Prefix) Report {
 			r.Hours[len(r.Hours)-1-age] = h.Totals
 		}
 	}
+
 	e.countLocked(now, &r)
 	r.Crawl = e.abridgeLocked(e.crawlLocked())
 	r.PastCrawls = e.pastCrawlsLocked()
@@ -108,7 +115,9 @@ func (e *Engine) standingsLocked(now instant, rows int, inside netip.Prefix) []S
 			limit -= rows / 4
 		}
 		for s := e.visitors.queues[queue].newest; s != 0 && len(list) < limit; s = e.visitors.at(s).prev {
-			if v := e.visitors.at(s); !v.key.isHolder() && (!inside.IsValid() || inside.Overlaps(v.key.prefix())) {
+			v := e.visitors.at(s)
+			wanted := !inside.IsValid() || inside.Overlaps(v.key.prefix())
+			if wanted && !v.key.isHolder() {
 				list = append(list, e.standingLocked(now, v))
 			}
 		}
@@ -119,8 +128,12 @@ func (e *Engine) standingsLocked(now instant, rows int, inside netip.Prefix) []S
 func (e *Engine) standingLocked(now instant, v *visitor) Standing {
 	l := &e.rules.limits
 	s := Standing{
-		Visitor: v.key.prefix(), From: v.requests.oldest(l.requests, v.last).time(), To: v.last.time(),
-		Requests: v.requests.count(l.requests), Suspicious: v.suspicious.count(l.suspicious), Unanswered: int(v.unanswered),
+		Visitor:    v.key.prefix(),
+		From:       v.requests.oldest(l.requests, v.last).time(),
+		To:         v.last.time(),
+		Requests:   v.requests.count(l.requests),
+		Suspicious: v.suspicious.count(l.suspicious),
+		Unanswered: int(v.unanswered),
 	}
 	if v.hasPass(now) {
 		s.Pass = v.passUntil.instant().time()
@@ -128,6 +141,7 @@ func (e *Engine) standingLocked(now instant, v *visitor) Standing {
 	if !v.onProbation(now) {
 		return s
 	}
+
 	s.Rule = v.cause
 	s.Seconds = units.Seconds(v.blockFor)
 	s.Probation = v.probationEnd().time()
@@ -150,4 +164,41 @@ func (e *Engine) networkBlocksLocked(now instant) []NetworkBlock {
 	}
 	slices.SortStableFunc(blocks, func(a, b NetworkBlock) int { return cmp.Compare(b.Until.Unix(), a.Until.Unix()) })
 	return blocks
+}
+
+// Purse describes one of the two purses.
+type Purse struct {
+	Arrival  string    `json:"arrival"` // "cold" or "led"
+	Size     int       `json:"size"`    // 0 if it has no limit
+	Left     int       `json:"left"`
+	Asked    int       `json:"asked"` // visitors, lately
+	Answered int       `json:"answered"`
+	Crawl    time.Time `json:"crawl,omitzero"` // since when one is on
+}
+
+// Purses returns the cold purse, and then the led one.
+func (e *Engine) Purses(t time.Time) []Purse {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.advanceLocked(t)
+	return e.pursesLocked()
+}
+
+func (e *Engine) pursesLocked() (all []Purse) {
+	for a := range numArrivals {
+		p := &e.crawl.purses[a]
+		size := e.rules.purses[a]
+		described := Purse{
+			Arrival:  a.String(),
+			Size:     size.views,
+			Left:     int(p.left(size)),
+			Asked:    len(p.asked),
+			Answered: p.answers(),
+		}
+		if p.crawlIsOn() {
+			described.Crawl = p.episode.since.time()
+		}
+		all = append(all, described)
+	}
+	return all
 }

@@ -53,15 +53,26 @@ func (p *Paths) exempt(space string) (paths []string) {
 		}
 	}
 	for _, re := range p.Exceptions {
-		body, rooted := strings.CutPrefix(re.String(), "^")
-		body, anchored := strings.CutSuffix(body, "$")
-		if inner, err := regexp.Compile(body); err == nil && rooted {
-			if literal, whole := inner.LiteralPrefix(); whole && anchored {
-				consider(literal, "$")
-			} else if whole {
-				consider(literal, "")
-			}
+		if literal, end, ok := literalOf(re); ok {
+			consider(literal, end)
 		}
 	}
 	return paths
+}
+
+// literalOf returns the text of an expression that is a ^ and then plain text.
+// If a $ follows the text, end is "$".
+func literalOf(re *regexp.Regexp) (literal, end string, ok bool) {
+	body, rooted := strings.CutPrefix(re.String(), "^")
+	body, anchored := strings.CutSuffix(body, "$")
+	inner, err := regexp.Compile(body)
+	if err != nil || !rooted {
+		return "", "", false
+	}
+
+	if anchored {
+		end = "$"
+	}
+	literal, ok = inner.LiteralPrefix()
+	return literal, end, ok
 }

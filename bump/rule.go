@@ -111,8 +111,9 @@ func (r Rule) MarshalText() ([]byte, error) { return []byte(r.String()), nil }
 
 // UnmarshalText reads a rule's name.
 func (r *Rule) UnmarshalText(text []byte) error {
-	for *r = range numRules {
-		if r.String() == string(text) {
+	for rule := range numRules {
+		if rule.String() == string(text) {
+			*r = rule
 			return nil
 		}
 	}

@@ -34,13 +34,13 @@ type Settings struct {
 	Restrict        Restrict
 	Sustained       int
 	SustainedWindow time.Duration
-	Share           int
-	RobotShare      int
+	Share           int // off by default
+	RobotShare      int // off by default
 	ShareOf         int // at most MaxShareOf
 	RobotMemory     time.Duration
 	Orphans         int
 	OrphanWindow    time.Duration
-	Crowd           int
+	Crowd           int // off by default
 	CrowdWindow     time.Duration
 	Grace           time.Duration
 	Crawl           int // the cold purse, at most MaxCrawl; 0 turns off both
@@ -57,8 +57,8 @@ type Settings struct {
 	Spare     time.Duration
 
 	// Networks.
-	NetworkDoubt  int // at most MaxNetworkCount, as is NetworkBlock
-	NetworkBlock  int
+	NetworkDoubt  int // off by default; at most MaxNetworkCount
+	NetworkBlock  int // at most MaxNetworkCount
 	NetworkWindow time.Duration
 
 	Memory      time.Duration
@@ -85,26 +85,49 @@ const (
 // Defaults returns the settings of an empty config.
 func Defaults() Settings {
 	return Settings{
-		Enabled:  true,
-		Requests: 30, Window: time.Minute, Suspicious: 10, Assets: 600, Honeypot: true,
-		Block: time.Minute, KnockLimit: 16 * time.Minute, MaxBlock: 28 * units.Day, Flood: 1000,
-		Unanswered: 5, UnansweredBlock: 30 * time.Minute,
+		Enabled:         true,
+		Requests:        30,
+		Window:          time.Minute,
+		Suspicious:      10,
+		Assets:          600,
+		Honeypot:        true,
+		Block:           time.Minute,
+		KnockLimit:      16 * time.Minute,
+		MaxBlock:        28 * units.Day,
+		Flood:           1000,
+		Unanswered:      5,
+		UnansweredBlock: 30 * time.Minute,
 
-		Restrict:  RestrictAuto,
-		Sustained: 120, SustainedWindow: 30 * time.Minute,
-		ShareOf: 30, RobotMemory: time.Hour,
-		Orphans: 5, OrphanWindow: 30 * time.Minute,
-		CrowdWindow: time.Minute, Grace: time.Minute,
-		Crawl: 12, CrawlLed: 40, CrawlWindow: 6 * time.Hour, Pace: 1500 * time.Millisecond,
+		Restrict:        RestrictAuto,
+		Sustained:       120,
+		SustainedWindow: 30 * time.Minute,
+		RobotMemory:     time.Hour,
+		Orphans:         5,
+		OrphanWindow:    30 * time.Minute,
+		Grace:           time.Minute,
+		Crawl:           12,
+		CrawlLed:        40,
+		CrawlWindow:     6 * time.Hour,
+		Pace:            1500 * time.Millisecond,
 
 		Questions: []Question{
 			{"What is the opposite of cold?", []string{"hot", "warm"}},
 			{"How many legs does a cat have?", []string{"4", "four"}},
 		},
-		Pass: time.Hour, Passes: 40, Guesses: 10, LiftEvery: time.Hour, Spare: 30 * units.Day,
+		Pass:      time.Hour,
+		Passes:    40,
+		Guesses:   10,
+		LiftEvery: time.Hour,
+		Spare:     30 * units.Day,
 
-		NetworkBlock: 3, NetworkWindow: time.Hour,
-		Memory: units.Day, MaxVisitors: 100_000,
+		NetworkBlock:  3,
+		NetworkWindow: time.Hour,
+		Memory:        units.Day,
+		MaxVisitors:   100_000,
+
+		// The rules that read these two are off.
+		ShareOf:     30,
+		CrowdWindow: time.Minute,
 	}
 }
 

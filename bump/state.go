@@ -54,7 +54,13 @@ func (e *Engine) Snapshot(t time.Time) State {
 	s := State{Version: StateVersion, Visitors: []VisitorBlock{}, Networks: e.networkBlocksLocked(now)}
 	for v := range e.visitors.all {
 		if v.onProbation(now) && !v.key.isHolder() {
-			s.Visitors = append(s.Visitors, VisitorBlock{v.key.prefix(), v.blockedAt.time(), units.Seconds(v.blockFor), v.cause, v.ignoredAsk})
+			s.Visitors = append(s.Visitors, VisitorBlock{
+				Visitor:    v.key.prefix(),
+				Start:      v.blockedAt.time(),
+				Seconds:    units.Seconds(v.blockFor),
+				Rule:       v.cause,
+				Unanswered: v.ignoredAsk,
+			})
 		}
 	}
 	return s
@@ -67,17 +73,23 @@ func (e *Engine) Restore(t time.Time, s State) (visitors, networks int) {
 	defer e.mu.Unlock()
 	now := e.advanceLocked(t)
 	for _, b := range s.Networks {
-		if until := instantOf(b.Until); until > now && e.networks.block(b.Network, ban{until, b.Owner, b.Manual}) {
+		saved := ban{until: instantOf(b.Until), owner: b.Owner, byAdmin: b.Manual}
+		if saved.until <= now {
+			continue
+		}
+		if e.networks.block(b.Network, saved) {
 			networks++
 		}
 	}
+
 	for _, b := range s.Visitors {
 		saved := visitor{blockedAt: min(instantOf(b.Start), now), blockFor: time.Duration(b.Seconds) * time.Second}
 		if !saved.onProbation(now) {
 			continue
 		}
 		visitors++
-		if v := e.visitLocked(keyOf(b.Visitor.Addr()), now); saved.blockEnd() > v.blockEnd() {
+		v := e.visitLocked(keyOf(b.Visitor.Addr()), now)
+		if saved.blockEnd() > v.blockEnd() {
 			v.blockedAt = saved.blockedAt
 			v.blockFor = saved.blockFor
 			v.cause = b.Rule

@@ -12,7 +12,7 @@ import (
 	"daphnis/internal/testkit/expect"
 )
 
-// version1 is a file as the first release writes it. Every later one must read it.
+// version1 is a file as 0.1.0 writes it. Every later one must read it.
 const version1 = `{"version":1,` +
 	`"visitors":[{"visitor":"192.0.2.1/32","start":"2026-03-01T12:00:00.123Z","seconds":60,"rule":"honeypot"}],` +
 	`"networks":[{"network":"2001:db8::/32","until":"2026-03-01T13:00:00.123Z","manual":true}]}`

@@ -53,7 +53,8 @@ func (t *table) all(yield func(*visitor) bool) {
 }
 
 func (t *table) setCeiling(n int) {
-	for t.ceiling = n; t.size > n; {
+	t.ceiling = n
+	for t.size > n {
 		t.evict()
 	}
 }

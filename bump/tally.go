@@ -28,7 +28,10 @@ type scale struct {
 
 // scaleFor returns a scale on which a tally of the given size can count to top.
 func scaleFor(top, slots int, window time.Duration) scale {
-	return scale{max(1, instant(0).add(window)), max(1, (top-1+slots-2)/(slots-1))}
+	// The newest slot may hold a single event, so the others must hold the rest.
+	others := slots - 1
+	group := (top - 1 + others - 1) / others // rounded up
+	return scale{window: max(1, instant(0).add(window)), group: max(1, group)}
 }
 
 func (s scale) tick(now instant) tick {

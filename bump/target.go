@@ -111,7 +111,10 @@ func (p *Paths) DescribeRoute(m route.Match, path, input string, how Method) Tar
 	}
 	t := p.classify(m, input)
 	t.onWeb = how == WebGet
-	switch typed := strings.TrimSpace(input) != ""; {
+
+	typed := strings.TrimSpace(input) != ""
+	asksForInput := m.Asks == route.Always || m.Asks == route.ForQuery && !typed
+	switch {
 	case how == TitanUpload, how == GeminiGet && m.Changes && typed:
 		return t.Uploaded()
 	case how == WebPost:
@@ -120,7 +123,7 @@ func (p *Paths) DescribeRoute(m route.Match, path, input string, how Method) Tar
 		return Target{Class: Prompt, source: true}
 	case m.Who == route.Admin:
 		return t
-	case m.Changes || m.Asks == route.Always || m.Asks == route.ForQuery && !typed:
+	case m.Changes || asksForInput:
 		return Target{Class: Prompt, disallowed: t.Suspicious(), source: m.Form == route.Page}
 	}
 	return t
@@ -133,12 +136,6 @@ func (p *Paths) Classify(full string) Target {
 }
 
 func (p *Paths) classify(m route.Match, input string) Target {
-	full := m.Whole
-	space := m.Space
-	local := full
-	if space != "" {
-		local = full[1+len(space):]
-	}
 	switch m.View {
 	case route.Ask, route.Help:
 		return Target{Class: Help}
@@ -153,12 +150,19 @@ func (p *Paths) classify(m route.Match, input string) Target {
 		return Target{Class: Honeypot}
 	default:
 	}
+
+	full := m.Whole
+	local := full
+	if m.Space != "" {
+		local = full[1+len(m.Space):]
+	}
 	t := Target{links: m.Links, file: m.View == route.Upload || m.View == route.NoView && route.Mountable(local)}
 	if m.About == route.APage {
-		t.subject = short(hash(space, "/", m.Name))
+		t.subject = short(hash(m.Space, "/", m.Name))
 	} else if t.file || m.Cost == route.Cheap && m.View != route.NoView {
 		t.subject = short(hash(full))
 	}
+
 	switch {
 	case p.disallowed(full, local, input != ""):
 		t.Class = Costly

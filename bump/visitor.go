@@ -63,13 +63,13 @@ type visitor struct {
 	listed   subject    // the page whose history it saw last
 	lastView subject    // a hash of the costly URL that it was served last
 
-	first       stamp
+	first       stamp // its first request
 	readRobots  stamp
 	readChanges stamp
-	inCrowd     stamp // when it was last counted as a visitor with orphans
-	asked       stamp
+	inCrowd     stamp // when RuleCrowd last counted it
+	asked       stamp // its latest question
 	passUntil   stamp
-	lifted      stamp
+	lifted      stamp // when an answer last ended its block
 
 	readPage stamp  // when it was last served a page or a view
 	paused   uint32 // milliseconds before the latest request
@@ -79,7 +79,7 @@ type visitor struct {
 	letIn      uint16 // the second, cut short, in which a connection of its flood was last let through
 	unanswered uint8
 	cause      Rule // of the block
-	ignoredAsk bool // a block since its last clean slate was for unanswered questions
+	ignoredAsk bool // it was blocked for unanswered questions, and has not answered or been pardoned since
 
 	credit                 int8  // see crawl.go
 	tabs                   uint8 // see links.go
@@ -120,12 +120,14 @@ func (e *Engine) visitLocked(k key, now instant) *visitor {
 	} else if e.settleLocked(v, now) {
 		*v = visitor{key: k, place: v.place, first: now.stamp()}
 	}
+
 	if v.blockedAt != 0 && v.last < v.blockEnd() && !v.blocked(now) {
 		v.counts = counts{} // whoever waited as told starts afresh
 	}
 	if v.hasPass(v.last) && !v.hasPass(now) {
 		v.suspicious.groups = 0 // what the pass allowed is no cause for a block now
 	}
+
 	v.expire(&e.rules.limits, v.last, now)
 	v.paused = uint32(min(now-v.last, math.MaxUint32))
 	v.last = now
@@ -139,15 +141,18 @@ func (e *Engine) settleLocked(v *visitor, now instant) (forget bool) {
 	if v.onProbation(now) {
 		return false
 	}
-	served := v.blockedAt != 0
-	if served {
+	wasOnProbation := v.blockedAt != 0
+	if wasOnProbation {
 		v.pardon()
 		e.revision++
 	}
+
 	r := e.rules
 	// Limits on answering outlive a probation, or sitting one out would renew them.
-	if v.hasPass(now) || v.lifted.within(r.LiftEvery, now) || v.passes.spent(r.Pass, now) > 0 || v.guesses.spent(r.Pass, now) > 0 {
+	answeredLately := v.lifted.within(r.LiftEvery, now) || v.passes.spent(r.Pass, now) > 0 || v.guesses.spent(r.Pass, now) > 0
+	if v.hasPass(now) || answeredLately {
 		return false
 	}
-	return served && !v.obeys || v.last.add(max(r.Memory, r.Window, r.SustainedWindow)) <= now
+	longIdle := v.last.add(max(r.Memory, r.Window, r.SustainedWindow)) <= now
+	return longIdle || wasOnProbation && !v.obeys
 }
