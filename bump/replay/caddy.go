@@ -26,6 +26,11 @@ type caddyLine struct {
 	} `json:"request"`
 }
 
+// isCaddy reports whether a line has one of the two forms that parseCaddy reads.
+func isCaddy(line string) bool {
+	return strings.HasPrefix(line, "{") || strings.Contains(line, "\t{\"")
+}
+
 // parseCaddy reads JSON, or the console's form: time, level, logger and message
 // between tabs, and then the rest as JSON.
 func parseCaddy(line string) (Entry, kind) {
@@ -40,11 +45,12 @@ func parseCaddy(line string) (Entry, kind) {
 		c.Level = fields[1]
 		c.Logger = fields[2]
 	}
-	r := c.Request
 	// The error log repeats a request that the access log has too.
 	if c.Level != "" && !strings.HasPrefix(c.Logger, "http.log.access") {
 		return Entry{}, noRequest
 	}
+
+	r := c.Request
 	t, timely := parseTime(stamp)
 	addr, ok := parseAddr(cmp.Or(r.ClientIP, r.RemoteIP, r.RemoteAddr))
 	switch {
@@ -53,12 +59,23 @@ func parseCaddy(line string) (Entry, kind) {
 	case !reachesTheWiki(r.Method, r.URI):
 		return Entry{}, noRequest
 	}
-	e := Entry{Time: t, Addr: addr, URL: r.URI, Post: r.Method == http.MethodPost, Ranged: r.Headers.Get("Range") != ""}
-	e.missing = c.Status == http.StatusNotFound
+
+	e := Entry{
+		Time:    t,
+		Addr:    addr,
+		URL:     r.URI,
+		Post:    r.Method == http.MethodPost,
+		Ranged:  r.Headers.Get("Range") != "",
+		missing: c.Status == http.StatusNotFound,
+	}
 	if r.Headers != nil { // a filter may have taken them out
 		e.Origin = agent.OriginOf(r.Headers, r.Host)
 		e.forwarded = strings.Join(r.Headers.Values("X-Forwarded-For"), ",")
-		e.Headers = &agent.Headers{Agent: r.Headers.Get("User-Agent"), Referrer: r.Headers.Get("Referer"), NoGzip: !agent.AcceptsGzip(r.Headers)}
+		e.Headers = &agent.Headers{
+			Agent:    r.Headers.Get("User-Agent"),
+			Referrer: r.Headers.Get("Referer"),
+			NoGzip:   !agent.AcceptsGzip(r.Headers),
+		}
 	}
 	return e, request
 }

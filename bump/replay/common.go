@@ -22,6 +22,7 @@ func parseCommon(addr netip.Addr, s string) (Entry, kind) {
 	if err != nil || !ok || !plausible(t) {
 		return Entry{}, unreadable
 	}
+
 	code, _ := cutField(s)
 	status, _ := strconv.Atoi(code)
 	method, url := cutField(line)
@@ -31,16 +32,25 @@ func parseCommon(addr netip.Addr, s string) (Entry, kind) {
 	if strings.Contains(method, "://") { // Gemini servers log the bare URL
 		return Entry{Time: t, Addr: addr, URL: line}, request
 	}
-	e := Entry{Time: t, Addr: addr, URL: url, Post: method == http.MethodPost, Ranged: status == http.StatusPartialContent}
-	e.missing = status == http.StatusNotFound
+
+	e := Entry{
+		Time:    t,
+		Addr:    addr,
+		URL:     url,
+		Post:    method == http.MethodPost,
+		Ranged:  status == http.StatusPartialContent,
+		missing: status == http.StatusNotFound,
+	}
 	referrer, s, _ := cutQuoted(s)
 	if userAgent, s, ok := cutQuoted(s); ok {
 		e.Headers = &agent.Headers{Agent: undash(userAgent), Referrer: undash(referrer)}
 		forwarded, _, _ := cutQuoted(s)
 		e.forwarded = undash(forwarded)
 	}
+
 	// nginx and Apache refuse a malformed request before they read its headers.
-	if !reachesTheWiki(method, url) || status == http.StatusBadRequest && e.Headers != nil && *e.Headers == (agent.Headers{}) {
+	malformed := status == http.StatusBadRequest && e.Headers != nil && *e.Headers == (agent.Headers{})
+	if malformed || !reachesTheWiki(method, url) {
 		return Entry{}, noRequest
 	}
 	return e, request

@@ -81,10 +81,13 @@ func cutStamp(line string) (message string, ok bool) {
 		return err == nil
 	}
 	stamp, message := cutField(line)
+	if !isStamp(stamp) {
+		return "", false
+	}
+
 	next, _ := cutField(message)
-	isJSON := strings.HasPrefix(message, "{") || strings.Contains(message, "\t{\"")
 	isCommon := strings.Contains(message, `] "`)
-	return message, isStamp(stamp) && (isJSON || isCommon || isStamp(next))
+	return message, isCaddy(message) || isCommon || isStamp(next)
 }
 
 // decodeMessage reads a string, or the list of bytes that journalctl writes for one with control characters.

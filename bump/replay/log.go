@@ -63,29 +63,38 @@ func (b *batch) advance() {
 	b.done = err != nil
 }
 
-// sort reads the whole log.
+// sort reads the whole log into batches, unless it has done so already.
 func (l *Log) sort() {
 	for l.err == nil {
-		var lines []timedLine
-		for size := 0; l.err == nil && size < l.limit; {
-			if line, ok := l.readLine(); ok {
-				lines = append(lines, line)
-				size += len(line.text)
-			}
-		}
-		slices.SortStableFunc(lines, func(a, b timedLine) int { return a.time.Compare(b.time) })
-		var sorted []byte
-		for _, line := range lines {
-			sorted = append(append(sorted, line.text...), '\n')
-		}
+		sorted := l.readBatch()
 		var source io.Reader = bytes.NewReader(sorted)
-		if l.err == nil {
+		if l.err == nil { // the last batch stays in memory
 			source, l.err = l.spool.keep(sorted)
 		}
 		b := &batch{lines: bufio.NewReader(source)}
 		b.advance()
 		l.batches = append(l.batches, b)
 	}
+}
+
+// readBatch returns the next lines that hold entries, in order of time.
+func (l *Log) readBatch() (sorted []byte) {
+	var lines []timedLine
+	size := 0
+	for l.err == nil && size < l.limit {
+		line, ok := l.readLine()
+		if ok {
+			lines = append(lines, line)
+			size += len(line.text)
+		}
+	}
+
+	slices.SortStableFunc(lines, func(a, b timedLine) int { return a.time.Compare(b.time) })
+	for _, line := range lines {
+		sorted = append(sorted, line.text...)
+		sorted = append(sorted, '\n')
+	}
+	return sorted
 }
 
 func (l *Log) readLine() (line timedLine, ok bool) {
@@ -98,6 +107,7 @@ func (l *Log) readLine() (line timedLine, ok bool) {
 		_, err = l.reader.ReadSlice('\n')
 	}
 	l.err = err
+
 	switch {
 	case bytes.HasPrefix(line.text, []byte("\x1f\x8b")):
 		l.err = errors.New("gzipped data follows plain text; name the files one by one, or join them with zcat -f")
@@ -131,8 +141,9 @@ func next(logs []*Log) (Entry, bool) {
 	if first == nil {
 		return Entry{}, false
 	}
-	defer first.advance()
-	return first.head, true
+	e := first.head
+	first.advance()
+	return e, true
 }
 
 func (l *Log) failure() error {

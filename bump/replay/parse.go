@@ -1,76 +1,13 @@
 package replay
 
 import (
-	"net/http"
 	"net/netip"
 	"strconv"
 	"strings"
 	"time"
 
-	"daphnis/bump"
-	"daphnis/bump/agent"
-	"daphnis/internal/base/urlpath"
-	"daphnis/internal/server/guard"
 	"daphnis/internal/traffic"
 )
-
-// Entry is one request in a log.
-type Entry struct {
-	Time    time.Time
-	Addr    netip.Addr
-	URL     string
-	Post    bool
-	Ranged  bool
-	Origin  bump.Origin
-	Headers *agent.Headers // nil unless the log has them
-
-	missing   bool          // the server answered 404
-	forwarded string        // X-Forwarded-For
-	own       *traffic.Line // the line, if it is from bump.log
-}
-
-// asked returns the cleaned path ("" for a malformed request), the input and the method.
-func (e *Entry) asked() (path, input string, how bump.Method) {
-	target := e.URL
-	how = bump.WebGet
-	if scheme, rest, found := strings.Cut(target, "://"); found && !strings.HasPrefix(target, "/") {
-		_, target, _ = strings.Cut(rest, "/")
-		if scheme == "gemini" {
-			how = bump.GeminiGet
-		} else if scheme == "titan" {
-			var parameters string
-			target, parameters, _ = strings.Cut(target, ";")
-			if parameters == "edit" {
-				how = bump.TitanEdit
-			} else {
-				how = bump.TitanUpload
-			}
-		}
-	}
-	target, input, _ = strings.Cut(target, "?")
-	if e.own != nil {
-		how, _ = e.own.Event.Method()
-	} else if e.Post {
-		how = bump.WebPost
-	}
-	path, _ = urlpath.Clean(target)
-	if how == bump.WebGet {
-		return path, urlpath.WebInput(input), how
-	}
-	return path, urlpath.Unescape(input), how
-}
-
-func (e *Entry) toProgram() *guard.Request {
-	r := &guard.Request{Method: http.MethodGet, Target: e.URL}
-	if e.Post {
-		r.Method = http.MethodPost
-	}
-	if _, rest, found := strings.Cut(e.URL, "://"); found && !strings.HasPrefix(e.URL, "/") {
-		_, target, _ := strings.Cut(rest, "/")
-		r.Target = "/" + target
-	}
-	return r
-}
 
 // kind is what a line turned out to be.
 type kind int
@@ -82,17 +19,10 @@ const (
 	filler // a line of journalctl that holds no message
 )
 
-// ParseLine reads a request from a line: "TIME ADDRESS [STATUS] URL", Common or
-// Combined Log Format, Caddy's, or that of bump.log. It may be wrapped as journalctl,
-// syslog or a container engine writes it.
-func ParseLine(line string) (Entry, bool) {
-	e, kind := parse(line)
-	return e, kind == request
-}
-
 // maxWrappings allows for a container's line in the journal.
 const maxWrappings = 3
 
+// parse reads a line of any format that we know, with or without a wrapping.
 func parse(line string) (Entry, kind) {
 	line = strings.TrimSpace(line)
 	wrapped := false
@@ -118,14 +48,16 @@ func parse(line string) (Entry, kind) {
 }
 
 func parseBare(line string) (Entry, kind) {
-	if own, ours, err := traffic.Parse(line); ours && err == nil && plausible(own.Time) {
+	if own, ours, err := traffic.Parse(line); ours {
+		if err != nil || !plausible(own.Time) {
+			return Entry{}, unreadable
+		}
 		return Entry{Time: own.Time, Addr: own.Addr, URL: own.URL, own: &own}, request
-	} else if ours {
-		return Entry{}, unreadable
 	}
-	if strings.HasPrefix(strings.TrimSpace(line), "{") || strings.Contains(line, "\t{\"") {
+	if isCaddy(line) {
 		return parseCaddy(line)
 	}
+
 	first, rest := cutField(line)
 	second, url := cutField(rest)
 	if addr, ok := parseAddr(first); ok && !isVirtualHost(first, rest) {
@@ -136,6 +68,7 @@ func parseBare(line string) (Entry, kind) {
 	if ok && !timely { // a virtual host before the address
 		return parseCommon(addr, url)
 	}
+
 	status, after := cutField(url)
 	if _, err := strconv.Atoi(status); err == nil && len(status) <= 2 { // as Molly Brown has it
 		url = after
@@ -183,11 +116,13 @@ func parseAddr(s string) (netip.Addr, bool) {
 
 // parseTime reads a date, or a Unix time in seconds or in a thousandth, a millionth or a billionth of one.
 func parseTime(s string) (time.Time, bool) {
-	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05Z0700", "2006-01-02T15:04:05", "2006/01/02 15:04:05", commonTime} {
+	layouts := []string{time.RFC3339, "2006-01-02T15:04:05Z0700", "2006-01-02T15:04:05", "2006/01/02 15:04:05", commonTime}
+	for _, layout := range layouts {
 		if t, err := time.Parse(layout, s); err == nil {
 			return t, plausible(t)
 		}
 	}
+
 	seconds, err := strconv.ParseFloat(s, 64)
 	for range 3 {
 		if seconds > 1e11 {

@@ -46,12 +46,8 @@ func (p *Replay) Run(ctx context.Context, logs ...*Log) (*Summary, error) {
 	for _, l := range logs {
 		defer l.spool.close()
 	}
-	settings := p.Settings
-	settings.Enabled = true
-	settings.DryRun = false // the point is to see what the rules do
-	settings.Allow = nil
-	settings.Deny = nil // request applies these, since a pseudonym is on neither
-	engine := p.newEngine(settings)
+
+	engine := p.newEngine()
 	summary := newSummary()
 	var tidied time.Time
 	for e, ok := next(logs); ok && ctx.Err() == nil; e, ok = next(logs) {
@@ -59,30 +55,15 @@ func (p *Replay) Run(ctx context.Context, logs ...*Log) (*Summary, error) {
 			engine.Tidy(e.Time)
 			tidied = e.Time
 		}
-		if e.own != nil {
-			if _, isRequest := e.own.Event.Method(); !isRequest {
-				engine = p.happen(engine, e.own)
-				continue
-			}
+		if !e.isRequest() {
+			engine = p.happen(engine, e.own)
+			continue
 		}
-		r := p.request(&e)
-		d := engine.Decide(e.Time, r)
-		answers := p.Answers || p.Answering != nil && p.Answering(e.Addr)
-		if d.Verdict == bump.Ask && answers {
-			engine.Answer(e.Time, e.Addr, r.Pass, true)
-			engine.Decide(e.Time, r) // the answer leads back
-		}
-		d.Robot = d.Robot && e.Headers != nil && p.Agents.PlainLinks
-		summary.add(&e, r.Target, d)
-		if p.Answering != nil {
-			summary.sides.add(&e, r.Target, d, answers)
-		}
-		if p.Each != nil {
-			if err := p.Each(e, d); err != nil {
-				return summary, err
-			}
+		if err := p.decide(engine, e, summary); err != nil {
+			return summary, err
 		}
 	}
+
 	errs := []error{ctx.Err()}
 	for _, l := range logs {
 		errs = append(errs, l.failure())
@@ -90,10 +71,39 @@ func (p *Replay) Run(ctx context.Context, logs ...*Log) (*Summary, error) {
 	return summary, errors.Join(errs...)
 }
 
-func (p *Replay) newEngine(s bump.Settings) *bump.Engine {
+func (p *Replay) newEngine() *bump.Engine {
+	s := p.Settings
+	// The point is to see what the rules do.
+	s.Enabled = true
+	s.DryRun = false
+	// request applies the lists, since a pseudonym is on neither.
+	s.Allow = nil
+	s.Deny = nil
+
 	engine := bump.New(s)
 	engine.SetLocator(p.Locator)
 	return engine
+}
+
+// decide puts one request to the engine, and passes the decision to the summary and to Each.
+func (p *Replay) decide(engine *bump.Engine, e Entry, summary *Summary) error {
+	r := p.request(&e)
+	d := engine.Decide(e.Time, r)
+	answers := p.Answers || p.Answering != nil && p.Answering(e.Addr)
+	if d.Verdict == bump.Ask && answers {
+		engine.Answer(e.Time, e.Addr, r.Pass, true)
+		engine.Decide(e.Time, r) // the answer leads back
+	}
+	d.Robot = d.Robot && e.Headers != nil && p.Agents.PlainLinks
+
+	summary.add(&e, r.Target, d)
+	if p.Answering != nil {
+		summary.sides.add(&e, r.Target, d, answers)
+	}
+	if p.Each == nil {
+		return nil
+	}
+	return p.Each(e, d)
 }
 
 // happen repeats an event of bump.log that is no request, and returns the engine to go on with.
@@ -111,7 +121,7 @@ func (p *Replay) happen(engine *bump.Engine, l *traffic.Line) *bump.Engine {
 	case traffic.Reset, traffic.Fresh:
 		engine.Reset()
 	case traffic.Start:
-		restarted := p.newEngine(*engine.Settings())
+		restarted := p.newEngine()
 		restarted.Restore(l.Time, engine.Snapshot(l.Time))
 		restarted.Recall(l.Time, engine.Memo(l.Time))
 		return restarted
@@ -120,6 +130,7 @@ func (p *Replay) happen(engine *bump.Engine, l *traffic.Line) *bump.Engine {
 	return engine
 }
 
+// request returns what the server would have told the engine. Behind a trusted proxy, it corrects e.Addr.
 func (p *Replay) request(e *Entry) bump.Request {
 	if e.own != nil && e.own.Site != "" {
 		return e.own.ToProgram()
@@ -131,6 +142,7 @@ func (p *Replay) request(e *Entry) bump.Request {
 		traffic.AddReferrer(&r, p.Paths, e.own.From)
 		return r
 	}
+
 	if p.IsProxy != nil {
 		e.Addr = agent.Client(e.Addr, e.forwarded, p.IsProxy)
 	}
@@ -148,6 +160,7 @@ func (p *Replay) request(e *Entry) bump.Request {
 	} else {
 		traffic.AddReferrer(&r, p.Paths, referrer)
 	}
+
 	holds := func(network netip.Prefix) bool { return network.Contains(e.Addr) }
 	r.Trusted = slices.ContainsFunc(p.Settings.Allow, holds)
 	if slices.ContainsFunc(p.Settings.Deny, holds) {
@@ -158,6 +171,6 @@ func (p *Replay) request(e *Entry) bump.Request {
 
 // Line writes a decision as "TIME ADDRESS VERDICT SECONDS RULE URL".
 func Line(e Entry, d bump.Decision) string {
-	return fmt.Sprintf("%s %s %s %d %s %s", e.Time.UTC().Format("2006-01-02T15:04:05.000Z"),
+	return fmt.Sprintf("%s %s %s %d %s %s", e.Time.UTC().Format(traffic.TimeLayout),
 		e.Addr, d.Verdict, units.Seconds(d.Wait), d.Rule, textfile.OneLine(e.URL))
 }

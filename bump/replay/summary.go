@@ -60,6 +60,7 @@ func (s *Summary) add(e *Entry, target bump.Target, d bump.Decision) {
 	if d.Verdict == bump.Decline { // nothing that the visitor chose
 		return
 	}
+
 	visitor := bump.VisitorOf(e.Addr)
 	if s.Hit[visitor] == nil {
 		s.Overflow = s.Overflow || len(s.Hit) == maxHit
@@ -120,11 +121,13 @@ func (s *Summary) String() string {
 	if len(s.ByRule) == 0 {
 		return b.String()
 	}
+
 	w := tabwriter.NewWriter(&b, 0, 0, 2, ' ', 0)
 	fmt.Fprint(w, "\nRULE\tREQUESTS\tMEANING\n")
 	for _, rule := range slices.Sorted(maps.Keys(s.ByRule)) {
 		fmt.Fprintf(w, "%s\t%d\t%s\n", rule, s.ByRule[rule], rule.Meaning())
 	}
+
 	fmt.Fprint(w, "\nVISITOR\tASKED\tBLOCKED\tDENIED\tLONGEST\tWHY\n")
 	worstFirst := slices.SortedFunc(maps.Keys(s.Hit), func(p, q netip.Prefix) int {
 		a := s.Hit[p]

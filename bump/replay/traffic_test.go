@@ -95,7 +95,8 @@ func (t *traffic) review(address string) {
 }
 
 func (t *traffic) pollFeeds(address string) {
-	for w, i := t.starting(time.Hour), 0; i < 100; i++ {
+	w := t.starting(time.Hour)
+	for range 100 {
 		w.get(15*time.Minute, address, "/do/atom")
 		w.get(0, address, "/do/blog/rss")
 		w.get(0, address, "/")

@@ -21,6 +21,9 @@ const (
 	firstVersion = "daphnis-1"
 )
 
+// TimeLayout is how a line has its time: to the millisecond, like the engine's clock.
+const TimeLayout = "2006-01-02T15:04:05.000Z"
+
 // Event is what a line tells of.
 type Event string
 
@@ -93,12 +96,14 @@ func parseOrigin(name string) (bump.Origin, error) {
 }
 
 func (l Line) String() string {
-	words := []string{l.Time.UTC().Format("2006-01-02T15:04:05.000Z"), l.Addr.String(), version, string(l.Event), cmp.Or(l.URL, "-")}
+	when := l.Time.UTC().Format(TimeLayout)
+	words := []string{when, l.Addr.String(), version, string(l.Event), cmp.Or(l.URL, "-")}
 	for _, flag := range l.flags() {
 		if *flag.set {
 			words = append(words, flag.name)
 		}
 	}
+
 	fact := func(applies bool, key, value string) {
 		if applies {
 			words = append(words, key+"="+value)
@@ -122,13 +127,16 @@ func Parse(text string) (l Line, ours bool, err error) {
 	words := strings.Fields(text)
 	if len(words) < 5 || !strings.HasPrefix(words[2], "daphnis-") {
 		return l, false, nil
-	} else if words[2] != version && words[2] != firstVersion {
+	}
+	if words[2] != version && words[2] != firstVersion {
 		return l, true, bump.ErrNewerState
 	}
+
 	l.Event = Event(words[3])
 	if !l.Event.isKnown() {
 		return l, true, fmt.Errorf("%q is no event", l.Event)
 	}
+
 	l.URL = words[4]
 	l.Time, err = time.Parse(time.RFC3339, words[0])
 	if err == nil {

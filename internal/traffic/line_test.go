@@ -86,7 +86,7 @@ func TestAnyLineReadsBackTheSame(t *testing.T) {
 
 func TestVersions(t *testing.T) {
 	first := parse(t, strings.Replace(plainLine, "daphnis-2", "daphnis-1", 1))
-	expect.Equal(t, "a line of the first release", first, parse(t, plainLine))
+	expect.Equal(t, "a line of 0.2.0", first, parse(t, plainLine))
 
 	_, ours, err := traffic.Parse(strings.Replace(plainLine, "daphnis-2", "daphnis-3", 1))
 	expect.Equal(t, "a later one is ours", ours, true)

@@ -73,10 +73,12 @@ func (l *Log) record(t time.Time, do func(time.Time) Line) {
 	if t.After(l.now) {
 		l.now = t
 	}
+
 	line := do(l.now)
 	line.Time = l.now
 	line.Addr = l.disguise.address(line.Addr)
 	line.Pass.ID = l.disguise.pass(line.Pass.ID)
+
 	err := l.writeLocked(line.String() + "\n")
 	if err != nil && !l.failing { // once, not for every request
 		l.errors.Error("cannot write bump.log", "error", err)
@@ -89,21 +91,31 @@ func (l *Log) writeLocked(line string) error {
 		return nil
 	}
 	if l.size+int64(len(line)) > l.limit/2 {
-		name := l.file.Name()
-		if err := os.Rename(name, name+".1"); err != nil && !errors.Is(err, os.ErrNotExist) {
+		if err := l.rotateLocked(); err != nil {
 			return err
 		}
-		next, err := Open(name)
-		if err != nil {
-			return err
-		}
-		_ = l.file.Close()
-		l.file = next
-		l.size = 0
 	}
 	n, err := l.file.WriteString(line)
 	l.size += int64(n)
 	return err
+}
+
+// rotateLocked makes the file NAME.1, and starts a new one.
+func (l *Log) rotateLocked() error {
+	name := l.file.Name()
+	err := os.Rename(name, name+".1")
+	if err != nil && !errors.Is(err, os.ErrNotExist) {
+		return err
+	}
+	next, err := Open(name)
+	if err != nil {
+		return err
+	}
+
+	_ = l.file.Close() // every write has been checked
+	l.file = next
+	l.size = 0
+	return nil
 }
 
 func (l *Log) off() bool { return l == nil || !l.on.Load() }
@@ -126,6 +138,23 @@ func (l *Log) Decide(e *bump.Engine, t time.Time, r bump.Request, asked Asked) (
 	if l.off() {
 		return e.Decide(t, r)
 	}
+
+	line := l.lineOf(r, asked)
+	// The lists of addresses cannot be applied to a pseudonym.
+	line.Trusted = r.Trusted || e.Exempt(r.Addr)
+	if slices.ContainsFunc(e.Settings().Deny, func(p netip.Prefix) bool { return p.Contains(r.Addr) }) {
+		line.Refusal = bump.RuleDenyList
+	}
+	l.record(t, func(t time.Time) Line {
+		d = e.Decide(t, r)
+		line.Result = d.Verdict.String()
+		return line
+	})
+	return d
+}
+
+// lineOf describes a request, with its URL and its Referer disguised.
+func (l *Log) lineOf(r bump.Request, asked Asked) Line {
 	line := Line{Event: requests()[asked.How], URL: l.disguise.url(asked.Path, asked.Input, asked.Route), Request: r}
 	if from := asked.From; from.Path != "" {
 		line.From = l.disguise.url(from.Path, from.Input, from.Route)
@@ -138,17 +167,7 @@ func (l *Log) Decide(e *bump.Engine, t time.Time, r bump.Request, asked Asked) (
 			line.From = "/" + l.disguise.text(asked.FromAddress)
 		}
 	}
-	// The lists of addresses cannot be applied to a pseudonym.
-	line.Trusted = r.Trusted || e.Exempt(r.Addr)
-	if slices.ContainsFunc(e.Settings().Deny, func(p netip.Prefix) bool { return p.Contains(r.Addr) }) {
-		line.Refusal = bump.RuleDenyList
-	}
-	l.record(t, func(t time.Time) Line {
-		d = e.Decide(t, r)
-		line.Result = d.Verdict.String()
-		return line
-	})
-	return d
+	return line
 }
 
 // Answer is Engine.Answer.
@@ -169,13 +188,13 @@ func (l *Log) Answer(e *bump.Engine, t time.Time, addr netip.Addr, p bump.Pass, 
 
 // Note writes down what an admin or the server did; the network may be zero.
 func (l *Log) Note(t time.Time, event Event, network netip.Prefix, length time.Duration) {
+	if l.off() {
+		return
+	}
 	if !network.IsValid() {
 		network = netip.PrefixFrom(netip.IPv4Unspecified(), 0)
 	}
 	network = bump.Widen(network)
-	if !l.off() {
-		l.record(t, func(time.Time) Line {
-			return Line{Event: event, Request: bump.Request{Addr: network.Addr()}, Bits: network.Bits(), Length: length}
-		})
-	}
+	line := Line{Event: event, Request: bump.Request{Addr: network.Addr()}, Bits: network.Bits(), Length: length}
+	l.record(t, func(time.Time) Line { return line })
 }
