@@ -25,7 +25,9 @@ type Settings struct {
 // Defaults returns the settings of an empty config.
 func Defaults() Settings {
 	return Settings{
-		RequireAgent: true, VerifyBots: true, PlainLinks: true,
+		RequireAgent: true,
+		VerifyBots:   true,
+		PlainLinks:   true,
 		DenyAgents: []string{
 			"AhrefsBot", "SemrushBot", "MJ12bot", "DotBot", "BLEXBot", "DataForSeoBot",
 			"GPTBot", "ClaudeBot", "CCBot", "Bytespider", "Amazonbot", "meta-externalagent",
@@ -54,12 +56,13 @@ type Rules struct {
 func New(s Settings, isFake Verifier) *Rules {
 	s.DenyAgents = lowered(s.DenyAgents)
 	s.DenyReferrers = lowered(s.DenyReferrers)
-	return &Rules{
-		Settings: s, isFake: isFake,
-		library: regexp.MustCompile(`^(curl|wget|python-requests|python-urllib|python-httpx|python|aiohttp|go-http-client|java|` +
-			`java-http-client|okhttp|apache-httpclient|libwww-perl|ruby|php|guzzlehttp|axios|node-fetch|node|undici)(/[^;+@]*)?$`),
-	}
+	return &Rules{Settings: s, isFake: isFake, library: regexp.MustCompile(libraryAgent)}
 }
+
+// libraryAgent fits a lower-case User-Agent that names an HTTP library and its version, but no contact.
+const libraryAgent = `^(curl|wget|python-requests|python-urllib|python-httpx|python|aiohttp|go-http-client|` +
+	`java|java-http-client|okhttp|apache-httpclient|libwww-perl|ruby|php|guzzlehttp|` +
+	`axios|node-fetch|node|undici)(/[^;+@]*)?$`
 
 func lowered(list []string) []string {
 	out := make([]string, len(list))
@@ -94,7 +97,9 @@ func (rules *Rules) Apply(r *bump.Request, h Headers) {
 func isRobot(agent string) bool {
 	// "Cubot" is a make of phone, and it is followed by a space or an underscore.
 	return strings.HasSuffix(agent, "bot") || containsAny(agent, []string{
-		"bot/", "bot;", "bot)", "bot-", "robot", "crawl", "spider", "slurp", "scrap", "archiver", "nutch", "+http://", "+https://",
+		"bot/", "bot;", "bot)", "bot-", "robot",
+		"crawl", "spider", "slurp", "scrap", "archiver", "nutch",
+		"+http://", "+https://",
 	})
 }
 

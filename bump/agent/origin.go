@@ -13,34 +13,62 @@ import (
 // Sec-Fetch-* only over HTTPS and to localhost; elsewhere Accept and Referer tell.
 // Any header can be faked, so no origin is served more than a chosen request.
 func OriginOf(h http.Header, hosts ...string) bump.Origin {
-	first := func(key string) string {
-		if values := h[key]; len(values) > 0 {
-			return values[0]
-		}
-		return ""
-	}
-	site := first("Sec-Fetch-Site")
-	dest := first("Sec-Fetch-Dest")
-	accept := first("Accept")
-	elsewhere := site == "cross-site" || site == "same-site" || site == "" && (isForeign(first("Referer"), hosts) || isForeign(first("Origin"), hosts))
+	elsewhere := isFromElsewhere(h, hosts)
 	switch {
-	case first("Sec-Purpose")+first("Purpose")+first("X-Moz")+first("X-Purpose") != "":
+	case isPrefetch(h):
 		return bump.Prefetched
-	case dest == "document":
-	case dest != "", site == "" && wantsMedia(accept), site == "" && elsewhere && accept != "" && !strings.Contains(accept, "text/html"):
+	case isEmbedded(h, elsewhere):
 		return bump.Embedded
-	}
-	if elsewhere {
+	case elsewhere:
 		return bump.Led
 	}
 	return bump.Chosen
+}
+
+// first is Header.Get for a key in canonical form, which saves the time of checking that.
+func first(h http.Header, key string) string {
+	if values := h[key]; len(values) > 0 {
+		return values[0]
+	}
+	return ""
+}
+
+func isFromElsewhere(h http.Header, hosts []string) bool {
+	if site := first(h, "Sec-Fetch-Site"); site != "" {
+		return site == "cross-site" || site == "same-site"
+	}
+	return isForeign(first(h, "Referer"), hosts) || isForeign(first(h, "Origin"), hosts)
+}
+
+func isPrefetch(h http.Header) bool {
+	for _, key := range [...]string{"Sec-Purpose", "Purpose", "X-Moz", "X-Purpose"} {
+		if first(h, key) != "" {
+			return true
+		}
+	}
+	return false
+}
+
+func isEmbedded(h http.Header, elsewhere bool) bool {
+	if dest := first(h, "Sec-Fetch-Dest"); dest != "" {
+		return dest != "document"
+	}
+	if first(h, "Sec-Fetch-Site") != "" {
+		return false
+	}
+
+	accept := first(h, "Accept")
+	if accept == "" || strings.Contains(accept, "text/html") {
+		return false
+	}
+	return elsewhere || wantsMedia(accept)
 }
 
 // wantsMedia knows the Accept of images, styles, fonts, audio and video.
 func wantsMedia(accept string) bool {
 	for _, start := range [...]string{"image/", "text/css", "audio/", "video/", "application/font-"} {
 		if strings.HasPrefix(accept, start) {
-			return !strings.Contains(accept, "text/html")
+			return true
 		}
 	}
 	return false

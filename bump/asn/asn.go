@@ -10,8 +10,6 @@ import (
 	"os"
 	"strings"
 
-	"github.com/oschwald/maxminddb-golang/v2"
-
 	"daphnis/bump"
 	"daphnis/internal/base/hint"
 	"daphnis/internal/base/textfile"
@@ -20,8 +18,6 @@ import (
 const (
 	maxDatabase = 512 << 20
 	maxOwner    = 80
-	// maxSample is how many networks are looked at for one with an AS number.
-	maxSample = 10_000
 )
 
 // ErrNoNumbers refuses a database of some other kind, such as one of countries.
@@ -50,57 +46,7 @@ func open(path string) (bump.Locator, error) {
 	if !bytes.Contains(data[max(0, len(data)-128<<10):], []byte("\xab\xcd\xefMaxMind.com")) {
 		return parseTSV(data)
 	}
-	reader, err := maxminddb.OpenBytes(data)
-	if err != nil {
-		return nil, err
-	}
-	db := mmdb{reader}
-	looked := 0
-	for result := range reader.Networks() {
-		if ownerIn(result) != "" {
-			return db, nil
-		}
-		looked++
-		if looked == maxSample {
-			break
-		}
-	}
-	return nil, fmt.Errorf("%w; its type is %q", ErrNoNumbers, reader.Metadata.DatabaseType)
-}
-
-type mmdb struct{ reader *maxminddb.Reader }
-
-func (db mmdb) Locate(addr netip.Addr) (bump.Network, bool) {
-	result := db.reader.Lookup(addr)
-	if owner := ownerIn(result); owner != "" {
-		return bump.Network{Prefix: result.Prefix(), Owner: owner}, false
-	}
-	return bump.Network{}, false
-}
-
-// ownerIn returns "" for a record without an AS number.
-func ownerIn(result maxminddb.Result) string {
-	// GeoLite2 and DB-IP have the first of each; IPinfo and others the rest.
-	number := field(result, "autonomous_system_number", "asn")
-	name := field(result, "autonomous_system_organization", "as_name", "name")
-	if number == "" {
-		return ""
-	}
-	return owner(number, name)
-}
-
-// field returns the first of some fields that holds text or a number.
-func field(result maxminddb.Result, keys ...string) string {
-	for _, key := range keys {
-		var text string
-		var number uint32
-		if result.DecodePath(&text, key) == nil && text != "" {
-			return text
-		} else if result.DecodePath(&number, key) == nil && number != 0 {
-			return fmt.Sprint(number)
-		}
-	}
-	return ""
+	return parseMMDB(data)
 }
 
 func owner(number, name string) string {

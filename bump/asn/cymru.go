@@ -35,11 +35,16 @@ func (c *Cymru) fetch(ctx context.Context, addr netip.Addr) (best bump.Network, 
 	if err != nil && !lookup.Absent(err) {
 		return best, err
 	}
+
 	var number string
 	for _, record := range records {
 		fields := append(strings.Split(record, "|"), "")
 		p, err := netip.ParsePrefix(strings.TrimSpace(fields[1]))
-		if numbers := strings.Fields(fields[0]); err == nil && len(numbers) > 0 && p.Contains(addr) && p.Bits() > best.Prefix.Bits() {
+		numbers := strings.Fields(fields[0])
+		if err != nil || len(numbers) == 0 {
+			continue
+		}
+		if p.Contains(addr) && p.Bits() > best.Prefix.Bits() {
 			best.Prefix = p.Masked()
 			number = numbers[0]
 		}

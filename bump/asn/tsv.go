@@ -32,6 +32,7 @@ func parseTSV(data []byte) (*ranges, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	db := new(ranges)
 	known := map[string]int32{}
 	lines := bufio.NewScanner(io.LimitReader(text, maxDatabase))
@@ -43,19 +44,23 @@ func parseTSV(data []byte) (*ranges, error) {
 		fields := append(strings.Split(line, "\t"), "", "", "", "")
 		first, firstErr := netip.ParseAddr(fields[0])
 		last, lastErr := netip.ParseAddr(fields[1])
-		if firstErr != nil || lastErr != nil || last.Less(first) || fields[2] == "" {
+		number := fields[2]
+		isRange := firstErr == nil && lastErr == nil && !last.Less(first)
+		if !isRange || number == "" {
 			return nil, fmt.Errorf("line %d is not two addresses and an AS number, separated by tabs", n)
 		}
-		if fields[2] == "0" {
+		if number == "0" {
 			continue
 		}
-		name := owner(fields[2], fields[4])
+
+		name := owner(number, fields[4])
 		if _, ok := known[name]; !ok {
 			known[name] = int32(len(db.owners))
 			db.owners = append(db.owners, name)
 		}
 		db.rows = append(db.rows, span{first.As16(), last.As16(), known[name]})
 	}
+
 	if err := lines.Err(); err != nil {
 		return nil, err
 	}

@@ -101,9 +101,11 @@ func (c *Cache[K, V]) load(key K) V {
 	ctx, cancel := context.WithTimeout(context.Background(), timeout)
 	defer cancel()
 	e := entry[V]{expires: time.Now().Add(retry)}
-	if value, err := c.fetch(ctx, key); err == nil { // err names the address, so it is not logged
+	value, err := c.fetch(ctx, key)
+	if err == nil { // err names the address, so it is not logged
 		e = entry[V]{value, time.Now().Add(keep)}
 	}
+
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.entries.Add(key, e)
