@@ -3,6 +3,7 @@
 package durable
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"io/fs"
@@ -52,10 +53,8 @@ func Finish(f *os.File, err error) error {
 	if err == nil {
 		err = f.Sync()
 	}
-	if closeErr := f.Close(); err == nil {
-		err = closeErr
-	}
-	return err
+	closeErr := f.Close()
+	return cmp.Or(err, closeErr)
 }
 
 // SyncDir takes the result of opening a folder and flushes its entries, which

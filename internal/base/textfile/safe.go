@@ -9,14 +9,16 @@ import (
 // IsControl reports whether r steers a display instead of showing on it:
 // control characters, line separators, and overrides of the text direction.
 func IsControl(r rune) bool {
-	return unicode.IsControl(r) || r >= 0x2028 && r <= 0x202e || r >= 0x2066 && r <= 0x2069
+	separatesOrOverrides := r >= 0x2028 && r <= 0x202e
+	isolates := r >= 0x2066 && r <= 0x2069
+	return unicode.IsControl(r) || separatesOrOverrides || isolates
 }
 
 // OneLine makes s safe inside a line of gemtext, a header or a terminal: line
 // breaks become spaces, and other controls and invalid bytes become U+FFFD.
 func OneLine(s string) string {
 	plain := 0
-	for plain < len(s) && s[plain]-' ' <= '~'-' ' {
+	for plain < len(s) && s[plain] >= ' ' && s[plain] <= '~' {
 		plain++
 	}
 	if plain == len(s) {

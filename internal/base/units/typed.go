@@ -8,7 +8,7 @@ import (
 )
 
 // longestTyped keeps a sum from overflowing.
-const longestTyped = 36500 * Day
+const longestTyped = maxDays * Day
 
 // durationPart is a number and its unit, at the start of a text.
 var durationPart = regexp.MustCompile(`^(\d*\.?\d+)\s*([a-z]+)[\s,]*(?:and\s+)?`)

@@ -78,10 +78,12 @@ func Clean(raw string) (string, error) {
 	}
 	if n := parentSteps(decoded); n > 0 {
 		inside := path.Clean("./" + decoded)
-		if n != parentSteps(raw) || inside == ".." || strings.HasPrefix(inside, "../") {
+		encoded := n != parentSteps(raw) // no honest client encodes a step up
+		if encoded || inside == ".." || strings.HasPrefix(inside, "../") {
 			return "", errors.New("the path leads out of the capsule")
 		}
 	}
+
 	if !strings.HasPrefix(decoded, "/") {
 		decoded = "/" + decoded
 	}
