@@ -23,17 +23,20 @@ func (p *Pages) author(r *visit.Request, name string) (visit.Reply, error) {
 	if name == "" {
 		return visit.Prompt("The author's code or name, as the changes show it"), nil
 	}
+
 	title := "Who wrote as " + name
 	var doc gemtext.Doc
 	doc.Heading(1, title)
 	writers := p.desk().Writers(name)
 	if len(writers) == 0 {
-		doc.Textf("Nobody is remembered. A writer is forgotten after %s (bump.memory), and at a restart.", units.Words(p.Engine.Settings().Memory))
+		memory := units.Words(p.Engine.Settings().Memory)
+		doc.Textf("Nobody is remembered. A writer is forgotten after %s (bump.memory), and at a restart.", memory)
 	}
 	for _, w := range writers[:min(len(writers), maxWriters)] {
 		label := bump.Label(w.Visitor)
-		doc.Link(blockURL(vandalBlock, label), fmt.Sprintf("Block %s for %s: wrote as %s, %s ago", label, vandalBlock,
-			strings.TrimSpace(w.Code+" "+w.Name), units.Rough(max(0, r.Time.Sub(w.Last)))))
+		author := strings.TrimSpace(w.Code + " " + w.Name)
+		text := fmt.Sprintf("Block %s for %s: wrote as %s, %s", label, vandalBlock, author, ago(w.Last, r.Time))
+		doc.Link(blockURL(vandalBlock, label), text)
 	}
 	doc.Gap()
 	doc.Link(bump.BasePath, "Menu")

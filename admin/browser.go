@@ -12,8 +12,6 @@ import (
 	"daphnis/wiki/gemtext"
 )
 
-const statusPath = bump.BasePath + "/status"
-
 // invite gives an admin's certificate an address for its browser.
 func (p *Pages) invite(r *visit.Request) (visit.Reply, error) {
 	var origin, code string
@@ -91,50 +89,4 @@ func howToGetIn(why string) visit.Reply {
 		units.Words(browsers.SessionLife), route.InvitePath)
 	doc.Link(bump.HelpPath, "About the speed bump")
 	return visit.Reply{Status: gemini.StatusCertificateRequired, Meta: why, Title: title, Body: doc}
-}
-
-// sheet is a page with actions: links over Gemini, and buttons in a browser.
-type sheet struct {
-	doc       gemtext.Doc
-	inBrowser bool
-	widgets   []visit.Widget
-}
-
-func (s *sheet) add(w visit.Widget) {
-	if s.inBrowser {
-		w.At = len(s.doc)
-		s.widgets = append(s.widgets, w)
-	}
-}
-
-func (s *sheet) action(url, verb, what string) {
-	if s.inBrowser {
-		s.add(visit.Widget{Action: url, Button: verb, Text: what})
-	} else {
-		s.doc.Link(url, verb+" "+what)
-	}
-}
-
-func (s *sheet) page(title string) visit.Reply {
-	reply := visit.Page(title, s.doc)
-	reply.Widgets = s.widgets
-	return reply
-}
-
-// byHand has what the menu offers over Gemini.
-func (v *statusView) byHand() {
-	v.doc.Heading(2, "Block or unblock")
-	v.add(visit.Widget{Action: bump.BasePath + "/block", Button: "Block", Text: blockPrompt, Field: true})
-	v.add(visit.Widget{Action: bump.BasePath + "/unblock", Button: "Unblock", Text: unblockPrompt, Field: true})
-	v.doc.Gap()
-	v.doc.Link(bump.BasePath+"/find", "Find an address or network")
-	v.doc.Link(bump.BasePath+"/author", "Find the visitor behind an author’s code")
-}
-
-// typed returns what was entered at a prompt or in a form.
-func typed(r *visit.Request) string {
-	if posted := r.Posted(); posted != nil {
-		return strings.TrimSpace(posted.Text)
-	}
-	return r.Input
 }

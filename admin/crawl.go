@@ -9,8 +9,6 @@ import (
 	"daphnis/internal/base/units"
 )
 
-const minute = "2006-01-02 15:04"
-
 func (v *statusView) crawl() {
 	c := v.Crawl
 	v.doc.Heading(2, "Is there a crawl?")
@@ -21,7 +19,7 @@ func (v *statusView) crawl() {
 	case c.Since.IsZero():
 		v.doc.Text("No. It is a crawl when a purse is empty, and fewer than a quarter of those who are asked answer.")
 	default:
-		v.doc.Textf("A crawl is on, since %s UTC (%s). %s", c.Since.Format(minute), v.ago(c.Since), outcome(c))
+		v.doc.Textf("A crawl is on, since %s UTC (%s). %s", c.Since.Format(toTheMinute), v.ago(c.Since), outcome(c))
 		v.doc.Text(v.arrival())
 	}
 	for _, p := range v.Purses {
@@ -32,7 +30,7 @@ func (v *statusView) crawl() {
 	for _, past := range v.PastCrawls {
 		v.doc.Heading(2, "The last "+past.Arrival+" crawl")
 		v.doc.Textf("It lasted from %s to %s UTC, and ended %s. %s",
-			past.Since.Format(minute), past.Ended.Format(minute), v.ago(past.Ended), outcome(past.Crawl))
+			past.Since.Format(toTheMinute), past.Ended.Format(toTheMinute), v.ago(past.Ended), outcome(past.Crawl))
 		v.crawlers(past.Crawl)
 	}
 }
@@ -64,13 +62,15 @@ func (v *statusView) crawlers(c bump.Crawl) {
 	for _, a := range c.Agents {
 		v.doc.Itemf("%s: %s", units.Count(a.Requests, "request"), a.Agent)
 	}
+
 	if len(c.Networks) > 0 {
 		v.doc.Heading(3, "Its busiest networks")
 		v.doc.Textf("A block from here lasts %s.", usualBlock)
 	}
 	for _, n := range c.Networks {
 		label := strings.TrimSpace(n.Network.String() + " " + n.Owner)
-		v.action(blockURL(usualBlock, n.Network.String()), "Block", fmt.Sprintf("%s: %d served, %d asked", label, n.Served, n.Asked))
+		what := fmt.Sprintf("%s: %d served, %d asked", label, n.Served, n.Asked)
+		v.action(blockURL(usualBlock, n.Network.String()), "Block", what)
 	}
 }
 
@@ -88,8 +88,4 @@ func (v *statusView) purse(p bump.Purse) {
 		text += fmt.Sprintf(" Of the last %d asked, %d answered.", p.Asked, p.Answered)
 	}
 	v.doc.Itemf("%s", text)
-}
-
-func blockURL(duration, label string) string {
-	return bump.BasePath + "/block/" + duration + "/" + label
 }

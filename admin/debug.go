@@ -29,9 +29,14 @@ func (p *Pages) debug(now time.Time) (visit.Reply, error) {
 	var memory runtime.MemStats
 	runtime.GC() // or garbage would count
 	runtime.ReadMemStats(&memory)
-	body, err := json.MarshalIndent(debugPage{
-		Version: debugVersion, Connections: p.Daemon.Health().Connections, Goroutines: runtime.NumGoroutine(),
-		Memory: memory.HeapAlloc + memory.StackInuse, Report: p.Engine.Report(now, debugRows, netip.Prefix{}),
-	}, "", " ")
+
+	page := debugPage{
+		Version:     debugVersion,
+		Connections: p.Daemon.Health().Connections,
+		Goroutines:  runtime.NumGoroutine(),
+		Memory:      memory.HeapAlloc + memory.StackInuse,
+		Report:      p.Engine.Report(now, debugRows, netip.Prefix{}),
+	}
+	body, err := json.MarshalIndent(page, "", " ")
 	return visit.Reply{Status: gemini.StatusSuccess, Meta: "application/json", Body: append(body, '\n')}, err
 }

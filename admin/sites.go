@@ -16,7 +16,8 @@ func (v *statusView) sites(sites []tally.Site) {
 	lines := []string{fmt.Sprintf(row, "Served", "Asked", "Refused", "Site")}
 	for _, site := range sites {
 		n := site.Verdicts
-		lines = append(lines, fmt.Sprintf(row, n[bump.Serve], n[bump.Ask], n[bump.Block]+n[bump.Deny]+n[bump.Decline], site.Name))
+		refused := n[bump.Block] + n[bump.Deny] + n[bump.Decline]
+		lines = append(lines, fmt.Sprintf(row, n[bump.Serve], n[bump.Ask], refused, site.Name))
 	}
 	v.doc.Heading(2, "Sites, since the start")
 	v.doc.Block("requests by site", lines)

@@ -18,6 +18,9 @@ const (
 	statusRows  = 40
 	networkRows = 20
 	chartWidth  = 30
+
+	statusPath  = bump.BasePath + "/status"
+	toTheMinute = "2006-01-02 15:04"
 )
 
 // statusView writes the status page, in the order of the operator's questions.
@@ -28,12 +31,21 @@ type statusView struct {
 	settings *bump.Settings
 }
 
+// newStatusView lists only the visitors inside a network, unless that is zero.
+func (p *Pages) newStatusView(r *visit.Request, inside netip.Prefix) *statusView {
+	return &statusView{
+		Report:   p.Engine.Report(r.Time, statusRows, inside),
+		sheet:    sheet{inBrowser: r.Web != nil},
+		now:      r.Time,
+		settings: p.Engine.Settings(),
+	}
+}
+
 func (p *Pages) status(r *visit.Request) visit.Reply {
 	const title = "Speed Bump Status"
-	now := r.Time
-	v := statusView{now: now, Report: p.Engine.Report(now, statusRows, netip.Prefix{}), settings: p.Engine.Settings()}
-	v.inBrowser = r.Web != nil
+	v := p.newStatusView(r, netip.Prefix{})
 	health := p.Daemon.Health()
+
 	v.doc.Heading(1, title)
 	v.headline(health)
 	if v.inBrowser { // what has buttons comes before the long table
@@ -48,6 +60,7 @@ func (p *Pages) status(r *visit.Request) visit.Reply {
 		v.reasons()
 		v.crawl()
 	}
+
 	v.people()
 	v.latestBlocks()
 	v.totals(health)
@@ -55,6 +68,7 @@ func (p *Pages) status(r *visit.Request) visit.Reply {
 	v.chart()
 	v.limits()
 	v.config(health)
+
 	v.doc.Gap()
 	if v.inBrowser {
 		v.add(visit.Widget{Action: bump.BasePath + "/leave", Button: "Sign out"})
@@ -73,7 +87,9 @@ func (v *statusView) relative(t time.Time) string {
 	return units.Rough(t.Sub(v.now).Round(time.Second))
 }
 
-func (v *statusView) ago(t time.Time) string { return units.Rough(max(0, v.now.Sub(t))) + " ago" }
+func (v *statusView) ago(t time.Time) string { return ago(t, v.now) }
+
+func ago(t, now time.Time) string { return units.Rough(max(0, now.Sub(t))) + " ago" }
 
 func (v *statusView) headline(h Health) {
 	switch {
@@ -111,9 +127,11 @@ func (v *statusView) tables() {
 		if s.Network.IsValid() {
 			who += "  " + s.Network.String()
 		}
-		lines = append(lines, fmt.Sprintf(row, v.relative(s.From), v.relative(s.To), fmt.Sprintf("%d/%d", s.Suspicious, s.Requests),
+		warns := fmt.Sprintf("%d/%d", s.Suspicious, s.Requests)
+		lines = append(lines, fmt.Sprintf(row, v.relative(s.From), v.relative(s.To), warns,
 			block, v.relative(s.Until), v.relative(s.Probation), who))
 	}
+
 	caption := "visitors; Warns is costly views out of requests in the window"
 	if len(v.Networks) > 0 && v.inBrowser { // over Gemini it is one table, as in Phoebe
 		v.doc.Block(caption, lines)
@@ -152,14 +170,16 @@ func (v *statusView) reasons() {
 }
 
 func (v *statusView) people() {
+	right := units.Count(v.RightAnswers, "right answer")
+	wrong := units.Count(v.WrongAnswers, "wrong one")
 	v.doc.Heading(2, "Did it hit a person?")
-	v.doc.Textf("Crawlers do not answer questions. There were %s and %s.", units.Count(v.RightAnswers, "right answer"), units.Count(v.WrongAnswers, "wrong one"))
+	v.doc.Textf("Crawlers do not answer questions. There were %s and %s.", right, wrong)
 	for _, e := range v.Answers {
-		if e.Block == 0 {
-			v.doc.Itemf("%s: %s answered", v.ago(e.Time), bump.Label(e.Visitor))
-		} else {
-			v.doc.Itemf("%s: %s answered during a block of %s (%s); if that is common, raise the limit", v.ago(e.Time), bump.Label(e.Visitor), units.Rough(e.Block), e.Rule)
+		what := fmt.Sprintf("%s: %s answered", v.ago(e.Time), bump.Label(e.Visitor))
+		if e.Block != 0 {
+			what += fmt.Sprintf(" during a block of %s (%s); if that is common, raise the limit", units.Rough(e.Block), e.Rule)
 		}
+		v.doc.Itemf("%s", what)
 	}
 }
 
@@ -179,9 +199,10 @@ func (v *statusView) latestBlocks() {
 
 func (v *statusView) totals(h Health) {
 	t := v.Totals
+	percentRefused := 100 * float64(t.Refused) / float64(max(1, t.All()))
 	v.doc.Heading(2, "Totals")
 	v.doc.Textf("Since %s UTC: %d served, %d asked, %d refused (%.1f%%). %d of %d connections are open.",
-		v.Since.Format("2006-01-02 15:04"), t.Served, t.Asked, t.Refused, 100*float64(t.Refused)/float64(max(1, t.All())), h.Connections, h.MaxConns)
+		v.Since.Format(toTheMinute), t.Served, t.Asked, t.Refused, percentRefused, h.Connections, h.MaxConns)
 	for _, rule := range slices.Sorted(maps.Keys(v.ByRule)) {
 		v.doc.Itemf("%s: %d (%s)", rule, v.ByRule[rule], rule.Meaning())
 	}
@@ -200,6 +221,7 @@ func (v *statusView) chart() {
 	for _, h := range v.Hours {
 		most = max(most, h.All())
 	}
+
 	bar := func(mark string, n uint64) string { return strings.Repeat(mark, int((n*chartWidth+most-1)/most)) }
 	lines := []string{"  UTC  Served . Asked ? Refused #"}
 	for _, h := range v.hours() {
@@ -219,9 +241,10 @@ func (v *statusView) limits() {
 	v.doc.Itemf("requests = %d, suspicious = %d and assets = %d, in window = %s", s.Requests, s.Suspicious, s.Assets, d(s.Window))
 	v.doc.Itemf("block = %s, knock_limit = %s, max_block = %s", d(s.Block), d(s.KnockLimit), d(s.MaxBlock))
 	v.doc.Itemf("restrict = %s, with %s; pass = %s", s.Restrict, units.Count(len(s.Questions), "question"), d(s.Pass))
-	v.doc.Itemf("crawl = %d and crawl_led = %d, in %s; pace = %s, spare = %s", s.Crawl, s.CrawlLed, d(s.CrawlWindow), d(s.Pace), d(s.Spare))
+	v.doc.Itemf("crawl = %d and crawl_led = %d, in %s; pace = %s, spare = %s",
+		s.Crawl, s.CrawlLed, d(s.CrawlWindow), d(s.Pace), d(s.Spare))
 	v.doc.Itemf("sustained = %d in %s, orphans = %d in %s", s.Sustained, d(s.SustainedWindow), s.Orphans, d(s.OrphanWindow))
-	if s.Share+s.RobotShare+s.Crowd+s.NetworkDoubt > 0 {
+	if s.Share+s.RobotShare+s.Crowd+s.NetworkDoubt > 0 { // these rules are off by default
 		v.doc.Itemf("share = %d of %d, robot_share = %d, crowd = %d in %s, network_doubt = %d",
 			s.Share, s.ShareOf, s.RobotShare, s.Crowd, d(s.CrowdWindow), s.NetworkDoubt)
 	}
@@ -241,4 +264,14 @@ func (v *statusView) config(h Health) {
 	for _, line := range slices.Concat(h.Errors, h.Warnings) {
 		v.doc.Itemf("%s", line)
 	}
+}
+
+// byHand has what the menu offers over Gemini.
+func (v *statusView) byHand() {
+	v.doc.Heading(2, "Block or unblock")
+	v.add(visit.Widget{Action: bump.BasePath + "/block", Button: "Block", Text: blockPrompt, Field: true})
+	v.add(visit.Widget{Action: bump.BasePath + "/unblock", Button: "Unblock", Text: unblockPrompt, Field: true})
+	v.doc.Gap()
+	v.doc.Link(bump.BasePath+"/find", "Find an address or network")
+	v.doc.Link(bump.BasePath+"/author", "Find the visitor behind an author’s code")
 }
