@@ -8,5 +8,6 @@ import (
 )
 
 func main() {
-	os.Exit(cli.Main(os.Args, cli.Env{Stdin: os.Stdin, Stdout: os.Stdout, Stderr: os.Stderr, Template: template()}))
+	env := cli.Env{Stdin: os.Stdin, Stdout: os.Stdout, Stderr: os.Stderr, Template: template()}
+	os.Exit(cli.Main(os.Args, env))
 }

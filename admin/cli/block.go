@@ -2,12 +2,8 @@ package cli
 
 import (
 	"flag"
-	"fmt"
-	"io"
-	"strings"
 
 	"daphnis/bump"
-	"daphnis/internal/base/textfile"
 	"daphnis/internal/base/units"
 	"daphnis/server/gemini"
 )
@@ -57,6 +53,7 @@ func (env *Env) actOnAddress(action string, args []string) error {
 	if err != nil {
 		return usageError(err.Error())
 	}
+
 	admin, err := openAdmin(dir)
 	if err != nil {
 		return err
@@ -73,18 +70,4 @@ func (env *Env) actOnAddress(action string, args []string) error {
 	defer result.Body.Close()
 	_, err = printSentences(env.Stdout, result.Body)
 	return err
-}
-
-// printSentences prints the text of a short admin page, and returns its links.
-func printSentences(w io.Writer, page io.Reader) (links []string, err error) {
-	text, err := io.ReadAll(page)
-	for line := range strings.SplitSeq(string(text), "\n") {
-		switch {
-		case strings.HasPrefix(line, "=> "):
-			links = append(links, strings.Fields(line)[1])
-		case line != "" && !strings.HasPrefix(line, "#"):
-			fmt.Fprintln(w, textfile.OneLine(line))
-		}
-	}
-	return links, err
 }

@@ -35,9 +35,11 @@ func check(env *Env, flags *flag.FlagSet) func([]string) error {
 		c, err := config.Load(dir)
 		if _, mistakes := errors.AsType[config.Problems](err); mistakes {
 			return hint.With(err, "certificates and wiki are checked once the config is right")
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
+
 		verdict := env.Stdout
 		if *printing {
 			fmt.Fprint(env.Stdout, c.TOML())
@@ -46,6 +48,7 @@ func check(env *Env, flags *flag.FlagSet) func([]string) error {
 		for _, note := range c.Notes {
 			fmt.Fprintln(env.Stderr, "note:", note)
 		}
+
 		findings := server.Check(c)
 		for _, warning := range findings.Warnings {
 			fmt.Fprintln(env.Stderr, "warning:", textfile.OneLine(warning))
@@ -53,10 +56,12 @@ func check(env *Env, flags *flag.FlagSet) func([]string) error {
 		for _, problem := range findings.Problems {
 			env.report(problem)
 		}
+
 		if n := len(findings.Problems); n > 0 {
 			return fmt.Errorf("%s has %s", dir, units.Count(n, "problem"))
 		}
-		if pages := units.Count(findings.Pages, "page"); len(findings.Warnings) > 0 {
+		pages := units.Count(findings.Pages, "page")
+		if len(findings.Warnings) > 0 {
 			fmt.Fprintf(verdict, "%s can be served, with %s: %s.\n", dir, units.Count(len(findings.Warnings), "warning"), pages)
 		} else {
 			fmt.Fprintf(verdict, "%s is in order: %s.\n", dir, pages)

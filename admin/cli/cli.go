@@ -76,6 +76,7 @@ func Main(args []string, env Env) int {
 		fmt.Fprint(env.Stderr, overview())
 		return 2
 	}
+
 	name := args[1]
 	rest := args[2:]
 	switch name {
@@ -89,10 +90,12 @@ func Main(args []string, env Env) int {
 	case "-version", "--version":
 		name = "version"
 	}
+
 	distance := func(c command) int { return levenshtein.ComputeDistance(name, c.name) }
 	c := slices.MinFunc(commands(), func(a, b command) int { return distance(a) - distance(b) })
 	if c.name != name {
-		env.report(hint.With(fmt.Errorf("unknown command %q", name), fmt.Sprintf(`did you mean %q? "daphnis help" lists them all`, c.name)))
+		advice := fmt.Sprintf(`did you mean %q? "daphnis help" lists them all`, c.name)
+		env.report(hint.With(fmt.Errorf("unknown command %q", name), advice))
 		return 2
 	}
 	return env.run(c, rest)
@@ -106,6 +109,7 @@ func (env *Env) run(c command, args []string) int {
 	if err == nil {
 		err = do(args)
 	}
+
 	_, misused := errors.AsType[usageError](err)
 	switch {
 	case err == nil:
@@ -126,13 +130,18 @@ func (env *Env) run(c command, args []string) int {
 // parseMixed lets flags follow other arguments, up to a "--".
 func parseMixed(flags *flag.FlagSet, args []string) (plain []string, err error) {
 	for len(args) > 0 {
-		if err := flags.Parse(args); errors.Is(err, flag.ErrHelp) {
+		err := flags.Parse(args)
+		if errors.Is(err, flag.ErrHelp) {
 			return nil, err
-		} else if err != nil {
+		}
+		if err != nil {
 			return nil, usageError(err.Error())
 		}
+
 		rest := flags.Args()
-		if used := len(args) - len(rest); len(rest) == 0 || used > 0 && args[used-1] == "--" {
+		used := len(args) - len(rest)
+		afterDashes := used > 0 && args[used-1] == "--"
+		if len(rest) == 0 || afterDashes {
 			return append(plain, rest...), nil
 		}
 		plain = append(plain, rest[0])

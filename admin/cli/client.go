@@ -49,9 +49,11 @@ func (c *client) loadIdentity(url string) (err error) {
 	c.owner = serverOf(url)
 	if c.cert == "" && c.key != "" {
 		return usageError("--key needs --cert")
-	} else if c.cert == "" {
+	}
+	if c.cert == "" {
 		return nil
 	}
+
 	key := c.cert
 	if base, ok := strings.CutSuffix(c.cert, ".crt"); ok {
 		key = base + ".key"
@@ -69,7 +71,8 @@ func (c *client) do(url string, body io.Reader) (*gemini.Response, error) {
 	reply, err := g.Do(context.Background(), url, body)
 	if errors.Is(err, syscall.ECONNREFUSED) {
 		return nil, hint.With(fmt.Errorf("nothing answers at %s", serverOf(url)), "is the server running, and on that port?")
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, err
 	}
 	fmt.Fprintln(c.env.Stderr, int(reply.Status), textfile.OneLine(reply.Meta))

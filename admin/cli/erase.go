@@ -10,6 +10,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"daphnis/internal/base/hint"
+	"daphnis/server/config"
 	"daphnis/server/gemini"
 	"daphnis/wiki"
 	"daphnis/wiki/store"
@@ -44,38 +45,54 @@ func erase(env *Env, flags *flag.FlagSet) func([]string) error {
 			return err
 		}
 		defer w.Close()
-		hosts := c.Server.Hosts
-		name := norm.NFC.String(rest[0])
-		inSpace := norm.NFC.String(*spaceName)
-		host, _ := gemini.CanonicalHost(cmp.Or(*hostName, hosts[0]))
-		switch {
-		case *hostName == "" && len(hosts) > 1:
-			return usageError("this capsule has several hosts; name one with --host")
-		case !slices.Contains(hosts, host):
-			return fmt.Errorf("%q is not in server.hosts", *hostName)
-		case inSpace != "" && !slices.Contains(c.Wiki.SpacesOf(host), inSpace):
-			return fmt.Errorf("%q is not in wiki.spaces", inSpace)
-		}
-		space, err := w.Space(wiki.SpaceDir(hosts, host, inSpace))
+
+		spaceDir, err := findSpace(c, *hostName, norm.NFC.String(*spaceName))
 		if err != nil {
 			return err
 		}
-		movedTo := space.MovedTo(name)
-		revisions, _ := space.Revisions(name) // erasing says what is wrong
-		isPage := revisions.Current > 0 || len(revisions.Kept) > 0 || len(space.History(name, 0, 1)) > 0
-		if err := space.Erase(name, *file); errors.Is(err, store.ErrNotFound) {
-			return hint.With(fmt.Errorf("there is no trace of %q", name), "give the name as the index shows it; an upload needs --file")
-		} else if err != nil {
-			return fmt.Errorf("cannot erase %q: %w", name, err)
+		space, err := w.Space(spaceDir)
+		if err != nil {
+			return err
 		}
-		switch {
-		case *file || movedTo == "":
-			fmt.Fprintf(env.Stdout, "Erased %q.\n", name)
-		case isPage:
-			fmt.Fprintf(env.Stdout, "Erased %q. The history of %q still says that it once had this name; erase the name again to remove that.\n", name, movedTo)
-		default:
-			fmt.Fprintf(env.Stdout, "Erased only the former name %q. The page is still there, as %q.\n", name, movedTo)
-		}
-		return nil
+		return env.eraseIn(space, norm.NFC.String(rest[0]), *file)
 	}
+}
+
+// findSpace returns the folder of the space that --host and --space name.
+func findSpace(c *config.Config, hostName, spaceName string) (string, error) {
+	hosts := c.Server.Hosts
+	host, _ := gemini.CanonicalHost(cmp.Or(hostName, hosts[0]))
+	switch {
+	case hostName == "" && len(hosts) > 1:
+		return "", usageError("this capsule has several hosts; name one with --host")
+	case !slices.Contains(hosts, host):
+		return "", fmt.Errorf("%q is not in server.hosts", hostName)
+	case spaceName != "" && !slices.Contains(c.Wiki.SpacesOf(host), spaceName):
+		return "", fmt.Errorf("%q is not in wiki.spaces", spaceName)
+	}
+	return wiki.SpaceDir(hosts, host, spaceName), nil
+}
+
+// eraseIn erases a page or a file, and says what is left of it.
+func (env *Env) eraseIn(space *store.Space, name string, isFile bool) error {
+	movedTo := space.MovedTo(name)
+	revisions, _ := space.Revisions(name) // erasing says what is wrong
+	isPage := revisions.Current > 0 || len(revisions.Kept) > 0 || len(space.History(name, 0, 1)) > 0
+
+	err := space.Erase(name, isFile)
+	switch {
+	case errors.Is(err, store.ErrNotFound):
+		const advice = "give the name as the index shows it; an upload needs --file"
+		return hint.With(fmt.Errorf("there is no trace of %q", name), advice)
+	case err != nil:
+		return fmt.Errorf("cannot erase %q: %w", name, err)
+	case isFile || movedTo == "":
+		fmt.Fprintf(env.Stdout, "Erased %q.\n", name)
+	case isPage:
+		fmt.Fprintf(env.Stdout, "Erased %q. The history of %q still says that it once had this name; "+
+			"erase the name again to remove that.\n", name, movedTo)
+	default:
+		fmt.Fprintf(env.Stdout, "Erased only the former name %q. The page is still there, as %q.\n", name, movedTo)
+	}
+	return nil
 }

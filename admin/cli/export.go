@@ -38,6 +38,7 @@ func export(env *Env, flags *flag.FlagSet) func([]string) error {
 			return err
 		}
 		defer w.Close()
+
 		out := rest[0]
 		if !isVacant(out) {
 			return hint.With(fmt.Errorf("%q is not an empty folder", out), "name a new one; export overwrites nothing")
@@ -51,6 +52,7 @@ func export(env *Env, flags *flag.FlagSet) func([]string) error {
 		case len(private) > 0:
 			fmt.Fprintf(env.Stderr, "note: left out as private: %s; --private includes them\n", strings.Join(private, ", "))
 		}
+
 		site, err := wiki.New(w, wiki.Options{Settings: c.Wiki, Hosts: c.Server.Hosts})
 		if err != nil {
 			return err
@@ -81,6 +83,7 @@ func makePublic(s *wiki.Settings) {
 	}
 }
 
+// inspect opens a capsule's wiki in a way that is safe while the server runs.
 func inspect(dir string) (*config.Config, *store.Wiki, error) {
 	c, err := config.Load(dir)
 	if err != nil {

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"flag"
 	"fmt"
-	"io"
 	"os"
 	"strings"
 
@@ -51,15 +50,17 @@ func get(env *Env, flags *flag.FlagSet) func([]string) error {
 
 func (c *client) follow(url string) error {
 	input := bufio.NewReader(c.env.Stdin)
-	for redirects, prompts := 0, 0; redirects <= maxRedirects && prompts <= maxPrompts; {
+	var redirects, prompts int
+	for redirects <= maxRedirects && prompts <= maxPrompts {
 		reply, err := c.do(url, nil)
 		if err != nil {
 			return err
 		}
 		if reply.Status.Class() == gemini.StatusSuccess {
-			return errors.Join(c.print(reply.Body), reply.Body.Close())
+			return errors.Join(c.env.print(reply.Body), reply.Body.Close())
 		}
 		_ = reply.Body.Close()
+
 		switch reply.Status.Class() {
 		case gemini.StatusRedirect:
 			redirects++
@@ -84,7 +85,8 @@ func (c *client) follow(url string) error {
 func resolve(from, to string) (string, error) {
 	base, baseOK := gemtext.ParseURL(from)
 	target, targetOK := gemtext.ParseURL(to)
-	if !baseOK || !targetOK || target.Scheme != "" && target.Scheme != "gemini" {
+	staysOnGemini := targetOK && (target.Scheme == "" || target.Scheme == "gemini")
+	if !baseOK || !staysOnGemini {
 		return "", errors.New("the redirect does not lead to a Gemini URL")
 	}
 	target = base.ResolveReference(target)
@@ -103,15 +105,8 @@ func (c *client) ask(input *bufio.Reader, secret bool) (string, error) {
 	}
 	answer, err := input.ReadString('\n')
 	if err != nil && answer == "" {
-		return "", hint.With(errors.New("the server asks for input, and there is none"), "type it, pipe it in, or add ?ANSWER to the URL")
+		const advice = "type it, pipe it in, or add ?ANSWER to the URL"
+		return "", hint.With(errors.New("the server asks for input, and there is none"), advice)
 	}
 	return strings.TrimRight(answer, "\r\n"), nil
-}
-
-func (c *client) print(body io.Reader) error {
-	if isTerminal(c.env.Stdout) {
-		return copyTamed(c.env.Stdout, body)
-	}
-	_, err := io.Copy(c.env.Stdout, body)
-	return err
 }

@@ -67,13 +67,35 @@ func makeCapsule(template fs.FS, dir, host string, notes io.Writer) (err error) 
 	if err := os.MkdirAll(filepath.Dir(filepath.Clean(dir)), 0o777); err != nil {
 		return fmt.Errorf("cannot make the capsule: %w", err)
 	}
-	var made []string
+
+	made, err := copyTemplate(template, dir, host)
+	if err == nil {
+		err = writeGitignore(dir, notes)
+	}
+	if err != nil {
+		for _, path := range slices.Backward(made) {
+			_ = os.Remove(path)
+		}
+		return fmt.Errorf("cannot make the capsule: %w", err)
+	}
+	return nil
+}
+
+// copyTemplate copies what dir lacks, but adds nothing to a folder in it that exists.
+// It returns what it has made, even if it fails.
+func copyTemplate(template fs.FS, dir, host string) (made []string, err error) {
 	err = fs.WalkDir(template, ".", func(name string, entry fs.DirEntry, err error) error {
-		target := filepath.Join(dir, name)
-		switch _, statErr := os.Stat(target); {
-		case err != nil, statErr == nil && name == ".":
+		if err != nil {
 			return err
-		case statErr == nil:
+		}
+
+		target := filepath.Join(dir, name)
+		_, err = os.Stat(target)
+		exists := err == nil
+		switch {
+		case exists && name == ".":
+			return nil
+		case exists:
 			return fs.SkipDir
 		case entry.IsDir():
 			err = os.Mkdir(target, 0o777)
@@ -85,16 +107,7 @@ func makeCapsule(template fs.FS, dir, host string, notes io.Writer) (err error) 
 		}
 		return err
 	})
-	if err == nil {
-		err = writeGitignore(dir, notes)
-	}
-	if err != nil {
-		for _, path := range slices.Backward(made) {
-			_ = os.Remove(path)
-		}
-		return fmt.Errorf("cannot make the capsule: %w", err)
-	}
-	return nil
+	return made, err
 }
 
 const gitignore = `# These hold tokens and keys. Back them up, but not to where others can read.

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -34,7 +33,7 @@ func (u *uploader) fromMarkdown(url, file string, body *io.SectionReader) (*io.S
 	if notice := result.Notice(); notice != "" {
 		fmt.Fprintf(u.env.Stderr, "warning: %s: %s\n", file, notice)
 	}
-	return io.NewSectionReader(bytes.NewReader(result.Text), 0, int64(len(result.Text))), nil
+	return inMemory(result.Text), nil
 }
 
 // spaceIn returns "/SPACE" for titan://HOST/SPACE[/page]/NAME, or "".

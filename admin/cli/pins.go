@@ -34,19 +34,17 @@ func (p *pins) check(server string, cert *x509.Certificate) error {
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return fmt.Errorf("cannot check the server's key: %w", err)
 	}
-	var known string
-	for line := range strings.Lines(string(data)) {
-		if fields := strings.Fields(line); len(fields) == 2 && fields[0] == server {
-			known = fields[1]
-		}
-	}
+
+	known := pinOf(server, string(data))
 	key := fmt.Sprintf("%x", sha256.Sum256(cert.RawSubjectPublicKeyInfo))
 	if known == key {
 		return nil
-	} else if known != "" && !p.replace {
+	}
+	if known != "" && !p.replace {
 		return hint.With(fmt.Errorf("the key of %s is not the one in %s", server, path),
 			"if you know why (a new capsule, say), run again with --trust; otherwise someone may be in between")
 	}
+
 	entry := server + " " + key + "\n"
 	if len(data) == 0 {
 		entry = pinsHeader + entry
@@ -57,6 +55,16 @@ func (p *pins) check(server string, cert *x509.Certificate) error {
 		fmt.Fprintln(p.notes, "warning: the server's key cannot be remembered:", err)
 	}
 	return nil
+}
+
+// pinOf returns the key of a server in a file of known hosts, or "".
+func pinOf(server, knownHosts string) (key string) {
+	for line := range strings.Lines(knownHosts) {
+		if fields := strings.Fields(line); len(fields) == 2 && fields[0] == server {
+			key = fields[1]
+		}
+	}
+	return key
 }
 
 func appendTo(path, text string) error {

@@ -1,9 +1,6 @@
 package cli
 
 import (
-	"bytes"
-	"cmp"
-	"errors"
 	"flag"
 	"fmt"
 	"io"
@@ -18,7 +15,6 @@ import (
 	"daphnis/internal/visit"
 	"daphnis/server/gemini"
 	"daphnis/wiki"
-	"daphnis/wiki/store"
 )
 
 const putHelp = `Usage: daphnis put [--token TOKEN] [--cert FILE --key FILE] URL FILE...
@@ -41,8 +37,6 @@ Example:
 const (
 	longestWait = 5 * time.Minute
 	maxWaits    = 3
-
-	markdownType = "text/markdown"
 )
 
 type uploader struct {
@@ -74,6 +68,7 @@ func put(env *Env, flags *flag.FlagSet) func([]string) error {
 		case len(args) > 2 && !strings.HasSuffix(address, "/"):
 			return usageError("for several files, the URL must end in a slash")
 		}
+
 		if err := u.loadIdentity("titan://" + address + ";edit"); err != nil {
 			return err
 		}
@@ -96,9 +91,9 @@ func (u *uploader) upload(url, file string) error {
 		defer f.Close()
 		source = f
 	}
-	mediaType := cmp.Or(u.mediaType, wiki.MediaType(file))
+
 	toFile := namesAFile(url)
-	body, mediaType, err := u.content(file, source, mediaType, toFile)
+	body, mediaType, err := u.content(file, source, toFile)
 	if err != nil {
 		return err
 	}
@@ -106,83 +101,75 @@ func (u *uploader) upload(url, file string) error {
 		return err
 	}
 	isPage := isPageType(mediaType) && !toFile
-	byName := wiki.MediaType(file)
-	if isPage && byName != visit.Gemtext {
+	if isPage && wiki.MediaType(file) != visit.Gemtext {
 		body, err = u.fromMarkdown(url, file, body)
 		if err != nil {
 			return err
 		}
 	}
-	if u.dryRun && isPage {
-		_, err = io.Copy(u.env.Stdout, body)
-	}
+
 	if u.dryRun {
+		if isPage {
+			_, err = io.Copy(u.env.Stdout, body)
+		}
 		return err
 	}
 
-	if name := filepath.Base(file); strings.HasSuffix(url, "/") {
+	if strings.HasSuffix(url, "/") {
 		if file == "-" {
 			return usageError("standard input has no name, so the URL must have one")
 		}
-		if isPage && (isPageType(byName) || u.markdown && byName == markdownType) {
-			name = strings.TrimSuffix(name, filepath.Ext(name))
-		}
-		url += urlpath.Escape(name)
+		url += urlpath.Escape(u.nameOf(file, isPage))
 	}
-	if last := strings.LastIndex(url, "/"); strings.HasSuffix(url[:last], "/page") && !isPageType(mediaType) {
-		url = strings.TrimSuffix(url[:last], "page") + "file" + url[last:] // so that pages and their pictures can be sent together
+	if !isPageType(mediaType) {
+		url = amongFiles(url) // so that pages and their pictures can be sent together
 	}
-	target := url
-	url += fmt.Sprintf(";size=%d;mime=%s", body.Size(), urlpath.EscapePath(mediaType))
+	if err := u.send(url+u.parameters(body.Size(), mediaType), body); err != nil {
+		return err
+	}
+	if body.Size() == 0 {
+		const deleted = "Deleted %s, since %s is empty. The wiki keeps it, so this can be undone.\n"
+		fmt.Fprintf(u.env.Stderr, deleted, textfile.OneLine(url), file)
+	}
+	return nil
+}
+
+// nameOf returns the name that a file gets in the wiki. A page loses an extension that only says that it is text.
+func (u *uploader) nameOf(file string, isPage bool) string {
+	name := filepath.Base(file)
+	byName := wiki.MediaType(file)
+	saysText := isPageType(byName) || u.markdown && byName == markdownType
+	if isPage && saysText {
+		return strings.TrimSuffix(name, filepath.Ext(name))
+	}
+	return name
+}
+
+// amongFiles turns …/page/NAME into …/file/NAME, and leaves any other URL as it is.
+func amongFiles(url string) string {
+	last := strings.LastIndex(url, "/")
+	if space, ok := strings.CutSuffix(url[:last], "/page"); ok {
+		return space + "/file" + url[last:]
+	}
+	return url
+}
+
+// parameters returns what follows the path in a Titan URL.
+func (u *uploader) parameters(size int64, mediaType string) string {
+	text := fmt.Sprintf(";size=%d;mime=%s", size, urlpath.EscapePath(mediaType))
 	if u.token != "" {
-		url += ";token=" + urlpath.Escape(u.token)
+		text += ";token=" + urlpath.Escape(u.token)
 	}
 	if u.summary != "" {
-		url += ";summary=" + urlpath.Escape(u.summary)
+		text += ";summary=" + urlpath.Escape(u.summary)
 	}
-	err = u.send(url, body)
-	if err == nil && body.Size() == 0 {
-		fmt.Fprintf(u.env.Stderr, "Deleted %s, since %s is empty. The wiki keeps it, so this can be undone.\n", textfile.OneLine(target), file)
-	}
-	return err
+	return text
 }
 
 // namesAFile reports whether a URL lies under /file/, or /SPACE/file/.
 func namesAFile(url string) bool {
 	segments := strings.Split(url, "/")
 	return len(segments) > 4 && segments[len(segments)-2] == "file"
-}
-
-func isPageType(mediaType string) bool {
-	return mediaType == visit.Gemtext || mediaType == "text/plain"
-}
-
-// content streams a regular file of a known other type. The rest is read, to
-// learn its size and whether it is text, and the text of a page is sent as UTF-8.
-func (u *uploader) content(file string, source io.Reader, mediaType string, toFile bool) (*io.SectionReader, string, error) {
-	unknown := !toFile && u.mediaType == "" && (mediaType == wiki.MediaType("") || mediaType == markdownType)
-	unknown = unknown || !toFile && u.markdown && mediaType == markdownType
-	if f, ok := source.(*os.File); ok {
-		if info, err := f.Stat(); err == nil && info.Mode().IsRegular() && (toFile || !unknown && !isPageType(mediaType) || info.Size() > store.MaxPageSize) {
-			return io.NewSectionReader(f, 0, info.Size()), mediaType, nil
-		}
-	}
-	data, err := io.ReadAll(io.LimitReader(source, store.MaxPageSize+1))
-	if err != nil {
-		return nil, "", err
-	} else if len(data) > store.MaxPageSize {
-		return nil, "", errors.New("more than 16 MiB must come from a regular file")
-	}
-	if text, encoding := textfile.ToUTF8(data); !toFile && (unknown || isPageType(mediaType)) && bytes.IndexByte(text, 0) < 0 {
-		if encoding != textfile.UTF8 {
-			fmt.Fprintf(u.env.Stderr, "note: %s is not UTF-8, and was read as %s\n", file, encoding)
-		}
-		data = text
-		if unknown {
-			mediaType = visit.Gemtext
-		}
-	}
-	return io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))), mediaType, nil
 }
 
 func (u *uploader) send(url string, body *io.SectionReader) error {
@@ -192,18 +179,26 @@ func (u *uploader) send(url string, body *io.SectionReader) error {
 			return err
 		}
 		_ = reply.Body.Close()
-		seconds, _ := strconv.Atoi(reply.Meta)
-		switch wait := time.Duration(seconds) * time.Second; {
+
+		wait, willWait := waitFor(reply)
+		switch {
 		case reply.Status.Class() == gemini.StatusRedirect:
 			fmt.Fprintln(u.env.Stdout, textfile.OneLine(reply.Meta))
 			return nil
 		case reply.Status.Class() == gemini.StatusSuccess:
 			return nil
-		case reply.Status != gemini.StatusSlowDown || wait <= 0 || wait > longestWait || waits == maxWaits:
+		case !willWait || waits == maxWaits:
 			return refusal(reply)
 		default:
 			fmt.Fprintf(u.env.Stderr, "waiting %s, as the server asks\n", wait)
 			time.Sleep(wait)
 		}
 	}
+}
+
+// waitFor returns the wait that a reply asks for, if that is short enough to sit out.
+func waitFor(reply *gemini.Response) (time.Duration, bool) {
+	seconds, _ := strconv.Atoi(reply.Meta)
+	wait := time.Duration(seconds) * time.Second
+	return wait, reply.Status == gemini.StatusSlowDown && wait > 0 && wait <= longestWait
 }

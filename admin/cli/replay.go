@@ -42,100 +42,142 @@ Example:
   daphnis replay --config capsule/config.toml --answers access.log
 `
 
+// replayer is the replay command with its flags.
+type replayer struct {
+	env                     *Env
+	configFile, preset      string
+	answers, decisions, dns bool
+	answering               config.Networks
+}
+
 func replayLogs(env *Env, flags *flag.FlagSet) func([]string) error {
-	file := flags.String("config", "", "")
-	answers := flags.Bool("answers", false, "")
-	decisions := flags.Bool("decisions", false, "")
-	dns := flags.Bool("dns", false, "")
-	preset := flags.String("preset", "", "")
-	var answering config.Networks
-	flags.Func("answering", "", func(value string) error {
-		for text := range strings.SplitSeq(value, ",") {
-			network, err := bump.ParsePrefix(text)
-			if err != nil {
-				return err
-			}
-			answering = append(answering, network)
-		}
-		return nil
-	})
-	return func(args []string) error {
-		if len(args) == 0 {
-			return usageError("name at least one log")
-		}
-		if *answers && answering != nil {
-			return usageError("with --answers everyone answers, so give either that or --answering")
-		}
-		run, err := newReplay(*file, *preset, *dns)
+	r := &replayer{env: env}
+	flags.StringVar(&r.configFile, "config", "", "")
+	flags.StringVar(&r.preset, "preset", "", "")
+	flags.BoolVar(&r.answers, "answers", false, "")
+	flags.Func("answering", "", r.addAnswering)
+	flags.BoolVar(&r.decisions, "decisions", false, "")
+	flags.BoolVar(&r.dns, "dns", false, "")
+	return r.run
+}
+
+func (r *replayer) addAnswering(networks string) error {
+	for text := range strings.SplitSeq(networks, ",") {
+		network, err := bump.ParsePrefix(text)
 		if err != nil {
 			return err
 		}
-		meter := &progress{shown: time.Now()}
-		defer meter.closeFiles()
-		logs, err := meter.open(env.Stdin, args)
-		if err != nil {
-			return err
+		r.answering = append(r.answering, network)
+	}
+	return nil
+}
+
+func (r *replayer) run(names []string) error {
+	env := r.env
+	if len(names) == 0 {
+		return usageError("name at least one log")
+	}
+	if r.answers && r.answering != nil {
+		return usageError("with --answers everyone answers, so give either that or --answering")
+	}
+	setup, err := r.newReplay()
+	if err != nil {
+		return err
+	}
+
+	meter := &progress{shown: time.Now()}
+	defer meter.closeFiles()
+	logs, err := meter.open(env.Stdin, names)
+	if err != nil {
+		return err
+	}
+	if isTerminal(env.Stderr) && (!r.decisions || !isTerminal(env.Stdout)) {
+		meter.terminal = env.Stderr
+	}
+
+	out := bufio.NewWriter(env.Stdout)
+	hasReferrers := false
+	setup.Each = func(e replay.Entry, d bump.Decision) error {
+		if e.Headers != nil && e.Headers.Referrer != "" {
+			hasReferrers = true
 		}
-		if isTerminal(env.Stderr) && (!*decisions || !isTerminal(env.Stdout)) {
-			meter.terminal = env.Stderr
+		if !r.decisions {
+			return nil
 		}
-		out := bufio.NewWriter(env.Stdout)
-		run.Answers = *answers
-		if answering != nil {
-			run.Answering = answering.Contains
+		_, err := fmt.Fprintln(out, replay.Line(e, d))
+		return err
+	}
+	summary, err := setup.Run(context.Background(), logs...)
+	meter.clear()
+
+	env.reportSkipped(logs)
+	if summary.All.All() == 0 && err == nil {
+		return hint.With(errors.New("no requests were found"), `"daphnis help replay" lists the formats`)
+	}
+	if r.preset != "" && !hasReferrers {
+		const warning = "no request has a Referer, so every visitor seems cold, and more are asked than would be"
+		fmt.Fprintln(env.Stderr, "warning:", warning)
+	}
+	if !r.decisions {
+		fmt.Fprint(out, summary)
+	}
+	return errors.Join(err, out.Flush())
+}
+
+func (env *Env) reportSkipped(logs []*replay.Log) {
+	for _, l := range logs {
+		if l.Skipped > 0 {
+			lines := units.Count(l.Skipped, "line")
+			fmt.Fprintf(env.Stderr, "note: %s: %s skipped, which tell of no request\n", l.Name, lines)
 		}
-		hasReferrers := false
-		run.Each = func(e replay.Entry, d bump.Decision) error {
-			hasReferrers = hasReferrers || e.Headers != nil && e.Headers.Referrer != ""
-			if !*decisions {
-				return nil
-			}
-			_, err := fmt.Fprintln(out, replay.Line(e, d))
-			return err
+		if l.Unreadable > 0 {
+			lines := units.Count(l.Unreadable, "unreadable line")
+			fmt.Fprintf(env.Stderr, "warning: %s: %s skipped, starting with %v\n", l.Name, lines, l.BadLines)
 		}
-		summary, err := run.Run(context.Background(), logs...)
-		meter.clear()
-		for _, l := range logs {
-			if l.Skipped > 0 {
-				fmt.Fprintf(env.Stderr, "note: %s: %s skipped, which tell of no request\n", l.Name, units.Count(l.Skipped, "line"))
-			}
-			if l.Unreadable > 0 {
-				fmt.Fprintf(env.Stderr, "warning: %s: %s skipped, starting with %v\n", l.Name, units.Count(l.Unreadable, "unreadable line"), l.BadLines)
-			}
-		}
-		if summary.All.All() == 0 && err == nil {
-			return hint.With(errors.New("no requests were found"), `"daphnis help replay" lists the formats`)
-		}
-		if *preset != "" && !hasReferrers {
-			fmt.Fprintln(env.Stderr, "warning: no request has a Referer, so every visitor seems cold, and more are asked than would be")
-		}
-		if !*decisions {
-			fmt.Fprint(out, summary)
-		}
-		return errors.Join(err, out.Flush())
 	}
 }
 
-func newReplay(file, preset string, dns bool) (*replay.Replay, error) {
-	c, err := config.Parse(config.FileName, nil)
-	if file != "" {
-		c, err = config.LoadFile(file)
-	}
+func (r *replayer) newReplay() (*replay.Replay, error) {
+	c, err := r.loadConfig()
 	if err != nil {
 		return nil, err
 	}
 	var verify agent.Verifier
-	if dns {
+	if r.dns {
 		verify = agent.NewDNS(lookup.Resolver(c.Bump.DNSServer)).Wait
 	}
-	run := &replay.Replay{Settings: c.Bump.Settings, Paths: &c.Bump.Paths, Agents: agent.New(c.Web.Agents, verify), IsProxy: c.Web.TrustedProxies.Contains}
-	if preset != "" {
-		run.Program, err = programRules(c, preset)
+
+	setup := &replay.Replay{
+		Settings: c.Bump.Settings,
+		Paths:    &c.Bump.Paths,
+		Agents:   agent.New(c.Web.Agents, verify),
+		IsProxy:  c.Web.TrustedProxies.Contains,
+		Answers:  r.answers,
 	}
-	if err == nil && c.Bump.ASNDatabase != "" {
-		run.Locator, err = asn.Open(c.Bump.ASNDatabase)
+	if r.answering != nil {
+		setup.Answering = r.answering.Contains
 	}
-	return run, err
+	if r.preset != "" {
+		setup.Program, err = programRules(c, r.preset)
+		if err != nil {
+			return nil, err
+		}
+	}
+	if c.Bump.ASNDatabase != "" {
+		setup.Locator, err = asn.Open(c.Bump.ASNDatabase)
+		if err != nil {
+			return nil, err
+		}
+	}
+	return setup, nil
+}
+
+// loadConfig returns the defaults unless --config was given.
+func (r *replayer) loadConfig() (*config.Config, error) {
+	if r.configFile == "" {
+		return config.Parse(config.FileName, nil)
+	}
+	return config.LoadFile(r.configFile)
 }
 
 // programRules returns the rules of a guarded host, or else of a preset.

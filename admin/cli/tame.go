@@ -11,12 +11,22 @@ import (
 	"daphnis/wiki/gemtext"
 )
 
+// print copies a reply's body to standard output.
+func (env *Env) print(body io.Reader) error {
+	if isTerminal(env.Stdout) {
+		return copyTamed(env.Stdout, body)
+	}
+	_, err := io.Copy(env.Stdout, body)
+	return err
+}
+
 // copyTamed copies text to a terminal. Colours pass; any other control
 // character could move the cursor, retitle the window or worse, and is replaced.
 func copyTamed(terminal io.Writer, text io.Reader) error {
 	in := bufio.NewReader(text)
 	out := bufio.NewWriter(terminal)
-	for coloured := false; ; {
+	coloured := false
+	for {
 		r, _, err := in.ReadRune()
 		switch {
 		case err != nil:
