@@ -36,7 +36,8 @@ func TestWhoGetsIn(t *testing.T) {
 		c.As(early).Get(base + page).Is(62)
 	}
 	for _, link := range c.As(second).Get(base).Is(20).Links("") {
-		if _, r := c.Admin().Follow(link); r.Status > 20 {
+		_, r := c.Admin().Follow(link)
+		if r.Status > 20 {
 			t.Errorf("%s gave %v", link, r)
 		}
 	}
@@ -144,7 +145,10 @@ func crowded(t testing.TB) func() []byte {
 	now := time.Now()
 	for n := range 100_000 {
 		addr := netip.MustParseAddr(capsuletest.Address(n))
-		target := bump.Target{Class: bump.Honeypot * bump.Class(n%2)}
+		var target bump.Target
+		if n%2 == 1 {
+			target.Class = bump.Honeypot
+		}
 		pages.Engine.Decide(now, bump.Request{Addr: addr, Target: target})
 	}
 	return func() []byte {
@@ -161,7 +165,8 @@ func TestStatusStaysShort(t *testing.T) {
 }
 
 func BenchmarkStatusWith100000Visitors(b *testing.B) {
-	for status := crowded(b); b.Loop(); {
+	status := crowded(b)
+	for b.Loop() {
 		status()
 	}
 }

@@ -41,10 +41,12 @@ func (c client) reads(names ...string) {
 
 func (s *story) crawl() bump.Crawl { return s.Report(s.now, 0, netip.Prefix{}).Crawl }
 
+func (s *story) crawlIsOn() bool { return !s.crawl().Since.IsZero() }
+
 func TestCrawlIsNoticedAndEnds(t *testing.T) {
 	s := newStory(t)
 	expect.Equal(t, "served from a full purse", s.crawling(0, 23), 12)
-	expect.Equal(t, "a crawl with eleven asked", s.crawl().Since.IsZero(), true)
+	expect.Equal(t, "a crawl with eleven asked", s.crawlIsOn(), false)
 	s.crawling(23, 1)
 	c := s.crawl()
 	expect.Equal(t, "the report", fmt.Sprint(c.Since.IsZero(), c.Served, c.Asked, c.Debtors, c.Networks, c.Agents),
@@ -53,7 +55,7 @@ func TestCrawlIsNoticedAndEnds(t *testing.T) {
 	s.wait(5 * time.Hour)
 	expect.Equal(t, "served while it is on", s.crawling(30, 3), 0)
 	s.wait(time.Hour)
-	expect.Equal(t, "a crawl once most of those are forgotten", s.crawl().Since.IsZero(), true)
+	expect.Equal(t, "a crawl once most of those are forgotten", s.crawlIsOn(), false)
 	s.wait(time.Hour)
 	expect.Equal(t, "served an hour later", s.crawling(40, 3), 2)
 }
@@ -155,7 +157,8 @@ func TestAnswersRefillAPurseOnlyWhilePeopleAreBehindIt(t *testing.T) {
 		s := newStory(t)
 		asked := 0
 		for n := range 1000 {
-			if c, served := s.visits(n); !served {
+			c, served := s.visits(n)
+			if !served {
 				asked++
 				if asked%answering == 0 {
 					c.answer(true)
@@ -165,7 +168,7 @@ func TestAnswersRefillAPurseOnlyWhilePeopleAreBehindIt(t *testing.T) {
 		}
 		what := fmt.Sprint(asked, " asked, of whom one in ", answering, " answers")
 		expect.Equal(t, what, asked <= most && asked > most/4, true)
-		expect.Equal(t, "it is a crawl", !s.crawl().Since.IsZero(), answering == 10)
+		expect.Equal(t, "it is a crawl", s.crawlIsOn(), answering == 10)
 		expect.Equal(t, "cold views meanwhile", s.crawling(0, 20), 12)
 	}
 }
@@ -174,7 +177,8 @@ func TestAnswersEndACrawlAndCannotBeSavedUp(t *testing.T) {
 	s := newStory(t)
 	var waiting []client
 	for n := range 70 {
-		if c, served := s.visits(n); !served {
+		c, served := s.visits(n)
+		if !served {
 			waiting = append(waiting, c)
 		}
 	}
@@ -209,7 +213,7 @@ func TestPursesCanBeTurnedOff(t *testing.T) {
 	off := bump.Defaults()
 	off.Crawl = 0
 	s.Configure(off)
-	expect.Equal(t, "cold views, and a crawl", fmt.Sprint(s.crawling(30, 30), !s.crawl().Since.IsZero()), "30 false")
+	expect.Equal(t, "cold views, and a crawl", fmt.Sprint(s.crawling(30, 30), s.crawlIsOn()), "30 false")
 }
 
 func TestAnswerSparesACertificateOrCookieFor30Days(t *testing.T) {
@@ -270,7 +274,8 @@ func TestMemoSurvivesARestartWithoutAddresses(t *testing.T) {
 	}
 }
 
-func TestCrawlThatTheSecondReleaseSavedGoesOn(t *testing.T) {
+// The memo is as 0.2.0 wrote it.
+func TestCrawlInAMemoOfVersion1GoesOn(t *testing.T) {
 	s := newStory(t)
 	debt := fmt.Sprintf(`{"tag":7,"time":%q,"views":1}`, s.now.Add(-time.Hour).Format(time.RFC3339))
 	const saved = `{"version":1,` +
@@ -325,13 +330,13 @@ func TestOfflineReadersAreNoCrawl(t *testing.T) {
 	for n := range 100 {
 		s.syncing(24+n, overGemini)
 	}
-	expect.Equal(t, "no crawl after 100 more", s.crawl().Since.IsZero(), true)
+	expect.Equal(t, "a crawl after 100 more", s.crawlIsOn(), false)
 
 	s = newStory(t)
 	for n := range 24 {
 		s.syncing(n, client.onTheWeb)
 	}
-	expect.Equal(t, "no crawl on the web", s.crawl().Since.IsZero(), false)
+	expect.Equal(t, "a crawl, since they came on the web", s.crawlIsOn(), true)
 }
 
 func TestADryRunInventsNoCrawl(t *testing.T) {
@@ -339,7 +344,7 @@ func TestADryRunInventsNoCrawl(t *testing.T) {
 	for n := range 100 {
 		s.visits(n)
 	}
-	expect.Equal(t, "no crawl", s.crawl().Since.IsZero(), true)
+	expect.Equal(t, "a crawl", s.crawlIsOn(), false)
 }
 
 func TestAnOlderTabLeadsToItsViews(t *testing.T) {

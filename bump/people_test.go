@@ -124,7 +124,8 @@ func TestTabsFromAListCostOneQuestion(t *testing.T) {
 			c.served(2, "/page/A", 5*time.Second)
 			c.served(1, list, 5*time.Second)
 			for i := range 20 {
-				if d := c.get(fmt.Sprint("/diff/A/", i)); d.Verdict == bump.Block {
+				d := c.get(fmt.Sprint("/diff/A/", i))
+				if d.Verdict == bump.Block {
 					t.Fatalf("%s, tab %d: %s", list, i, describe(d))
 				}
 			}
@@ -146,23 +147,6 @@ func TestRightTokenEarnsAPassButNotPastAnAdmin(t *testing.T) {
 	editor.sees("/do/edit/A?text", "block 3600 manual")
 }
 
-func TestRenewedPassesDoNotPileUp(t *testing.T) {
-	school := newStory(t).from("192.0.2.1")
-	for round := range uint64(6) {
-		for id := range 40 * (round + 1) {
-			school.holding(1 + id).answer(true)
-		}
-		own := 0
-		for id := range 40 * (round + 1) {
-			if school.from("192.0.2.2").Passes(school.now, school.from("192.0.2.2").addr, bump.Pass{ID: 1 + id}) {
-				own++
-			}
-		}
-		expect.Equal(t, fmt.Sprint("passes in round ", round), own, 40)
-		school.wait(35 * time.Minute)
-	}
-}
-
 func TestRobotThatIgnoresTheWaitLosesItsStanding(t *testing.T) {
 	c := newStory(t).from("192.0.2.1")
 	c.sees("/robots.txt", "serve")
@@ -175,83 +159,6 @@ func TestRobotThatIgnoresTheWaitLosesItsStanding(t *testing.T) {
 	hammer.sees("/robots.txt", "serve")
 	hammer.served(30, "/page/A", 0)
 	hammer.sees("/page/A", "block 60 rate", "block 120 knock", "block 240 knock")
-}
-
-func TestQuestionDependsOnItsAddressAlone(t *testing.T) {
-	s := bump.Defaults()
-	seen := map[string]bool{}
-	more := s
-	more.Questions = append([]bump.Question{{Text: "New?"}}, s.Questions...)
-	for i := range 50 {
-		path := fmt.Sprint(bump.AskPath, "/", i)
-		q, _ := s.QuestionAt(path)
-		if later, _ := more.QuestionAt(path); later.Text != "New?" {
-			expect.Equal(t, "the question after one was added", later.Text, q.Text)
-		}
-		seen[q.Text] = true
-	}
-	expect.Equal(t, "questions that are asked", len(seen), 2)
-}
-
-func TestFollowerGetsItsLinksBackAfterTenMinutes(t *testing.T) {
-	s := newStory(t)
-	v := s.from("192.0.2.1")
-	for _, path := range []string{"/page/A", "/history/A", "/raw/A"} {
-		v.sees(path, "serve")
-	}
-	s.wait(9 * time.Minute)
-	expect.Equal(t, "after nine", v.get("/page/B").Follower, true)
-	s.wait(2 * time.Minute)
-	expect.Equal(t, "after eleven", v.get("/page/C").Follower, false)
-}
-
-// following returns a visitor that has shown that it follows every link.
-func (s *story) following(n int) client {
-	c := s.from("192.0.%d.%d", n/250, n%250)
-	for _, path := range []string{"/page/A", "/history/A", "/raw/A"} {
-		c.sees(path, "serve")
-	}
-	return c
-}
-
-func TestFollowerIsHeldToTheLimitInsteadOfBlocked(t *testing.T) {
-	s := newStory(t)
-	c := s.following(1)
-	began := s.now
-	for i := range 1000 {
-		s.wait(200 * time.Millisecond)
-		d := c.get(fmt.Sprint("/page/P", i))
-		if d.Verdict != bump.Serve {
-			t.Fatalf("page %d: %s", i, describe(d))
-		}
-		s.wait(d.Hold)
-	}
-	expect.Equal(t, "the time for them", s.now.Sub(began), 2000*time.Second)
-	c.served(30, "/page/B", 0)
-	c.sees("/page/B", "block 60 rate")
-
-	person := s.following(2)
-	s.wait(2 * time.Second)
-	expect.Equal(t, "the hold at a person's pace", person.get("/page/B").Hold, 0)
-}
-
-func TestFollowerThatDoesNotWaitForItsRepliesIsBlocked(t *testing.T) {
-	c := newStory(t).following(1)
-	c.served(29, "/page/B", 10*time.Millisecond)
-	c.sees("/page/B", "block 60 rate", "block 120 knock")
-}
-
-func TestHoldsAreShortAndFew(t *testing.T) {
-	s := newStory(t, func(s *bump.Settings) { s.Requests = 5 })
-	var all []client
-	for n := range 300 {
-		all = append(all, s.following(n))
-	}
-	var held time.Duration
-	for _, c := range all {
-		held += c.get("/page/B").Hold
-	}
-	expect.Equal(t, "all holds together", held, 128*3*time.Second)
 }
 
 func TestRestoredTabsWaitAMinute(t *testing.T) {

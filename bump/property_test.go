@@ -16,7 +16,8 @@ import (
 
 // TestMain seeds the properties; -rapid.seed overrides it.
 func TestMain(m *testing.M) {
-	if err := errors.Join(flag.Set("rapid.seed", "1965"), flag.Set("rapid.nofailfile", "true")); err != nil {
+	err := errors.Join(flag.Set("rapid.seed", "1965"), flag.Set("rapid.nofailfile", "true"))
+	if err != nil {
 		panic(err)
 	}
 	os.Exit(m.Run())
@@ -70,7 +71,8 @@ func TestClientInsideTheLimitsIsNeverBlocked(t *testing.T) {
 				costly = append(costly, c.now)
 			}
 			all = append(all, c.now)
-			if d := c.get(step.path); d.Verdict != bump.Serve {
+			d := c.get(step.path)
+			if d.Verdict != bump.Serve {
 				r.Fatalf("request %d: %s", len(all), describe(d))
 			}
 		}
@@ -92,9 +94,11 @@ func TestClientThatWaitsAsToldIsServed(t *testing.T) {
 		walk := steps("/page/A", "/page/A", "/raw/B", "/do/search", "/do/search?x", "/file/a.png", bump.HoneypotPath)
 		for _, step := range walk.Draw(r, "steps") {
 			c.wait(step.pause)
-			if d := c.get(step.path); d.Verdict == bump.Block && rapid.IntRange(0, 3).Draw(r, "obeys") == 0 {
+			d := c.get(step.path)
+			if d.Verdict == bump.Block && rapid.IntRange(0, 3).Draw(r, "obeys") == 0 {
 				c.wait(time.Duration(units.Seconds(d.Wait)) * time.Second)
-				if then := c.get("/page/A"); then.Verdict != bump.Serve {
+				then := c.get("/page/A")
+				if then.Verdict != bump.Serve {
 					r.Fatalf("after %s: %s", describe(d), describe(then))
 				}
 			}

@@ -1,6 +1,7 @@
 package bump_test
 
 import (
+	"fmt"
 	"testing"
 	"time"
 
@@ -51,7 +52,8 @@ func TestGuessesAreLimited(t *testing.T) {
 	for id := range uint64(10) {
 		expect.Equal(t, "a wrong guess", c.holding(id).answer(false), bump.Outcome{})
 	}
-	if o := c.answer(true); o.Right || o.Wait < 59*time.Minute {
+	o := c.answer(true)
+	if o.Right || o.Wait < 59*time.Minute {
 		t.Errorf("the eleventh guess gave %+v", o)
 	}
 	c.wait(time.Hour)
@@ -79,5 +81,39 @@ func TestAnsweringAgainBuysNoNewAllowance(t *testing.T) {
 		}
 		c.answer(true)
 		c.sees("/", "block 60 rate")
+	}
+}
+
+func TestQuestionDependsOnItsAddressAlone(t *testing.T) {
+	s := bump.Defaults()
+	seen := map[string]bool{}
+	more := s
+	more.Questions = append([]bump.Question{{Text: "New?"}}, s.Questions...)
+	for i := range 50 {
+		path := fmt.Sprint(bump.AskPath, "/", i)
+		q, _ := s.QuestionAt(path)
+		if later, _ := more.QuestionAt(path); later.Text != "New?" {
+			expect.Equal(t, "the question after one was added", later.Text, q.Text)
+		}
+		seen[q.Text] = true
+	}
+	expect.Equal(t, "questions that are asked", len(seen), 2)
+}
+
+func TestRenewedPassesDoNotPileUp(t *testing.T) {
+	school := newStory(t).from("192.0.2.1")
+	elsewhere := school.from("192.0.2.2").addr
+	for round := range uint64(6) {
+		for id := range 40 * (round + 1) {
+			school.holding(1 + id).answer(true)
+		}
+		own := 0
+		for id := range 40 * (round + 1) {
+			if school.Passes(school.now, elsewhere, bump.Pass{ID: 1 + id}) {
+				own++
+			}
+		}
+		expect.Equal(t, fmt.Sprint("passes in round ", round), own, 40)
+		school.wait(35 * time.Minute)
 	}
 }

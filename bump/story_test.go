@@ -24,7 +24,8 @@ func newStory(t testing.TB, changes ...func(*bump.Settings)) *story {
 	for _, change := range changes {
 		change(&s)
 	}
-	return &story{bump.New(s), t, time.Date(2026, 3, 1, 12, 0, 0, 123e6, time.UTC), bump.DefaultPaths()}
+	start := time.Date(2026, 3, 1, 12, 0, 0, 123e6, time.UTC)
+	return &story{Engine: bump.New(s), t: t, now: start, paths: bump.DefaultPaths()}
 }
 
 func (s *story) wait(d time.Duration) { s.now = s.now.Add(d) }
@@ -42,11 +43,20 @@ func (s *story) from(format string, args ...any) client {
 	return client{story: s, addr: netip.MustParseAddr(fmt.Sprintf(format, args...))}
 }
 
-func (c client) holding(id uint64) client { c.pass.ID = id; return c }
+func (c client) holding(id uint64) client {
+	c.pass.ID = id
+	return c
+}
 
-func (c client) onTheWeb() client { c.how = bump.WebGet; return c }
+func (c client) onTheWeb() client {
+	c.how = bump.WebGet
+	return c
+}
 
-func (c client) with(facts bump.Request) client { c.as = facts; return c }
+func (c client) with(facts bump.Request) client {
+	c.as = facts
+	return c
+}
 
 func (c client) get(path string) bump.Decision {
 	r := c.as
@@ -75,7 +85,8 @@ func describe(d bump.Decision) string {
 func (c client) sees(path string, want ...string) {
 	c.t.Helper()
 	for i, want := range want {
-		if got := describe(c.get(path)); got != want {
+		got := describe(c.get(path))
+		if got != want {
 			c.t.Fatalf("%s, %s, step %d: got %q, want %q", c.addr, path, i+1, got, want)
 		}
 	}
@@ -85,7 +96,8 @@ func (c client) sees(path string, want ...string) {
 func (c client) served(n int, path string, pause time.Duration) {
 	c.t.Helper()
 	for i := range n {
-		if got := describe(c.get(path)); got != "serve" {
+		got := describe(c.get(path))
+		if got != "serve" {
 			c.t.Fatalf("%s, %s, request %d: got %q", c.addr, path, i+1, got)
 		}
 		c.wait(pause)

@@ -85,7 +85,8 @@ func BenchmarkDecide(b *testing.B) {
 			b.ReportAllocs()
 			for n := 0; b.Loop(); n = (n + 611_953) % visitors {
 				s.wait(20 * time.Second / time.Duration(visitors))
-				if s.Decide(s.now, bump.Request{Addr: nth(n), Target: s.paths.Classify("/page/Welcome")}).Verdict != bump.Serve {
+				d := s.Decide(s.now, bump.Request{Addr: nth(n), Target: s.paths.Classify("/page/Welcome")})
+				if d.Verdict != bump.Serve {
 					b.Fatal("not served")
 				}
 			}

@@ -86,7 +86,7 @@ func mixed(t *testing.T, log string, mostServed, mostAsked float64) {
 func (t *traffic) visitBriefly(n int) {
 	w := t.starting(24 * time.Hour)
 	address := fmt.Sprintf("198.18.%d.%d", n/250, 1+n%250)
-	page := "/"
+	var page string
 	for range 1 + t.IntN(3) {
 		page = t.page()
 		w.get(25*time.Second, address, page)

@@ -25,7 +25,8 @@ type walker struct {
 }
 
 func (t *traffic) starting(within time.Duration) *walker {
-	return &walker{t, time.Date(2026, 5, 4, 0, 0, 0, 0, time.UTC).Add(time.Duration(t.Float64() * float64(within)))}
+	midnight := time.Date(2026, 5, 4, 0, 0, 0, 0, time.UTC)
+	return &walker{t, midnight.Add(time.Duration(t.Float64() * float64(within)))}
 }
 
 // get requests a path after a pause of about that long.
