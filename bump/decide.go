@@ -89,7 +89,8 @@ func (e *Engine) climbLocked(now instant, v *visitor, r *Request) Decision {
 		return Decision{Verdict: Block, Rule: RuleNetwork, Wait: max(ban.until, v.blockEnd()).since(now)}
 	}
 
-	if d, done := c.unchosen(); done {
+	d, done := c.unchosen()
+	if done {
 		return d
 	}
 	return c.action()

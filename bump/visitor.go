@@ -117,8 +117,11 @@ func (e *Engine) visitLocked(k key, now instant) *visitor {
 	if v == nil {
 		v = e.visitors.insert(k)
 		v.first = now.stamp()
-	} else if e.settleLocked(v, now) {
-		*v = visitor{key: k, place: v.place, first: now.stamp()}
+	} else {
+		forget := e.settleLocked(v, now)
+		if forget {
+			*v = visitor{key: k, place: v.place, first: now.stamp()}
+		}
 	}
 
 	if v.blockedAt != 0 && v.last < v.blockEnd() && !v.blocked(now) {

@@ -15,7 +15,8 @@ import (
 // Replace puts data at path in one step. The file is readable by its owner alone.
 func Replace(path string, data []byte) error {
 	temp := path + ".tmp"
-	if err := os.Remove(temp); err != nil && !errors.Is(err, fs.ErrNotExist) {
+	err := os.Remove(temp)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
 	if err := Create(temp, data, 0o600); err != nil {
