@@ -67,13 +67,6 @@ func (x *Index[Doc]) Add(doc *Doc, name string, text []byte, links []string) ID 
 	return id
 }
 
-// Size returns about how many bytes the index takes.
-func (x *Index[Doc]) Size() int {
-	x.mu.RLock()
-	defer x.mu.RUnlock()
-	return x.sizeLocked()
-}
-
 func (x *Index[Doc]) sizeLocked() int { return x.names.size() + x.words.size() + x.links.size() }
 
 // addWordsLocked reports whether it has added all.
