@@ -144,8 +144,8 @@ func (t *tree) inZone(zones []zone, name string) reason {
 	for _, z := range zones {
 		if z.fits(t.base, "/"+name) || t.Path != "/" && z.pattern.MatchString(t.address(name)) {
 			t.used[z.file+z.source] = true
-			return reason(fmt.Sprintf("it is in the certificate zone %q of %q, and Daphnis has no private pages",
-				z.source, z.file))
+			return reason(fmt.Sprintf("it is in the certificate zone %q of %q, which Daphnis withholds from everyone; "+
+				"to serve it, delete the zone there", z.source, z.file))
 		}
 	}
 	return ""

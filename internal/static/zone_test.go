@@ -1,0 +1,17 @@
+package static_test
+
+import (
+	"strings"
+	"testing"
+
+	"daphnis/internal/static"
+	"daphnis/internal/testkit/capsuletest"
+	"daphnis/internal/testkit/expect"
+)
+
+func TestNoteOnAZoneSaysHowToServeIt(t *testing.T) {
+	dir := t.TempDir()
+	capsuletest.Files{".molly": "[CertificateZones]\n'^/diary/' = ['00']\n", "diary/a.gmi": "text"}.Write(t, dir)
+	notes := static.Mount{Path: "/", Dir: dir}.Withheld(t.Context())
+	expect.Text(t, strings.Join(notes, "\n"), `it is in the certificate zone "^/diary/"`, "to serve it, delete the zone there")
+}
