@@ -1,8 +1,8 @@
 package store_test
 
 import (
-	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"testing"
 
@@ -29,20 +29,22 @@ func TestDeprecatedNamesStillWork(t *testing.T) {
 	expect.NoError(t, err)
 	expect.Equal(t, "the restored file", string(content), "a file")
 
-	actions := func(changes []store.Change) string {
-		var list []store.Action
-		for _, c := range changes {
-			list = append(list, c.Action)
-		}
-		return fmt.Sprint(list)
-	}
-	expect.Equal(t, "the file's history, but for the newest", actions(s.FileHistory("a.txt", 1, 10)),
-		fmt.Sprint([]store.Action{store.DeletedFile, store.SavedFile}))
+	expectActions(t, s.FileHistory("a.txt", 1, 10), store.DeletedFile, store.SavedFile)
 	byAda := s.Select(10, func(c store.Change) bool { return c.Author == ada })
-	expect.Equal(t, "Ada's changes", actions(byAda),
-		fmt.Sprint([]store.Action{store.SavedFile, store.SavedFile, store.SavedPage}))
+	expectActions(t, byAda, store.SavedFile, store.SavedFile, store.SavedPage)
 
 	q, err := search.Compile("page")
 	expect.NoError(t, err)
 	expect.Equal(t, "the page may match", s.Page("a.txt").MayMatch(q.Probe), true)
+}
+
+func expectActions(t *testing.T, changes []store.Change, want ...store.Action) {
+	t.Helper()
+	var got []store.Action
+	for _, c := range changes {
+		got = append(got, c.Action)
+	}
+	if !slices.Equal(got, want) {
+		t.Errorf("the actions are %d; want %d", got, want)
+	}
 }
