@@ -48,7 +48,10 @@ func (c *Config) keys() map[string]setter {
 // table binds every key of the file to its place in c, with its limits.
 func (c *Config) table() []key {
 	version := key{"version", bind(&c.Version, integer(1, Version)), "The version of this file's format."}
-	return slices.Concat([]key{version}, c.serverKeys(), c.wikiKeys(), c.adminKeys(), c.blockKeys(), c.questionKeys(), c.doubtKeys(), c.engineKeys(), c.webKeys())
+	return slices.Concat(
+		[]key{version}, c.serverKeys(), c.wikiKeys(), c.adminKeys(),
+		c.blockKeys(), c.questionKeys(), c.doubtKeys(), c.engineKeys(), c.webKeys(),
+	)
 }
 
 func (c *Config) serverKeys() []key {
