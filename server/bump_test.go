@@ -124,10 +124,16 @@ func TestFloodIsClosedBeforeTheHandshake(t *testing.T) {
 	for range 4 {
 		v.Get(trap).Is(44)
 	}
-	expect.Eventually(t, "a connection is closed", func() bool { _, err := v.Try(v.Request("/")); return err != nil })
+	expect.Eventually(t, "a connection is closed", func() bool {
+		_, err := v.Try(v.Request("/"))
+		return err != nil
+	})
 	c.Admin().Get(status).Is(20, "* flood: ")
 	admin := c.Admin().From("127.0.0.2")
-	expect.Eventually(t, "the admin gets in", func() bool { r, _ := admin.Try(v.Request(status)); return r.Status == 20 })
+	expect.Eventually(t, "the admin gets in", func() bool {
+		r, _ := admin.Try(v.Request(status))
+		return r.Status == 20
+	})
 }
 
 func TestBlocksSurviveARestart(t *testing.T) {

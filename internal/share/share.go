@@ -61,12 +61,14 @@ func (c *Claim) Grow(ctx context.Context, size int64, patience time.Duration) bo
 		return true
 	}
 	c.moved.Store(0)
-	for end := time.Now().Add(patience); ; {
+	end := time.Now().Add(patience)
+	for {
 		left := time.Until(end)
 		freed := c.Pool.take(c, min(size, c.Pool.each), left > 0)
 		if freed == nil {
 			return true
-		} else if left <= 0 {
+		}
+		if left <= 0 {
 			return false
 		}
 		select {

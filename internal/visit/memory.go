@@ -47,7 +47,8 @@ func (r *Request) Reserve(n int64) error {
 func (r *Request) ReserveToShow(size int64) error {
 	if size <= Small/2 {
 		return nil
-	} else if r.Web != nil {
+	}
+	if r.Web != nil {
 		return r.Reserve(12 * size)
 	}
 	return r.Reserve(3 * size)

@@ -28,7 +28,8 @@ func (p *passage) askURL() string {
 	}
 	if len(back) > maxBack && p.Desk != nil {
 		return bump.AskPath + "/" + p.Desk.Issue(p.r, desk.ForAnswer, "", back)
-	} else if len(back) > maxBack {
+	}
+	if len(back) > maxBack {
 		back = "/"
 	}
 	return bump.AskPath + "/" + base64.RawURLEncoding.EncodeToString([]byte(back))

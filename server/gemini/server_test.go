@@ -102,7 +102,10 @@ type pipe struct{ net.Conn }
 
 func (pipe) RemoteAddr() net.Addr { return &net.TCPAddr{IP: net.IPv4(192, 0, 2, 1)} }
 func (p pipes) Addr() net.Addr    { return &net.TCPAddr{} }
-func (p pipes) Close() error      { close(p); return nil }
+func (p pipes) Close() error {
+	close(p)
+	return nil
+}
 
 func (p pipes) Accept() (net.Conn, error) {
 	if c, ok := <-p; ok {

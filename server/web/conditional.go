@@ -31,9 +31,11 @@ func (x *exchange) precondition(tag string, modified time.Time) int {
 		return http.StatusPreconditionFailed
 	}
 	if tags := h["If-None-Match"]; len(tags) > 0 {
-		if matched := anyTag(tags, tag, true); matched && reading {
+		matched := anyTag(tags, tag, true)
+		if matched && reading {
 			return http.StatusNotModified
-		} else if matched {
+		}
+		if matched {
 			return http.StatusPreconditionFailed
 		}
 	} else if t, ok := date("If-Modified-Since"); ok && reading && modified.Unix() <= t.Unix() {

@@ -139,7 +139,8 @@ func (x *exchange) readEncoded(posted *visit.Posted) (err error) {
 	}
 	if errors.Is(err, io.EOF) && body.N > 0 {
 		return nil
-	} else if errors.Is(err, io.EOF) {
+	}
+	if errors.Is(err, io.EOF) {
 		err = errTooLong
 	}
 	x.r.Memory.Release()

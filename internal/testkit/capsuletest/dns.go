@@ -29,7 +29,10 @@ func DNS(t testing.TB, zone Zone) (address string, asked *Log) {
 	socket, err := net.ListenPacket("udp", "127.0.0.1:0")
 	expect.NoError(t, err)
 	var serving sync.WaitGroup
-	t.Cleanup(func() { _ = socket.Close(); serving.Wait() })
+	t.Cleanup(func() {
+		_ = socket.Close()
+		serving.Wait()
+	})
 
 	asked = new(Log)
 	serving.Go(func() {

@@ -25,7 +25,10 @@ func Launch(t testing.TB, cmd *exec.Cmd) *Process {
 	cmd.Stdout = p.Stdout
 	cmd.Stderr = p.Stderr
 	expect.NoError(t, cmd.Start())
-	go func() { _ = cmd.Wait(); close(p.ended) }()
+	go func() {
+		_ = cmd.Wait()
+		close(p.ended)
+	}()
 	t.Cleanup(func() {
 		p.Kill()
 		expect.NoText(t, p.Stderr.String(), "DATA RACE", "panic")

@@ -39,13 +39,22 @@ func (v Visitor) From(source string) Visitor {
 }
 
 // As visits with a client certificate.
-func (v Visitor) As(identity *tls.Certificate) Visitor { v.identity = identity; return v }
+func (v Visitor) As(identity *tls.Certificate) Visitor {
+	v.identity = identity
+	return v
+}
 
 // At asks for another host than localhost.
-func (v Visitor) At(host string) Visitor { v.host = host; return v }
+func (v Visitor) At(host string) Visitor {
+	v.host = host
+	return v
+}
 
 // After sends a preamble, such as a PROXY header, before anything else.
-func (v Visitor) After(preamble string) Visitor { v.preamble = preamble; return v }
+func (v Visitor) After(preamble string) Visitor {
+	v.preamble = preamble
+	return v
+}
 
 // Host returns the host and port that Gemini URLs name.
 func (v Visitor) Host() string {
