@@ -142,7 +142,8 @@ func (l *Log) Decide(e *bump.Engine, t time.Time, r bump.Request, asked Asked) (
 	line := l.lineOf(r, asked)
 	// The lists of addresses cannot be applied to a pseudonym.
 	line.Trusted = r.Trusted || e.Exempt(r.Addr)
-	if slices.ContainsFunc(e.Settings().Deny, func(p netip.Prefix) bool { return p.Contains(r.Addr) }) {
+	addr := r.Addr.Unmap().WithZone("") // as the engine takes it
+	if slices.ContainsFunc(e.Settings().Deny, func(p netip.Prefix) bool { return p.Contains(addr) }) {
 		line.Refusal = bump.RuleDenyList
 	}
 	l.record(t, func(t time.Time) Line {

@@ -196,3 +196,16 @@ func TestTheListsOfAddressesAreWrittenAsFacts(t *testing.T) {
 	r.get("203.0.113.1", "/")
 	expect.Text(t, r.read(""), " / trusted was=serve\n", " / refusal=denylist was=deny\n", " / was=serve\n")
 }
+
+// The Gemini door passes on a link-local address with its zone.
+func TestTheDenyListIsWrittenForAnyFormOfAnAddress(t *testing.T) {
+	r := newRecorder(t, certs.Secret{}, roomy)
+	settings := bump.Defaults()
+	settings.Deny = []netip.Prefix{netip.MustParsePrefix("fe80::/10"), netip.MustParsePrefix("198.51.100.0/24")}
+	r.engine.Configure(settings)
+
+	for _, address := range []string{"fe80::1%eth0", "::ffff:198.51.100.7"} {
+		expect.Equal(t, "the verdict for "+address, r.get(address, "/").Verdict, bump.Deny)
+		expect.Equal(t, "the fact for "+address, r.last().Refusal, bump.RuleDenyList)
+	}
+}
