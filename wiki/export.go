@@ -108,7 +108,7 @@ func (x exported) Fetch(path string) (visit.Reply, []byte, error) {
 
 func (x exported) Follow(from, link *url.URL) (path string, m route.Match, internal bool) {
 	for range 5 { // as many redirects as clients follow
-		path, internal = x.host.resolve(from, link)
+		path, internal = visit.Resolve(x.host.name, from, link)
 		if !internal {
 			break
 		}

@@ -10,6 +10,7 @@ import (
 
 	"daphnis/internal/base/urlpath"
 	"daphnis/internal/route"
+	"daphnis/internal/visit"
 	"daphnis/wiki/gemtext"
 )
 
@@ -42,7 +43,7 @@ func (c *call) mendLink(from *url.URL, line gemtext.Line) string {
 	if !ok || strings.ContainsAny(line.URL, "?#") {
 		return ""
 	}
-	path, _ := c.host.resolve(from, link)
+	path, _ := visit.Resolve(c.host.name, from, link)
 	sp, m := c.host.find(path)
 	isPageOrFile := m.View == route.PageText || m.View == route.Upload
 	if !sp.isOpenTo(c.r.Access) || m.Rest != "" || !isPageOrFile {

@@ -2,7 +2,6 @@ package wiki
 
 import (
 	"errors"
-	"net/url"
 	"strings"
 
 	"daphnis/internal/base/urlpath"
@@ -183,21 +182,6 @@ func (h *host) locate(path string) (*space, string) {
 func (h *host) find(path string) (*space, route.Match) {
 	sp, local := h.locate(path)
 	return sp, route.Find(local, sp.name != "")
-}
-
-// resolve returns the clean path that a link leads to, if it stays on the host.
-func (h *host) resolve(from, link *url.URL) (path string, ok bool) {
-	if link.Scheme != "" || link.Host != "" {
-		name, _ := gemini.CanonicalHost(link.Hostname())
-		if name != h.name || link.Scheme != "gemini" && link.Scheme != "" {
-			return "/", false
-		}
-	}
-	path, err := urlpath.Clean(from.ResolveReference(link).EscapedPath())
-	if err != nil {
-		return "/", false
-	}
-	return path, true
 }
 
 // SpaceOf returns how the URLs of a path's space start: "" or "/NAME".

@@ -9,8 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"daphnis/internal/base/urlpath"
-	"daphnis/server/gemini"
+	"daphnis/internal/visit"
 	"daphnis/wiki/gemtext"
 )
 
@@ -37,8 +36,9 @@ func (s *Folders) DeadEnds(n Neighbours) (notes []string) {
 
 	follow := func(address string, text []byte) {
 		for link := range gemtext.Links(text) {
-			target := strings.TrimSuffix(n.resolve(address, link), "/") + "/"
-			if bare[target] != "" && linked[target] == "" {
+			path, isOurs := visit.Resolve(n.Host, &url.URL{Path: address}, link)
+			target := strings.TrimSuffix(path, "/") + "/"
+			if isOurs && bare[target] != "" && linked[target] == "" {
 				linked[target] = address
 			}
 		}
@@ -89,17 +89,4 @@ func (s *Folders) bareFolders() (bare, listed map[string]string) {
 		t.close()
 	}
 	return bare, listed
-}
-
-// resolve returns the path that a link leads to, or "" if it leaves the host.
-func (n Neighbours) resolve(from string, link *url.URL) string {
-	if link.Scheme != "" || link.Host != "" {
-		host, _ := gemini.CanonicalHost(link.Hostname())
-		if host != n.Host || link.Scheme != "" && link.Scheme != "gemini" {
-			return ""
-		}
-	}
-	base := url.URL{Path: from}
-	path, _ := urlpath.Clean(base.ResolveReference(link).EscapedPath())
-	return path
 }

@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"daphnis/bump"
-	"daphnis/internal/base/urlpath"
 	"daphnis/internal/visit"
 	"daphnis/server/gemini"
 	"daphnis/wiki/gemtext"
@@ -39,17 +38,11 @@ func (p *passage) isGeminiPage(reply *visit.Reply) bool {
 
 // isWithheld holds for the honeypot, and with costlyToo for every costly view but a prompt.
 func (p *passage) isWithheld(link *url.URL, costlyToo bool) bool {
-	otherScheme := link.Scheme != "" && link.Scheme != "gemini"
-	otherHost := link.Host != "" && link.Hostname() != p.r.Host
-	if otherScheme || otherHost {
-		return false
-	}
 	if !costlyToo && !strings.Contains(link.Path, path.Base(bump.HoneypotPath)) { // which spares most links the rest
 		return false
 	}
-	here := &url.URL{Path: p.r.Path}
-	clean, err := urlpath.Clean(here.ResolveReference(link).EscapedPath())
-	if err != nil {
+	clean, isOurs := visit.Resolve(p.r.Host, &url.URL{Path: p.r.Path}, link)
+	if !isOurs {
 		return false
 	}
 	t := p.Paths.Describe(clean, link.RawQuery, bump.GeminiGet)
