@@ -4,11 +4,13 @@ import (
 	"errors"
 	"flag"
 	"fmt"
+	"net/url"
 	"slices"
 	"strings"
 
 	"daphnis/internal/base/hint"
 	"daphnis/internal/base/units"
+	"daphnis/internal/base/urlpath"
 	"daphnis/server/config"
 	"daphnis/wiki"
 	"daphnis/wiki/store"
@@ -58,11 +60,29 @@ func export(env *Env, flags *flag.FlagSet) func([]string) error {
 			return err
 		}
 		written, err := site.ExportChecking(out, func(page, link string) {
-			fmt.Fprintf(env.Stderr, "warning: %q has a dead link, to %q\n", page, link)
+			if leadsToProgram(c, page, link) {
+				fmt.Fprintf(env.Stderr, "note: %q links to a Gemini program, %q, which the copy cannot run\n", page, link)
+			} else {
+				fmt.Fprintf(env.Stderr, "warning: %q has a dead link, to %q\n", page, link)
+			}
 		})
 		fmt.Fprintf(env.Stdout, "Wrote %s to %s.\n", units.Count(written, "file"), out)
 		return err
 	}
+}
+
+// leadsToProgram reports whether a link within a capsule names the path of a program, on any host.
+func leadsToProgram(c *config.Config, page, link string) bool {
+	target, err := (&url.URL{Path: page}).Parse(link)
+	if err != nil {
+		return false
+	}
+	for _, program := range c.Scripts.Programs {
+		if _, isUnder := urlpath.Under(target.Path, program.Path); isUnder {
+			return true
+		}
+	}
+	return false
 }
 
 func privateParts(s wiki.Settings) []string {
