@@ -9,6 +9,7 @@ linters:
     - gochecknoinits
     - gocritic
     - intrange
+    - lll
     - modernize
     - nolintlint
     - revive
@@ -18,6 +19,16 @@ linters:
     - usetesting
     - wastedassign
   settings:
+    lll:
+      line-length: 130
+      tab-width: 4
+    gocritic:
+      enabled-checks:
+        - ruleguard
+      settings:
+        ruleguard:
+          rules: "${base-path}/tools/lint/rules.go"
+          failOn: all
     errcheck:
       # Closing what was only read loses nothing, and a failed print to the
       # terminal has nowhere to be reported. Writers go through package durable.
