@@ -91,7 +91,8 @@ func TestLongListsArePaged(t *testing.T) {
 	} {
 		seen := map[string]bool{}
 		total := 0
-		for next, left := []string{list}, pages; len(next) > 0 && left > 0; left-- {
+		next := []string{list}
+		for left := pages; len(next) > 0 && left > 0; left-- {
 			r := c.Get(next[0]).Is(20)
 			for _, link := range r.Links("") {
 				if strings.HasPrefix(link, "/page/") {

@@ -201,7 +201,9 @@ func TestReadingFindsNoDeadEndAndWritesNothing(t *testing.T) {
 func unpack(t *testing.T, archive io.Reader) capsuletest.Files {
 	unzipped, err := gzip.NewReader(archive)
 	expect.NoError(t, err)
-	for files, r := (capsuletest.Files{}), tar.NewReader(unzipped); ; {
+	files := capsuletest.Files{}
+	r := tar.NewReader(unzipped)
+	for {
 		header, err := r.Next()
 		if errors.Is(err, io.EOF) {
 			return files

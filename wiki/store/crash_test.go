@@ -78,7 +78,8 @@ func TestEveryStepOfASave(t *testing.T) {
 			"1=one 2=two exists=true | A:1 A:2 f:file f:deleted-file",
 		},
 	} {
-		for n, more := 0, true; more; n++ {
+		more := true
+		for n := 0; more; n++ {
 			more = false
 			t.Run(fmt.Sprint(name, ", step ", n), func(t *testing.T) {
 				s := open(t, beforeSave())
@@ -112,7 +113,8 @@ func TestEveryStepOfASave(t *testing.T) {
 func TestEveryStepOfARenaming(t *testing.T) {
 	files := beforeSave()
 	maps.Copy(files, capsuletest.Files{"page/On A.gmi": "later", "keep/On A/1.gmi": "earlier", "keep/B/1.gmi": "deleted"})
-	for n, more := 1, true; more; n++ {
+	more := true
+	for n := 1; more; n++ {
 		s := open(t, files)
 		crash := s.failAt(n)
 		err := s.Rename(store.Renaming{From: "A", To: "B"}, store.Edit{}, store.Renaming{From: "On A", To: "On B"})
