@@ -12,12 +12,13 @@ import (
 
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/suite"
 )
 
 // Only the kernel can say whether a file was flushed.
 func TestASaveIsFlushedBeforeItIsAcknowledged(t *testing.T) {
-	capsuletest.Slow(t) // not every system allows tracing
-	strace := capsuletest.Program(t, "strace")
+	suite.Slow(t) // not every system allows tracing
+	strace := suite.Program(t, "strace")
 	dir := newCapsule(t, "")
 	trace := filepath.Join(t.TempDir(), "trace")
 	// With -D, the process that is started is the server itself.

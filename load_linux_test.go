@@ -17,6 +17,7 @@ import (
 
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/suite"
 )
 
 // loaded is a server under load. When the test ends, it must be back where it began.
@@ -87,7 +88,7 @@ func (l *loaded) hold(count int, webToo bool, meanwhile func()) {
 	var limit unix.Rlimit
 	expect.NoError(l.T, unix.Getrlimit(unix.RLIMIT_NOFILE, &limit))
 	if limit.Max < 20_000 {
-		capsuletest.Skip(l.T, "this system allows fewer than 20,000 open files")
+		suite.Skip(l.T, "this system allows fewer than 20,000 open files")
 	}
 
 	var trickling []net.Conn
@@ -119,7 +120,7 @@ func (l *loaded) hold(count int, webToo bool, meanwhile func()) {
 }
 
 func TestReaderAmong10000IdleConnections(t *testing.T) {
-	capsuletest.Slow(t)
+	suite.Slow(t)
 	t.Run("that push each other out", func(t *testing.T) {
 		l := underLoad(t, "")
 		l.hold(10_000, true, func() { expect.Equal(t, "within max_connections", l.usage().Connections <= 1024, true) })
@@ -139,7 +140,7 @@ func TestReaderAmong10000IdleConnections(t *testing.T) {
 }
 
 func TestSlowReaderOutlastsAFloodOfSilence(t *testing.T) {
-	capsuletest.Slow(t)
+	suite.Slow(t)
 	l := underLoad(t, "server.max_connections = 100\nserver.request_timeout = '5m'")
 	reader := l.From("127.0.0.2").Dial()
 	l.hold(1000, true, func() {
@@ -164,7 +165,7 @@ func TestOneVisitorCannotTakeAllConnections(t *testing.T) {
 }
 
 func TestReaderWhenDescriptorsRunOut(t *testing.T) {
-	capsuletest.Slow(t)
+	suite.Slow(t)
 	// The server fits its limits to those that it starts with, so they are lowered behind its back.
 	l := underLoad(t, "")
 	expect.NoError(t, unix.Prlimit(l.Cmd.Process.Pid, unix.RLIMIT_NOFILE, &unix.Rlimit{Cur: 100, Max: 100}, nil))
@@ -172,7 +173,7 @@ func TestReaderWhenDescriptorsRunOut(t *testing.T) {
 }
 
 func TestReaderWhile100000AddressesArrive(t *testing.T) {
-	capsuletest.Slow(t)
+	suite.Slow(t)
 	const addresses, senders = 100_000, 4
 	l := underLoad(t, "bump.block = '1h'")
 	crawler := l.From("127.0.0.2")
@@ -216,7 +217,7 @@ func knock(v capsuletest.Visitor, n int) error {
 }
 
 func TestReaderDuring100Reloads(t *testing.T) {
-	capsuletest.Slow(t)
+	suite.Slow(t)
 	l := underLoad(t, "")
 
 	var done atomic.Bool

@@ -58,7 +58,7 @@ func needDefaultPorts(t *testing.T) {
 	for _, port := range []string{"1965", "8965"} {
 		l, err := net.Listen("tcp", "127.0.0.1:"+port)
 		if err != nil {
-			capsuletest.Skip(t, "another program has port "+port)
+			suite.Skip(t, "another program has port "+port)
 		}
 		expect.NoError(t, l.Close())
 	}
@@ -66,7 +66,7 @@ func needDefaultPorts(t *testing.T) {
 
 func TestFirstRunPrintsCommandsThatWork(t *testing.T) {
 	needDefaultPorts(t)
-	shell := capsuletest.Program(t, "sh")
+	shell := suite.Program(t, "sh")
 	t.Chdir(t.TempDir())
 	t.Setenv("HOME", t.TempDir())
 	t.Setenv("XDG_CONFIG_HOME", "")

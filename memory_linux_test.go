@@ -19,6 +19,7 @@ import (
 
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/suite"
 )
 
 // hostile is a server and the connections that strangers hold open to it.
@@ -67,7 +68,7 @@ func (h *hostile) peak() int {
 }
 
 func TestStrangersCannotTakeTheServerPast150MB(t *testing.T) {
-	capsuletest.Slow(t)
+	suite.Slow(t)
 	dir := newCapsule(t, capsuletest.WebOn)
 	program := filepath.Join(t.TempDir(), "daphnis")
 	out, err := exec.Command("go", "build", "-o", program, ".").CombinedOutput() // never with the race detector

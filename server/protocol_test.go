@@ -20,6 +20,7 @@ import (
 	"daphnis/certs"
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/suite"
 )
 
 // The tests in this file are what real clients send, and what other servers got wrong.
@@ -182,7 +183,7 @@ func TestClientCertificatesOfEveryType(t *testing.T) {
 }
 
 func TestOpenSSLAsTheClient(t *testing.T) {
-	openssl := capsuletest.Program(t, "openssl")
+	openssl := suite.Program(t, "openssl")
 	c := capsuletest.Start(t, "", capsuletest.Files{"wiki/page/A.gmi": "text\n"})
 	for _, version := range []string{"-tls1_2", "-tls1_3"} {
 		args := []string{"s_client", version, "-msg", "-ign_eof", "-connect", c.Gemini.String(), "-servername", "localhost"}

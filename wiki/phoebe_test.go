@@ -16,6 +16,7 @@ import (
 
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/suite"
 )
 
 // phoebeWiki has what Phoebe leaves behind: its numbering after a deletion,
@@ -218,7 +219,7 @@ func unpack(t *testing.T, archive io.Reader) capsuletest.Files {
 }
 
 func TestWikiThatPhoebeWrote(t *testing.T) {
-	archive, err := os.Open(capsuletest.Shared(t, "phoebe-wiki.tar.gz"))
+	archive, err := os.Open(suite.Shared(t, "phoebe-wiki.tar.gz"))
 	expect.NoError(t, err)
 	defer archive.Close()
 	files := unpack(t, archive)

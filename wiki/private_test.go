@@ -11,6 +11,7 @@ import (
 	"daphnis/internal/route"
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/suite"
 )
 
 // mark is in everything that a stranger must not see.
@@ -114,7 +115,7 @@ func TestStrangersLearnNothing(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			if name == "whole wiki" {
-				capsuletest.Slow(t)
+				suite.Slow(t)
 			}
 			t.Parallel()
 

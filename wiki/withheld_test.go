@@ -12,6 +12,7 @@ import (
 	"daphnis/certs"
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/suite"
 	"daphnis/server"
 )
 
@@ -166,7 +167,7 @@ func TestKeysOfOtherPrograms(t *testing.T) {
 		"ssh-keygen": {"-q -t ed25519 -N password -a 1 -f private1"},
 	} {
 		t.Run(program, func(t *testing.T) {
-			path := capsuletest.Program(t, program)
+			path := suite.Program(t, program)
 			c := capsuletest.Start(t, listedAtRoot, capsuletest.Files{"old/public": ""})
 			for _, args := range commands {
 				cmd := exec.CommandContext(t.Context(), path, strings.Fields(args)...)

@@ -13,8 +13,8 @@ import (
 	"daphnis/bump"
 	"daphnis/bump/agent"
 	"daphnis/bump/replay"
-	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/suite"
 )
 
 // The tests in this file mix people into crawls.
@@ -142,7 +142,7 @@ func TestSimulatedPeopleAmongFleets(t *testing.T) {
 }
 
 func reference(t *testing.T, name string) string {
-	data, err := os.ReadFile(capsuletest.Shared(t, name+".trace"))
+	data, err := os.ReadFile(suite.Shared(t, name+".trace"))
 	expect.NoError(t, err)
 	return string(data)
 }
@@ -167,7 +167,7 @@ func TestReferencePeopleAmongCrawls(t *testing.T) {
 	people := reference(t, "crawls/people-short-visits")
 	t.Run("none", func(t *testing.T) { mixed(t, people, 0, 5) })
 	t.Run("ten times the people", func(t *testing.T) {
-		capsuletest.Slow(t)
+		suite.Slow(t)
 		var all string
 		for i := range 10 {
 			disguise := strings.NewReplacer(" 198.18.", fmt.Sprint(" 100.", 64+i, "."), "Page", fmt.Sprint("Page", i, "-"))
@@ -192,7 +192,7 @@ func TestReferencePeopleAmongCrawls(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			if !slices.Contains([]string{"spread-thin", "fleet-pool", "fleet-walks-in"}, name) {
-				capsuletest.Slow(t)
+				suite.Slow(t)
 			}
 			mixed(t, people+reference(t, "crawls/"+name), most[0], most[1])
 		})

@@ -14,7 +14,6 @@ import (
 	"daphnis/bump"
 	"daphnis/bump/agent"
 	"daphnis/bump/replay"
-	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
 	"daphnis/internal/testkit/suite"
 )
@@ -158,7 +157,7 @@ func TestSimulatedOfflineReaderIsForgiven(t *testing.T) {
 }
 
 func TestReferenceTraffic(t *testing.T) {
-	files, err := filepath.Glob(filepath.Join(capsuletest.Shared(t, "traffic"), "*-*"))
+	files, err := filepath.Glob(filepath.Join(suite.Shared(t, "traffic"), "*-*"))
 	expect.NoError(t, err)
 
 	for _, file := range files {

@@ -13,14 +13,14 @@ import (
 
 	"github.com/chromedp/chromedp"
 
-	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
 	"daphnis/internal/testkit/phototest"
+	"daphnis/internal/testkit/suite"
 )
 
 // The speed bump is on its defaults, and the day goes by in seconds.
 func TestAnEditorsDayInChromium(t *testing.T) {
-	capsuletest.Slow(t) // before the picture is drawn
+	suite.Slow(t) // before the picture is drawn
 	c := start(t, "bump.allow = ['127.0.0.9']\n"+
 		"wiki.mime_types = ['image']\n"+
 		"wiki.named_tokens = {ada = 'ada-token', eve = 'leaked'}")

@@ -20,6 +20,7 @@ import (
 
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/suite"
 )
 
 // browser is headless Chromium on one capsule.
@@ -32,9 +33,9 @@ type browser struct {
 type step = chromedp.Action[chromedp.Void]
 
 func openBrowser(t *testing.T, c *capsuletest.Capsule, more ...chromedp.ExecAllocatorOption) browser {
-	capsuletest.Slow(t)
+	suite.Slow(t)
 	options := append(chromedp.DefaultExecAllocatorOptions[:],
-		chromedp.ExecPath(capsuletest.Program(t, "chromium", "chromium-browser", "google-chrome")), chromedp.DisableGPU,
+		chromedp.ExecPath(suite.Program(t, "chromium", "chromium-browser", "google-chrome")), chromedp.DisableGPU,
 		chromedp.Flag("disable-component-update", true), chromedp.Flag("disable-quic", true),
 		chromedp.Flag("host-resolver-rules", "MAP *.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"))
 	options = append(options, more...)
@@ -83,7 +84,7 @@ func picture(t *testing.T) string {
 }
 
 func TestAVisitInChromium(t *testing.T) {
-	capsuletest.Slow(t) // before the picture is drawn
+	suite.Slow(t) // before the picture is drawn
 	c := start(t, quiz+"bump.allow = []")
 	var gallery string
 	for i := range 50 {
@@ -133,7 +134,7 @@ func TestUploadsRunNoScriptInChromium(t *testing.T) {
 
 // TestLookInChromium keeps its screenshots when run with -artifacts.
 func TestLookInChromium(t *testing.T) {
-	capsuletest.Slow(t) // before the picture is drawn
+	suite.Slow(t) // before the picture is drawn
 	c := start(t, "wiki.title = 'Moons of Saturn'\nwiki.mime_types = ['image']")
 	c.Write("wiki/file/ring.png", picture(t))
 	everything := "Daphnis raises tall waves in the Keeler gap.\n" +

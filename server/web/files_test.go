@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/suite"
 )
 
 func TestOnlyWhatCannotBeADocumentLeavesTheSandbox(t *testing.T) {
@@ -70,7 +70,7 @@ func TestOnlyTheVersionThatAPageNamesIsKept(t *testing.T) {
 }
 
 func TestAGalleryIsFreshAndCheapInChromium(t *testing.T) {
-	capsuletest.Slow(t) // before the picture is drawn
+	suite.Slow(t) // before the picture is drawn
 	c := start(t, "wiki.mime_types = ['image']\nbump.allow = ['127.0.0.9']\nbump.assets = 100")
 	var gallery string
 	for i := range 50 {

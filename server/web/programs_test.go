@@ -22,6 +22,7 @@ import (
 	"daphnis/internal/server/guard"
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/suite"
 )
 
 // The tests in this file put Debian's real programs behind the speed bump.
@@ -30,16 +31,16 @@ import (
 const fleetSize = 300
 
 func need(t *testing.T, path string) string {
-	capsuletest.Slow(t)
+	suite.Slow(t)
 	if _, err := os.Stat(path); err != nil {
-		capsuletest.Skip(t, path+" is not installed")
+		suite.Skip(t, path+" is not installed")
 	}
 	return path
 }
 
 // command has a home of its own, and knows no proxy.
 func command(t *testing.T, dir, name string, args ...string) *exec.Cmd {
-	cmd := exec.CommandContext(t.Context(), capsuletest.Program(t, name), args...)
+	cmd := exec.CommandContext(t.Context(), suite.Program(t, name), args...)
 	cmd.Dir = dir
 	cmd.Env = []string{"HOME=" + dir, "USER=ada", "PATH=" + os.Getenv("PATH")}
 	return cmd
@@ -156,7 +157,7 @@ func TestCgitBehindTheSpeedBump(t *testing.T) {
 }
 
 func TestFossilBehindTheSpeedBump(t *testing.T) {
-	capsuletest.Slow(t)
+	suite.Slow(t)
 	dir := t.TempDir()
 	run(t, dir, "fossil", "init", "moons.fossil")
 

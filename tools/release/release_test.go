@@ -12,11 +12,12 @@ import (
 	"daphnis/admin/cli"
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/suite"
 )
 
 func output(t *testing.T, env []string, program string, args ...string) string {
 	t.Helper()
-	text, err := run(env, capsuletest.Program(t, program), args...)
+	text, err := run(env, suite.Program(t, program), args...)
 	expect.NoError(t, err)
 	return string(text)
 }
@@ -34,7 +35,7 @@ func servesAwayFromTheCheckout(t *testing.T, program string) {
 
 // keepsTheServiceEnabled installs the package into a folder, where its scripts start nothing.
 func keepsTheServiceEnabled(t *testing.T, deb string) {
-	capsuletest.Program(t, "deb-systemd-helper")
+	suite.Program(t, "deb-systemd-helper")
 	root := t.TempDir()
 	capsuletest.Files{
 		"var/lib/dpkg/status":                              "",
@@ -60,13 +61,13 @@ func keepsTheServiceEnabled(t *testing.T, deb string) {
 // releaseForThisSystem builds the archive and the package into a folder, and makes that the working directory.
 func releaseForThisSystem(t *testing.T) (out string, host target) {
 	t.Helper()
-	capsuletest.Slow(t)
-	capsuletest.Program(t, "dpkg-deb")
+	suite.Slow(t)
+	suite.Program(t, "dpkg-deb")
 	i := slices.IndexFunc(targets(), func(t target) bool {
 		return t.os == runtime.GOOS && t.arch == runtime.GOARCH && t.debian != ""
 	})
 	if i < 0 {
-		capsuletest.Skip(t, "there is no package for this system")
+		suite.Skip(t, "there is no package for this system")
 	}
 	out = t.TempDir()
 	host = targets()[i]
@@ -77,8 +78,8 @@ func releaseForThisSystem(t *testing.T) (out string, host target) {
 }
 
 func TestLintianPassesThePackage(t *testing.T) {
-	capsuletest.Slow(t)
-	lintian := capsuletest.Program(t, "lintian")
+	suite.Slow(t)
+	lintian := suite.Program(t, "lintian")
 	_, host := releaseForThisSystem(t)
 	findings, err := exec.Command(lintian, "--fail-on", "error,warning", host.packageName()).CombinedOutput()
 	if err != nil {
@@ -115,12 +116,12 @@ func TestArchiveAndPackage(t *testing.T) {
 // freshClone returns a clone of this checkout's last commit.
 func freshClone(t *testing.T) string {
 	t.Helper()
-	capsuletest.Slow(t)
+	suite.Slow(t)
 	checkout, err := filepath.Abs("../..")
 	expect.NoError(t, err)
-	_, err = run(nil, capsuletest.Program(t, "git"), "ls-remote", checkout)
+	_, err = run(nil, suite.Program(t, "git"), "ls-remote", checkout)
 	if err != nil {
-		capsuletest.Skip(t, "this is no git checkout")
+		suite.Skip(t, "this is no git checkout")
 	}
 	clone := t.TempDir()
 	output(t, nil, "git", "clone", "file://"+filepath.ToSlash(checkout), clone)

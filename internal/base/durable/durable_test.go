@@ -9,6 +9,7 @@ import (
 	"daphnis/internal/base/durable"
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/suite"
 )
 
 func TestCreateOverwritesNothingAndReplaceLeavesNothing(t *testing.T) {
@@ -25,7 +26,7 @@ func TestCreateOverwritesNothingAndReplaceLeavesNothing(t *testing.T) {
 
 func TestWhatCannotBeFlushedIsAnError(t *testing.T) {
 	if runtime.GOOS != "linux" {
-		capsuletest.Skip(t, "it takes a system that refuses to flush a pipe")
+		suite.Skip(t, "it takes a system that refuses to flush a pipe")
 	}
 	r, w, err := os.Pipe()
 	expect.NoError(t, err)

@@ -14,6 +14,7 @@ import (
 
 	"daphnis/certs"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/suite"
 )
 
 // FreeAddresses returns loopback addresses with ports that the system has just
@@ -39,8 +40,8 @@ type CA struct {
 // Pebble runs a CA until the test ends. It checks challenges at the ports of the two addresses.
 func Pebble(t testing.TB, httpsAddress, httpAddress string) *CA {
 	t.Helper()
-	pebble := Program(t, "pebble")
-	nameServer := Program(t, "pebble-challtestsrv")
+	pebble := suite.Program(t, "pebble")
+	nameServer := suite.Program(t, "pebble-challtestsrv")
 	free := FreeAddresses(t, 4)
 	directory := free[0]
 	management := free[1]

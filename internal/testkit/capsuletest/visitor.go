@@ -31,7 +31,7 @@ func (v Visitor) From(source string) Visitor {
 	v.T.Helper()
 	probe, err := net.ListenPacket("udp", source+":0")
 	if err != nil {
-		Skip(v.T, "this system's loopback lacks the address "+source)
+		suite.Skip(v.T, "this system's loopback lacks the address "+source)
 	}
 	expect.NoError(v.T, probe.Close())
 	v.source = source

@@ -14,6 +14,7 @@ import (
 	"daphnis/certs"
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/suite"
 )
 
 // lowPort finds a free port below those that systems hand out. Molly Brown binds every address,
@@ -33,7 +34,7 @@ func lowPort(t *testing.T) netip.AddrPort {
 // startMolly serves c's scripts, and an SCGI server at /app, with Molly Brown.
 func startMolly(t *testing.T, c *capsuletest.Capsule, socket net.Addr) capsuletest.Visitor {
 	t.Helper()
-	program := capsuletest.Program(t, "molly-brown")
+	program := suite.Program(t, "molly-brown")
 	molly := capsuletest.Visitor{T: t, Gemini: lowPort(t)}
 
 	pair := certs.HostPair(c.Path("state"), "localhost")
@@ -65,7 +66,7 @@ func raw(t *testing.T, v capsuletest.Visitor, path string) string {
 }
 
 func TestSameAsMollyBrown(t *testing.T) {
-	capsuletest.Slow(t)
+	suite.Slow(t)
 	socket := backend(t, "unix").Addr()
 	c := start(t, fmt.Sprintf("wiki.programs = [{path = '/cgi-bin', cgi = 'cgi-bin', like = 'molly-brown'}, "+
 		"{path = '/app', scgi = '%s', like = 'molly-brown'}]", socket), map[string]string{

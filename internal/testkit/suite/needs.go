@@ -1,4 +1,4 @@
-package capsuletest
+package suite
 
 import (
 	"os"
@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	"daphnis/internal/testkit/expect"
-	"daphnis/internal/testkit/suite"
 )
 
 // Program finds the first of some programs, or skips the test.
@@ -25,7 +24,7 @@ func Program(t testing.TB, names ...string) string {
 // Skip skips the test, or fails it if DAPHNIS_TEST_ALL is set, as it is in CI.
 func Skip(t testing.TB, reason string) {
 	t.Helper()
-	if suite.All() {
+	if All() {
 		t.Fatal(reason)
 	}
 	t.Skip(reason)
@@ -34,7 +33,7 @@ func Skip(t testing.TB, reason string) {
 // Slow skips a test that takes many seconds, unless DAPHNIS_TEST_ALL is set.
 func Slow(t testing.TB) {
 	t.Helper()
-	if !suite.All() {
+	if !All() {
 		t.Skip("this test is slow; DAPHNIS_TEST_ALL=1 runs it")
 	}
 }
