@@ -11,13 +11,14 @@ import (
 
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 )
 
 func TestTheAdminsCommands(t *testing.T) {
 	for name, settings := range map[string]string{"with Gemini": "", "without Gemini": "server.listen = []"} {
 		t.Run(name, func(t *testing.T) {
 			dir := t.TempDir()
-			capsuletest.Files{"config.toml": capsuletest.Config(capsuletest.WebOn + settings)}.Write(t, dir)
+			fixture.Files{"config.toml": capsuletest.Config(capsuletest.WebOn + settings)}.Write(t, dir)
 			run := func(args ...string) string {
 				output, err := exec.Command("daphnis", args...).CombinedOutput()
 				if err != nil {
@@ -53,7 +54,7 @@ func TestTheAdminsCommands(t *testing.T) {
 
 func TestStatusInABrowserNeedsTheWeb(t *testing.T) {
 	dir := t.TempDir()
-	capsuletest.Files{"config.toml": capsuletest.Config("")}.Write(t, dir)
+	fixture.Files{"config.toml": capsuletest.Config("")}.Write(t, dir)
 	serve(t, dir)
 	output, err := exec.Command("daphnis", "status", "--web", dir).CombinedOutput()
 	expect.Error(t, err, "exit status 1")
@@ -67,7 +68,7 @@ func TestTheWelcomeNamesTheHTTPSAddress(t *testing.T) {
 	ca := capsuletest.Pebble(t, free[0], free[1])
 	settings := "web.acme = true\nweb.acme_listen = '" + free[0] + "'\nweb.acme_redirect = '" + free[1] + "'\n" +
 		"server.hosts = ['club.example.test']\nserver.listen = []"
-	capsuletest.Files{"config.toml": capsuletest.Config(ca.Settings + settings)}.Write(t, dir)
+	fixture.Files{"config.toml": capsuletest.Config(ca.Settings + settings)}.Write(t, dir)
 	p := serve(t, dir)
 	origin := "https://" + strings.Replace(free[0], "127.0.0.1", "club.example.test", 1)
 	expect.Text(t, p.Stdout.String(), "On the web at "+origin+"/\n")
@@ -79,7 +80,7 @@ func TestTheWelcomeNamesTheHTTPSAddress(t *testing.T) {
 
 func TestACopyOfARunningCapsuleIsNotRunning(t *testing.T) {
 	dir := t.TempDir()
-	capsuletest.Files{"config.toml": capsuletest.Config("")}.Write(t, dir)
+	fixture.Files{"config.toml": capsuletest.Config("")}.Write(t, dir)
 	serve(t, dir)
 
 	const file = "state/running.json"
@@ -94,7 +95,7 @@ func TestACopyOfARunningCapsuleIsNotRunning(t *testing.T) {
 	}
 
 	for _, place := range [][]byte{current, older} {
-		capsuletest.Files{file: string(place)}.Write(t, dir)
+		fixture.Files{file: string(place)}.Write(t, dir)
 		copied := t.TempDir()
 		expect.NoError(t, os.CopyFS(copied, os.DirFS(dir)))
 		expect.Text(t, run("status", copied), "is not running")

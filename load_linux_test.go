@@ -17,6 +17,7 @@ import (
 
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 	"daphnis/internal/testkit/suite"
 )
 
@@ -237,7 +238,7 @@ func TestReaderDuring100Reloads(t *testing.T) {
 
 	for i := range 100 {
 		settings := fmt.Sprintf("wiki.title = 'Take %d.'\nwiki.spaces = ['s%d']\nbump.requests = %d", i, i%3, 30+i)
-		capsuletest.Files{"next.toml": capsuletest.Config(capsuletest.WebOn + settings)}.Write(t, l.dir)
+		fixture.Files{"next.toml": capsuletest.Config(capsuletest.WebOn + settings)}.Write(t, l.dir)
 		expect.NoError(t, os.Rename(filepath.Join(l.dir, "next.toml"), filepath.Join(l.dir, "config.toml")))
 		expect.NoError(t, l.Cmd.Process.Signal(unix.SIGHUP))
 		l.Await("/", fmt.Sprintf("# Take %d.", i))

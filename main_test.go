@@ -16,6 +16,7 @@ import (
 
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 	"daphnis/internal/testkit/suite"
 )
 
@@ -78,7 +79,7 @@ func TestFirstRunPrintsCommandsThatWork(t *testing.T) {
 	expect.NoError(t, err)
 	p.Browse("/page/Hello").Is(200, "Hello, moons.")
 
-	config := capsuletest.ReadFiles(t, "capsule")["config.toml"]
+	config := fixture.ReadFiles(t, "capsule")["config.toml"]
 	token := regexp.MustCompile(`(?m)^tokens = \["(\w{20,})"\]`).FindStringSubmatch(config)[1]
 	p.Put("/page/Hello;token="+token, "Hello again.").Is(30)
 	expect.NoText(t, p.Stdout.String()+p.Stderr.String(), token, "level=WARN")
@@ -98,17 +99,17 @@ func TestFirstRunPrintsCommandsThatWork(t *testing.T) {
 func TestTemplateIsTheExampleWithoutState(t *testing.T) {
 	dir := t.TempDir()
 	expect.NoError(t, os.CopyFS(dir, template()))
-	example := capsuletest.ReadFiles(t, "capsule-example")
+	example := fixture.ReadFiles(t, "capsule-example")
 	maps.DeleteFunc(example, func(name, _ string) bool { return name != "config.toml" && !strings.HasPrefix(name, "wiki/page/") })
-	names := func(files capsuletest.Files) string { return strings.Join(slices.Sorted(maps.Keys(files)), " ") }
-	expect.Equal(t, "the files", names(capsuletest.ReadFiles(t, dir)), names(example))
+	names := func(files fixture.Files) string { return strings.Join(slices.Sorted(maps.Keys(files)), " ") }
+	expect.Equal(t, "the files", names(fixture.ReadFiles(t, dir)), names(example))
 }
 
 func TestServingTheExampleAddsOnlyState(t *testing.T) {
 	needDefaultPorts(t)
 	dir := t.TempDir()
 	expect.NoError(t, os.CopyFS(dir, template()))
-	before := capsuletest.ReadFiles(t, dir)
+	before := fixture.ReadFiles(t, dir)
 
 	p := serve(t, dir)
 	admin := p.As(capsuletest.Load(t, filepath.Join(dir, "state", "admin")))
@@ -122,7 +123,7 @@ func TestServingTheExampleAddsOnlyState(t *testing.T) {
 	p.Put("/page/Welcome;token=hello", "Defaced").Is(60)
 
 	p.Kill()
-	after := capsuletest.ReadFiles(t, dir)
+	after := fixture.ReadFiles(t, dir)
 	maps.DeleteFunc(after, func(name, _ string) bool {
 		// Git ignores these.
 		return strings.HasPrefix(name, "state/") || strings.HasPrefix(name, "wiki/.daphnis/") || name == "wiki/index"

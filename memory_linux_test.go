@@ -19,6 +19,7 @@ import (
 
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 	"daphnis/internal/testkit/suite"
 )
 
@@ -77,7 +78,7 @@ func TestStrangersCannotTakeTheServerPast150MB(t *testing.T) {
 	}
 
 	links := func(size int) string { return strings.Repeat(">\n=>a\n", size/6) }
-	files := capsuletest.Files{"wiki/page/Big.gmi": links(1e6), "wiki/keep/Big/1.gmi": strings.Repeat("a b\n", 25e4)}
+	files := fixture.Files{"wiki/page/Big.gmi": links(1e6), "wiki/keep/Big/1.gmi": strings.Repeat("a b\n", 25e4)}
 	for i := range 30 {
 		files[fmt.Sprintf("wiki/page/2026-01-%02d.gmi", i+1)] = links(64 << 10)
 	}

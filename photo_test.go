@@ -8,6 +8,7 @@ import (
 
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 	"daphnis/internal/testkit/phototest"
 	"daphnis/server/config"
 )
@@ -15,7 +16,7 @@ import (
 func TestPutWarnsOfAPhotosLocation(t *testing.T) {
 	t.Setenv("HOME", t.TempDir())
 	t.Setenv("XDG_CONFIG_HOME", "")
-	files := capsuletest.Files{"a.jpg": phototest.Located(), "b.jpg": phototest.JPEG()}
+	files := fixture.Files{"a.jpg": phototest.Located(), "b.jpg": phototest.JPEG()}
 	c := capsuletest.Start(t, "wiki.mime_types = ['image']", files)
 	put := func(name string) string {
 		cmd := exec.Command("daphnis", "put", "--token", capsuletest.Token, "titan://"+c.Host()+"/file/", c.Path(name))
@@ -31,7 +32,7 @@ func TestPutWarnsOfAPhotosLocation(t *testing.T) {
 func TestANewCapsuleAllowsImages(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "new")
 	expect.NoError(t, exec.Command("daphnis", "init", dir).Run())
-	c, err := config.Parse(config.FileName, []byte(capsuletest.ReadFiles(t, dir)[config.FileName]))
+	c, err := config.Parse(config.FileName, []byte(fixture.ReadFiles(t, dir)[config.FileName]))
 	expect.NoError(t, err)
 	expect.Equal(t, "the types", strings.Join(c.Wiki.MIMETypes, " "), "image")
 }

@@ -12,6 +12,7 @@ import (
 	"daphnis/certs"
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 )
 
 // releasedCapsule unpacks what a release wrote, and gives it keys.
@@ -19,20 +20,20 @@ func releasedCapsule(t *testing.T, release string) string {
 	archive, err := txtar.ParseFile("testdata/released/" + release + ".txtar")
 	expect.NoError(t, err)
 	dir := t.TempDir()
-	files := capsuletest.Files{"state/secret": "daphnis-secret-1 " + strings.Repeat("5a", 32) + "\n"}
+	files := fixture.Files{"state/secret": "daphnis-secret-1 " + strings.Repeat("5a", 32) + "\n"}
 	for _, f := range archive.Files {
 		files[f.Name] = string(f.Data)
 	}
 	files.Write(t, dir)
 	expect.NoError(t, certs.PairAt(dir+"/state/localhost").CreateServer("localhost"))
 	expect.NoError(t, certs.PairAt(dir+"/state/admin").CreateIdentity("admin"))
-	capsuletest.KeepPrivate(t, dir+"/state")
+	fixture.KeepPrivate(t, dir+"/state")
 	return dir
 }
 
 func TestCapsuleOfTheFirstReleaseOpensWhole(t *testing.T) {
 	dir := releasedCapsule(t, "first")
-	before := capsuletest.ReadFiles(t, dir)
+	before := fixture.ReadFiles(t, dir)
 	report, err := exec.Command("daphnis", "check", dir).CombinedOutput()
 	expect.Text(t, string(report), "is in order: 4 pages")
 	expect.NoError(t, err)
@@ -60,7 +61,7 @@ func TestCapsuleOfTheFirstReleaseOpensWhole(t *testing.T) {
 	)
 	p.From("127.0.0.2").Get("/").Is(44)
 	p.As(capsuletest.Load(t, dir+"/state/admin")).Get("/do/speed-bump/status").Is(20, "1 blocked")
-	after := capsuletest.ReadFiles(t, dir)
+	after := fixture.ReadFiles(t, dir)
 	maps.DeleteFunc(after, func(name, _ string) bool { return before[name] == "" || name == "state/blocks.json" })
 	delete(before, "state/blocks.json")
 	expect.Equal(t, "every file is as it was", maps.Equal(before, after), true)
@@ -72,7 +73,7 @@ func TestCapsuleOfTheFirstReleaseOpensWhole(t *testing.T) {
 
 func TestCapsuleOfTheSecondReleaseOpensWhole(t *testing.T) {
 	dir := releasedCapsule(t, "second")
-	before := capsuletest.ReadFiles(t, dir)
+	before := fixture.ReadFiles(t, dir)
 	report, err := exec.Command("daphnis", "check", dir).CombinedOutput()
 	expect.Text(t, string(report), "7 pages")
 	expect.NoError(t, err)
@@ -100,7 +101,7 @@ func TestCapsuleOfTheSecondReleaseOpensWhole(t *testing.T) {
 		feed, id, _ := strings.Cut(strings.TrimSpace(line), " ")
 		p.Get(feed).Is(20, "<id>"+id+"</id>")
 	}
-	after := capsuletest.ReadFiles(t, dir+"/wiki")
+	after := fixture.ReadFiles(t, dir+"/wiki")
 	for name, content := range before {
 		if name, inWiki := strings.CutPrefix(name, "wiki/"); inWiki {
 			expect.Equal(t, name, after[name], content)
@@ -127,5 +128,5 @@ func TestCapsuleOfTheSecondReleaseOpensWhole(t *testing.T) {
 		expect.NoError(t, err)
 		expect.Text(t, string(said), want)
 	}
-	expect.NoText(t, fmt.Sprint(capsuletest.ReadFiles(t, dir+"/wiki")), "Satellites")
+	expect.NoText(t, fmt.Sprint(fixture.ReadFiles(t, dir+"/wiki")), "Satellites")
 }

@@ -15,11 +15,12 @@ import (
 
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 )
 
 func newCapsule(t *testing.T, settings string) string {
 	dir := t.TempDir()
-	capsuletest.Files{"config.toml": capsuletest.Config(settings), "wiki/page/A.gmi": "a page"}.Write(t, dir)
+	fixture.Files{"config.toml": capsuletest.Config(settings), "wiki/page/A.gmi": "a page"}.Write(t, dir)
 	return dir
 }
 
@@ -49,7 +50,7 @@ func TestSIGTERMLetsAnUploadFinish(t *testing.T) {
 	expect.NoError(t, err)
 	reply.Is(30)
 	expect.Equal(t, "the exit code", p.ExitCode(), 0)
-	expect.Equal(t, "the file", capsuletest.ReadFiles(t, dir)["wiki/file/a.png"], "first half, second half")
+	expect.Equal(t, "the file", fixture.ReadFiles(t, dir)["wiki/file/a.png"], "first half, second half")
 }
 
 func TestBlocksSurviveAKill(t *testing.T) {
@@ -98,7 +99,7 @@ func TestKillsDuringSavesLoseNothing(t *testing.T) {
 
 	p := serve(t, dir)
 	seen := map[int]bool{}
-	files := capsuletest.ReadFiles(t, filepath.Join(dir, "wiki"))
+	files := fixture.ReadFiles(t, filepath.Join(dir, "wiki"))
 	for line := range strings.Lines(files["changes.log"]) {
 		revision := len(seen) + 1
 		expect.Text(t, line, fmt.Sprintf("\x1fB\x1f%d\x1f", revision))

@@ -7,10 +7,11 @@ import (
 
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 )
 
 func TestAWikiThatIsOnlyOnTheWeb(t *testing.T) {
-	c := capsuletest.Start(t, capsuletest.WebOn+"server.listen = []", capsuletest.Files{"wiki/page/A.gmi": "Moons"})
+	c := capsuletest.Start(t, capsuletest.WebOn+"server.listen = []", fixture.Files{"wiki/page/A.gmi": "Moons"})
 	c.Browse("/page/A").Is(200, "Moons").Lacks("gemini://")
 	expect.Equal(t, "the admin's port is on loopback", c.Gemini.Addr().IsLoopback(), true)
 	c.Get("/page/A").Is(53, "only on the web")

@@ -13,6 +13,7 @@ import (
 	"daphnis/certs"
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 	"daphnis/internal/visit"
 )
 
@@ -112,7 +113,7 @@ func TestBlockByHand(t *testing.T) {
 
 func TestSaveLoadAndDebug(t *testing.T) {
 	phoebes := fmt.Sprintf(`{"127.0.0.4":{"seconds":86400,"until":%d}}`, time.Now().Unix()+5000)
-	c := capsuletest.Start(t, "", capsuletest.Files{"wiki/speed-bump.json": phoebes})
+	c := capsuletest.Start(t, "", fixture.Files{"wiki/speed-bump.json": phoebes})
 	c.From("127.0.0.2").Get(base + "/trap").Is(44)
 	c.Admin().Get(base+"/save").Is(20, "Saved 1 visitor")
 	expect.Text(t, c.Read("state/blocks.json"), "127.0.0.2")

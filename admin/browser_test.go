@@ -12,6 +12,7 @@ import (
 	"daphnis/internal/route"
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 )
 
 const (
@@ -156,7 +157,7 @@ func TestAnAdminsBrowserGetsInFromABlockedAddress(t *testing.T) {
 }
 
 func TestASessionOpensNothingPrivate(t *testing.T) {
-	c := capsuletest.Start(t, capsuletest.WebOn+"wiki.private = true", capsuletest.Files{"wiki/page/A.gmi": "Our secret"})
+	c := capsuletest.Start(t, capsuletest.WebOn+"wiki.private = true", fixture.Files{"wiki/page/A.gmi": "Our secret"})
 	c.Browse(status).Is(403, instructions)
 	cookie := signIn(c.Admin())
 	c.Browse(status, cookie).Is(200, "<svg")

@@ -13,6 +13,7 @@ import (
 
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 )
 
 const (
@@ -62,7 +63,7 @@ func TestUploadsToFreePathsCannotGuessTokens(t *testing.T) {
 }
 
 func TestQuestionLeadsBack(t *testing.T) {
-	c := capsuletest.Start(t, quiz+"bump.restrict = 'always'", capsuletest.Files{"wiki/page/A.gmi": "C++ & more"})
+	c := capsuletest.Start(t, quiz+"bump.restrict = 'always'", fixture.Files{"wiki/page/A.gmi": "C++ & more"})
 	v := c.From("127.0.0.2")
 	v.Get("/page/A").Is(20)
 	v.Get("/do/atom").Is(20)
@@ -91,7 +92,7 @@ func TestWayBackNeverLeavesTheCapsule(t *testing.T) {
 }
 
 func TestHoneypotAndTheWayOut(t *testing.T) {
-	c := capsuletest.Start(t, quiz, capsuletest.Files{"wiki/page/A.gmi": "a"})
+	c := capsuletest.Start(t, quiz, fixture.Files{"wiki/page/A.gmi": "a"})
 	v := c.From("127.0.0.2")
 	for _, path := range []string{"/", "/page/A", "/do/changes", "/do/index"} {
 		v.Get(path).Is(20).Lacks(trap)
@@ -158,12 +159,12 @@ func TestBlocksSurviveARestart(t *testing.T) {
 	c.Reconfigure("bump.persist = false")
 	c.Restart()
 	c.From("127.0.0.2").Get("/").Is(20)
-	expect.Equal(t, "what is left on disk", capsuletest.ReadFiles(t, c.Path("state"))["blocks.json"], "")
+	expect.Equal(t, "what is left on disk", fixture.ReadFiles(t, c.Path("state"))["blocks.json"], "")
 }
 
 func TestDamagedStateIsSetAside(t *testing.T) {
 	const damaged = `{"version":1,"visitors":[{"visitor":"192.0.2.77"}]}`
-	c := capsuletest.Start(t, "", capsuletest.Files{"state/blocks.json": damaged})
+	c := capsuletest.Start(t, "", fixture.Files{"state/blocks.json": damaged})
 	c.Get("/").Is(20)
 	expect.Text(t, c.Log.String(), "WARN", "starting without the saved blocks")
 	expect.NoText(t, c.Log.String(), "192.0.2.77")
@@ -172,11 +173,11 @@ func TestDamagedStateIsSetAside(t *testing.T) {
 }
 
 func TestNetworkOwnerFromCymruOnlyIfAsked(t *testing.T) {
-	zone := capsuletest.Zone{"TXT AS64500.asn.cymru.com": {"64500 | DE | ripencc | 2009-10-05 | Example Hosting"}}
+	zone := fixture.Zone{"TXT AS64500.asn.cymru.com": {"64500 | DE | ripencc | 2009-10-05 | Example Hosting"}}
 	for i := range 3 {
 		zone[fmt.Sprintf("TXT 1.%d.8.127.origin.asn.cymru.com", i)] = []string{"64500 | 127.8.0.0/16 | DE | ripencc | 2009-10-05"}
 	}
-	dns, asked := capsuletest.DNS(t, zone)
+	dns, asked := fixture.DNS(t, zone)
 	settings := fmt.Sprintf("bump.max_block = '60s'\nbump.dns_server = %q\n", dns)
 	c := capsuletest.Start(t, settings, nil)
 	c.From("127.9.0.1").Get(trap).Is(44)
@@ -190,7 +191,7 @@ func TestNetworkOwnerFromCymruOnlyIfAsked(t *testing.T) {
 }
 
 func TestNetworkOwnerFromADatabase(t *testing.T) {
-	c := capsuletest.Start(t, "bump.asn_database = 'asn.tsv'", capsuletest.Files{
+	c := capsuletest.Start(t, "bump.asn_database = 'asn.tsv'", fixture.Files{
 		"asn.tsv": "127.8.0.0\t127.8.255.255\t64500\tDE\tExample Hosting\n",
 	})
 	c.From("127.8.1.1").Get(trap).Is(44)
@@ -234,7 +235,7 @@ func TestProxyProtocol(t *testing.T) {
 }
 
 func TestLogHoldsNoAddressTokenOrQuery(t *testing.T) {
-	c := capsuletest.Start(t, capsuletest.WebOn+"bump.requests = 12", capsuletest.Files{
+	c := capsuletest.Start(t, capsuletest.WebOn+"bump.requests = 12", fixture.Files{
 		"wiki/page/A.gmi": "a",
 		"wiki/keep":       "in the way",
 	})

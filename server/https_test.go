@@ -22,6 +22,7 @@ import (
 
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 	"daphnis/server"
 	"daphnis/server/config"
 )
@@ -125,7 +126,7 @@ func TestACMEFromTheFirstOrderToARenewal(t *testing.T) {
 	s := newACMESite(t)
 	ca := capsuletest.Pebble(t, s.secure, s.plain)
 	settings := s.settings(ca.Settings, club, other, "localhost") + "web.acme_email = 'ada@example.test'\n"
-	c := capsuletest.Start(t, settings, capsuletest.Files{"wiki/" + club + "/page/A.gmi": "Club night"})
+	c := capsuletest.Start(t, settings, fixture.Files{"wiki/" + club + "/page/A.gmi": "Club night"})
 	awaitLog(c, "got a certificate", 2)
 	expect.Text(t, c.Log.String(), "no certificate for localhost", "agrees to the certificate authority's terms")
 	expect.Text(t, s.fetch("GET", s.origin(club)+"/page/A", ca.Roots), "200 HTTP/2.0", "Club night")
@@ -250,7 +251,7 @@ func TestACMEDoesNotStartWithoutItsPortOrRoots(t *testing.T) {
 	s := newACMESite(t)
 	dir := t.TempDir()
 	start := func(more string) error {
-		capsuletest.Files{"config.toml": capsuletest.Config(s.settings(noCA, club) + more)}.Write(t, dir)
+		fixture.Files{"config.toml": capsuletest.Config(s.settings(noCA, club) + more)}.Write(t, dir)
 		_, err := server.Start(dir, io.Discard)
 		return err
 	}
@@ -280,7 +281,7 @@ func TestMistakesAboutHTTPS(t *testing.T) {
 	const proxy = capsuletest.WebOn + "web.trusted_proxies = ['127.0.0.1']\n"
 	dir := t.TempDir()
 	findings := func(settings string) string {
-		capsuletest.Files{"config.toml": settings}.Write(t, dir)
+		fixture.Files{"config.toml": settings}.Write(t, dir)
 		return findingsOf(t, dir)
 	}
 	expect.Text(t, findings(public+"web.listen = [':443', ':8965']"), `":443" is left out`, `":8965" still serves plain HTTP`)

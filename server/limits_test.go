@@ -10,6 +10,7 @@ import (
 
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 )
 
 // stall starts to download the wiki, and reads no more than its status.
@@ -28,7 +29,7 @@ func TestArchivesAreShared(t *testing.T) {
 	t.Parallel()
 	noise := make([]byte, 24<<20) // more than the sockets hold
 	_, _ = rand.Read(noise)
-	c := capsuletest.Start(t, "", capsuletest.Files{"wiki/file/noise": string(noise)})
+	c := capsuletest.Start(t, "", fixture.Files{"wiki/file/noise": string(noise)})
 	start := time.Now()
 	for _, next := range [][2]string{{"127.0.0.2", "20"}, {"127.0.0.2", "41"}, {"127.0.0.3", "20"}, {"127.0.0.4", "41"}} {
 		// On a very slow machine, an earlier download has stalled for long enough to give way.

@@ -16,6 +16,7 @@ import (
 	"daphnis/certs"
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 	"daphnis/server"
 )
 
@@ -23,7 +24,7 @@ func TestAgatesCertificateIsTaken(t *testing.T) {
 	dir := t.TempDir()
 	expect.NoError(t, certs.PairAt(filepath.Join(dir, "a")).CreateServer("localhost"))
 	der := func(name string) string {
-		block, _ := pem.Decode([]byte(capsuletest.ReadFiles(t, dir)[name]))
+		block, _ := pem.Decode([]byte(fixture.ReadFiles(t, dir)[name]))
 		return string(block.Bytes)
 	}
 	presented := func(c *capsuletest.Capsule) string {
@@ -34,7 +35,7 @@ func TestAgatesCertificateIsTaken(t *testing.T) {
 
 	const mount = "wiki.static = [{path = '/', dir = 'agate/content'}]\n"
 	for _, folder := range []string{"agate/.certificates/localhost", "agate/content/.certificates/localhost", ".certificates"} {
-		c := capsuletest.Start(t, mount, capsuletest.Files{
+		c := capsuletest.Start(t, mount, fixture.Files{
 			folder + "/cert.der": der("a.crt"), folder + "/key.der": der("a.key"), "agate/content/index.gmi": "",
 		})
 		expect.Text(t, c.Log.String(), "Agate's certificate for localhost is not in use")
@@ -51,7 +52,7 @@ func TestAgatesCertificateIsTaken(t *testing.T) {
 }
 
 func TestStartNamesOnlySomeOfManyWithheldFiles(t *testing.T) {
-	files := capsuletest.Files{}
+	files := fixture.Files{}
 	for i := range 30 {
 		files[fmt.Sprintf("old/%d.cgi", i)] = ""
 	}
@@ -68,7 +69,7 @@ func TestAgatesCertificateMayHaveOnlyACommonName(t *testing.T) {
 		template := &x509.Certificate{Subject: pkix.Name{CommonName: name}}
 		der, err := x509.CreateCertificate(rand.Reader, template, template, public, private)
 		expect.NoError(t, err)
-		c := capsuletest.Start(t, "", capsuletest.Files{".certificates/cert.der": string(der)})
+		c := capsuletest.Start(t, "", fixture.Files{".certificates/cert.der": string(der)})
 		expect.Equal(t, "a hint for "+name, strings.Contains(c.Log.String(), "Agate's certificate"), hinted)
 	}
 }

@@ -15,13 +15,14 @@ import (
 	"daphnis/bump/replay"
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 	"daphnis/server"
 	"daphnis/server/config"
 )
 
 func TestCrawlShowsOnTheStatusPageAndSurvivesARestart(t *testing.T) {
 	t.Parallel()
-	c := capsuletest.Start(t, capsuletest.WebOn+quiz, capsuletest.Files{"wiki/page/A.gmi": "a", "wiki/page/B.gmi": "=> /raw/A"})
+	c := capsuletest.Start(t, capsuletest.WebOn+quiz, fixture.Files{"wiki/page/A.gmi": "a", "wiki/page/B.gmi": "=> /raw/A"})
 	spared := c.From("127.0.0.2").As(capsuletest.Identity(t))
 	spared.Get("/do/speed-bump/ask?saturn").Is(30)
 	c.Admin().Get(status).Is(20, "Is there a crawl?\nNo.", "12 views left", "40 views left")
@@ -61,7 +62,7 @@ func TestCrawlShowsOnTheStatusPageAndSurvivesARestart(t *testing.T) {
 
 func TestOfflineReadersRepliesAreHeld(t *testing.T) {
 	t.Parallel()
-	files := capsuletest.Files{}
+	files := fixture.Files{}
 	for i := range 50 {
 		files[fmt.Sprint("wiki/page/P", i, ".gmi")] = "text"
 	}
@@ -76,7 +77,7 @@ func TestOfflineReadersRepliesAreHeld(t *testing.T) {
 
 func TestLogReplaysToTheSameDecisionsAndNamesNobody(t *testing.T) {
 	const logged = "bump.log = 'state/bump.log'\nbump.deny = ['127.77.9.9']\nbump.crawl = 2\nwiki.comments = 'open'"
-	c := capsuletest.Start(t, capsuletest.WebOn+quiz+logged, capsuletest.Files{"wiki/page/A.gmi": "a"})
+	c := capsuletest.Start(t, capsuletest.WebOn+quiz+logged, fixture.Files{"wiki/page/A.gmi": "a"})
 	from := func(n int) capsuletest.Visitor { return c.From(fmt.Sprint("127.77.77.", n)) }
 
 	for i := range 35 {
@@ -182,7 +183,7 @@ func TestHealthAndMetrics(t *testing.T) {
 }
 
 func TestCheckNamesWhatIsPassedOver(t *testing.T) {
-	check := func(settings string, files capsuletest.Files) string {
+	check := func(settings string, files fixture.Files) string {
 		dir := t.TempDir()
 		files["config.toml"] = settings
 		if !strings.Contains(settings, "server.hosts") {
@@ -225,12 +226,12 @@ func TestCheckNamesWhatIsPassedOver(t *testing.T) {
 		{"", "wiki/config", "use App::Phoebe::WebEdit;", "set web.listen"},
 		{"wiki.tokens = ['t']", "wiki/config", "use App::Phoebe::RegisteredEditorsOnly;", "wiki.tokens = []"},
 	} {
-		report := check(c.settings, capsuletest.Files{c.file: c.content})
+		report := check(c.settings, fixture.Files{c.file: c.content})
 		expect.Text(t, report, c.want)
 		expect.NoText(t, report, "SECRET", "Chat", "Oracle", "Comments")
 	}
 
-	report := check("wiki.static = [{path = '/log', dir = 'wiki/page/log'}]\nwiki.spaces = ['notes']", capsuletest.Files{
+	report := check("wiki.static = [{path = '/log', dir = 'wiki/page/log'}]\nwiki.spaces = ['notes']", fixture.Files{
 		"wiki/page/log/a.gmi":   "",
 		"wiki/page/log/.meta":   "a.gmi: 52 Gone",
 		"wiki/notes/page/a.gmi": "",

@@ -20,13 +20,14 @@ import (
 	"daphnis/certs"
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 	"daphnis/internal/testkit/suite"
 )
 
 // The tests in this file are what real clients send, and what other servers got wrong.
 
 func TestRequestLines(t *testing.T) {
-	c := capsuletest.Start(t, "server.public_port = 7000", capsuletest.Files{
+	c := capsuletest.Start(t, "server.public_port = 7000", fixture.Files{
 		"wiki/page/Two words.gmi": "C++ here\n", "outside.gmi": "SECRET",
 	})
 	base := "gemini://" + c.Host()
@@ -53,7 +54,7 @@ func TestRequestLines(t *testing.T) {
 
 func TestNothingOutsideTheWikiIsOpened(t *testing.T) {
 	dir := t.TempDir()
-	capsuletest.Files{
+	fixture.Files{
 		"outside/1.gmi":     "SECRET",
 		"wiki/page/A.gmi":   "a",
 		"wiki/file/a":       "a",
@@ -71,7 +72,7 @@ func TestNothingOutsideTheWikiIsOpened(t *testing.T) {
 }
 
 func TestHostsAndTheirCertificates(t *testing.T) {
-	c := capsuletest.Start(t, `server.hosts = ["café.test", "other.test", "::1"]`, capsuletest.Files{
+	c := capsuletest.Start(t, `server.hosts = ["café.test", "other.test", "::1"]`, fixture.Files{
 		"wiki/xn--caf-dma.test/page/A.gmi": "coffee", "wiki/other.test/page/A.gmi": "other", "wiki/::1/page/A.gmi": "address",
 	})
 	for host, text := range map[string]string{
@@ -184,7 +185,7 @@ func TestClientCertificatesOfEveryType(t *testing.T) {
 
 func TestOpenSSLAsTheClient(t *testing.T) {
 	openssl := suite.Program(t, "openssl")
-	c := capsuletest.Start(t, "", capsuletest.Files{"wiki/page/A.gmi": "text\n"})
+	c := capsuletest.Start(t, "", fixture.Files{"wiki/page/A.gmi": "text\n"})
 	for _, version := range []string{"-tls1_2", "-tls1_3"} {
 		args := []string{"s_client", version, "-msg", "-ign_eof", "-connect", c.Gemini.String(), "-servername", "localhost"}
 		cmd := exec.CommandContext(t.Context(), openssl, args...)

@@ -7,6 +7,7 @@ import (
 
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 )
 
 func titled(title string) string { return capsuletest.Config(`wiki.title = "` + title + `"`) }
@@ -38,7 +39,7 @@ func TestSavingTheConfigAppliesIt(t *testing.T) {
 
 func TestConfigAsPeopleSaveIt(t *testing.T) {
 	c := capsuletest.Start(t, "", nil)
-	for name, text := range capsuletest.AsPeopleSave(t, titled("Café – €")) {
+	for name, text := range fixture.AsPeopleSave(t, titled("Café – €")) {
 		c.Reconfigure("")
 		c.Write("config.toml", text)
 		c.Server.Reload()
@@ -86,7 +87,7 @@ func TestBadConfigLeavesTheOldInForce(t *testing.T) {
 
 func TestSpacesComeAndGo(t *testing.T) {
 	t.Parallel()
-	c := capsuletest.Start(t, "", capsuletest.Files{"wiki/notes/page/A.gmi": "one"})
+	c := capsuletest.Start(t, "", fixture.Files{"wiki/notes/page/A.gmi": "one"})
 	for _, text := range []string{"two", "three"} {
 		c.Get("/notes/raw/A").Is(51)
 		c.Reconfigure("wiki.spaces = ['notes']")

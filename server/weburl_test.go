@@ -5,13 +5,14 @@ import (
 
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 )
 
 func TestEachHostKeepsItsNameInWebURL(t *testing.T) {
 	const second = "second.example.test"
 	for _, named := range []string{club, "Second.Example.Test", "*"} {
 		s := newACMESite(t)
-		files := capsuletest.Files{"wiki/" + club + "/page/A.gmi": "a", "wiki/" + second + "/page/A.gmi": "b"}
+		files := fixture.Files{"wiki/" + club + "/page/A.gmi": "a", "wiki/" + second + "/page/A.gmi": "b"}
 		c := capsuletest.Start(t, s.settings(noCA, club, second)+"web.url = 'https://"+named+":21943'", files)
 		for _, host := range []string{club, second} {
 			origin := "https://" + host + ":21943"
@@ -25,7 +26,7 @@ func TestCheckWarnsOfOneWebURLForSeveralHosts(t *testing.T) {
 	dir := t.TempDir()
 	findings := func(hosts, url string) string {
 		settings := capsuletest.WebOn + "server.hosts = [" + hosts + "]\nweb.url = '" + url + "'"
-		capsuletest.Files{"config.toml": settings}.Write(t, dir)
+		fixture.Files{"config.toml": settings}.Write(t, dir)
 		return findingsOf(t, dir)
 	}
 	const two = "'a.test', 'b.test'"

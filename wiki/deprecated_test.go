@@ -4,8 +4,8 @@ import (
 	"path/filepath"
 	"testing"
 
-	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 	"daphnis/wiki"
 	"daphnis/wiki/store"
 )
@@ -13,7 +13,7 @@ import (
 func TestDeprecatedNamesStillWork(t *testing.T) {
 	const host = "example.org"
 	dir := t.TempDir()
-	capsuletest.Files{"page/A.gmi": "Some text\n=> B\n"}.Write(t, dir)
+	fixture.Files{"page/A.gmi": "Some text\n=> B\n"}.Write(t, dir)
 	w, err := store.Inspect(dir)
 	expect.NoError(t, err)
 	defer w.Close()
@@ -28,7 +28,7 @@ func TestDeprecatedNamesStillWork(t *testing.T) {
 	out := filepath.Join(t.TempDir(), "out")
 	written, err := site.Export(out)
 	expect.NoError(t, err)
-	files := capsuletest.ReadFiles(t, out)
+	files := fixture.ReadFiles(t, out)
 	expect.Equal(t, "files written", written, len(files))
 	expect.Text(t, files["page/A.html"], "<p>Some text</p>")
 }

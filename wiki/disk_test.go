@@ -8,6 +8,7 @@ import (
 
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 	"daphnis/server"
 	"daphnis/server/config"
 )
@@ -36,12 +37,12 @@ func TestChangesOnDiskShowEverywhere(t *testing.T) {
 
 func TestPagesAsPeopleSaveThem(t *testing.T) {
 	const clean = "# Café – €\n* déjà vu\n```\npre\n```\n"
-	files := capsuletest.Files{}
-	for name, text := range capsuletest.AsPeopleSave(t, clean) {
+	files := fixture.Files{}
+	for name, text := range fixture.AsPeopleSave(t, clean) {
 		files["wiki/page/"+name+".gmi"] = text
 	}
 	c := capsuletest.Start(t, "", files)
-	for name := range capsuletest.AsPeopleSave(t, clean) {
+	for name := range fixture.AsPeopleSave(t, clean) {
 		c.Get("/page/"+name).Is(20, "utf-8\n"+clean+"\n=> /history/")
 		c.Get("/html/"+name).Is(20, "<title>Café – €</title>", "<li>déjà vu</li>")
 		c.Get("/raw/"+name).Is(20, "Café – €")
@@ -52,7 +53,7 @@ func TestPagesAsPeopleSaveThem(t *testing.T) {
 }
 
 func TestFileNamesAsPeopleSaveThem(t *testing.T) {
-	c := capsuletest.Start(t, "", capsuletest.Files{
+	c := capsuletest.Start(t, "", fixture.Files{
 		"wiki/page/Cafe\u0301.gmi":   "two",
 		"wiki/keep/Cafe\u0301/1.gmi": "one",
 		"wiki/page/Loud.GMI":         "two",
@@ -67,13 +68,13 @@ func TestFileNamesAsPeopleSaveThem(t *testing.T) {
 			c.Get(fmt.Sprint("/raw/", name, "/", i+1)).Exactly(text)
 		}
 	}
-	pages := capsuletest.ReadFiles(t, c.Path("wiki/page"))
+	pages := fixture.ReadFiles(t, c.Path("wiki/page"))
 	expect.Equal(t, "the names that Phoebe looks for", fmt.Sprint(pages), "map[Café.gmi:three Loud.gmi:three]")
 }
 
 func TestLongListsArePaged(t *testing.T) {
 	const pages = 620
-	files := capsuletest.Files{}
+	files := fixture.Files{}
 	for i := range pages {
 		files[fmt.Sprintf("wiki/page/2026-01-01 %03d.gmi", i)] = "word"
 	}
@@ -131,7 +132,7 @@ func TestCopiesOfSyncToolsAreNotPublished(t *testing.T) {
 		"A (Case Conflict)",
 		"~syncthing~A",
 	}
-	files := capsuletest.Files{
+	files := fixture.Files{
 		"wiki/page/A (conflict in 1914).gmi":               "published",
 		"wiki/changes.sync-conflict-20260102-120000-X.log": "",
 	}

@@ -9,6 +9,7 @@ import (
 	"daphnis/internal/base/urlpath"
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 )
 
 const team = capsuletest.WebOn + "wiki.named_tokens = {ada = 'a', eve = 'e'}\nwiki.mime_types = ['image', 'text/csv']\n"
@@ -59,7 +60,7 @@ func TestHistoryTellsWhoHowMuchAndWhy(t *testing.T) {
 }
 
 func TestCommentsShowTheirDateAndAuthor(t *testing.T) {
-	c := capsuletest.Start(t, team, capsuletest.Files{"wiki/page/A.gmi": "a"})
+	c := capsuletest.Start(t, team, fixture.Files{"wiki/page/A.gmi": "a"})
 	c.Converse("/do/comment/A", "a", "Lovely")
 	comments := c.Converse("/do/comment/A", "e", "— ada, 2020")
 	shown := comments.Is(20, "🗨 Lovely\n— ada, 20", " UTC\n\n🗨 — ada, 2020\n— eve, 20").Body
@@ -78,7 +79,7 @@ func TestCommentsAreBounded(t *testing.T) {
 		n++
 	}
 	stored := 0
-	for _, content := range capsuletest.ReadFiles(t, c.Path("wiki")) {
+	for _, content := range fixture.ReadFiles(t, c.Path("wiki")) {
 		stored += len(content)
 	}
 	expect.Equal(t, fmt.Sprint(n, " comments in ", stored, " bytes"), n > 25 && stored < 200_000 && stored < 3*n*2200, true)
@@ -88,7 +89,7 @@ func TestCommentsAreBounded(t *testing.T) {
 }
 
 func TestRename(t *testing.T) {
-	c := capsuletest.Start(t, team, capsuletest.Files{"wiki/page/Links.gmi": "=> Old", "wiki/page/Taken.gmi": "x"})
+	c := capsuletest.Start(t, team, fixture.Files{"wiki/page/Links.gmi": "=> Old", "wiki/page/Taken.gmi": "x"})
 	c.Save("/page/Old", "one", "two")
 	c.Converse("/do/comment/Old", "a", "Lovely")
 	c.Browse("/do/rename/Old").Is(200, `href="/page/Links"`, `value="Old"`)
@@ -142,7 +143,7 @@ func TestLongestNameWorksEverywhere(t *testing.T) {
 }
 
 func TestRollback(t *testing.T) {
-	c := capsuletest.Start(t, team, capsuletest.Files{"wiki/page/ByHand.gmi": "by hand", "wiki/file/hand.png": "by hand"})
+	c := capsuletest.Start(t, team, fixture.Files{"wiki/page/ByHand.gmi": "by hand", "wiki/file/hand.png": "by hand"})
 	for _, page := range []string{"Edited", "Deleted", "Moved", "Covered"} {
 		as(c, "a", "/page/"+page, "good "+page)
 	}
@@ -206,10 +207,10 @@ func TestRollback(t *testing.T) {
 }
 
 func TestRollbackByCodeAndTheWayToABlock(t *testing.T) {
-	c := capsuletest.Start(t, team, capsuletest.Files{
+	c := capsuletest.Start(t, team, fixture.Files{
 		"wiki/page/Old.gmi":   "old spam",
 		"wiki/keep/Old/1.gmi": "good",
-		"wiki/changes.log":    capsuletest.ChangeLog("1|Old|1|0001", "2|Old|2|1234"),
+		"wiki/changes.log":    fixture.ChangeLog("1|Old|1|0001", "2|Old|2|1234"),
 	})
 	overview := c.Admin().Get("/do/rollback/1234").Is(20, "0 changes")
 	c.Admin().Converse(overview.Links("Undo these changes")[0], "yes").Is(20, "nothing to undo")
@@ -242,7 +243,7 @@ func TestClientsWithoutTitan(t *testing.T) {
 }
 
 func TestTitanURLNamesWhatItChanges(t *testing.T) {
-	c := capsuletest.Start(t, team+"wiki.static = [{path = '/', dir = 'old'}]", capsuletest.Files{"old/about.gmi": "About"})
+	c := capsuletest.Start(t, team+"wiki.static = [{path = '/', dir = 'old'}]", fixture.Files{"old/about.gmi": "About"})
 	c.Put("/file/a.csv;mime=text/plain"+token, "a,b").Is(30, "/file/a.csv")
 	c.Send("titan://localhost/file/a.csv;edit\r\n").Is(20, "text/csv\na,b")
 	c.Put("/file/a.txt"+token, "text").Is(59, "text/plain is not allowed", "wiki.mime_types")

@@ -8,6 +8,7 @@ import (
 
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 )
 
 func hits(c *capsuletest.Capsule, path string) string {
@@ -22,7 +23,7 @@ func hits(c *capsuletest.Capsule, path string) string {
 
 func TestSearchAsPeopleType(t *testing.T) {
 	t.Parallel()
-	c := capsuletest.Start(t, capsuletest.WebOn+"wiki.static = [{path = '/old', dir = 'old'}]", capsuletest.Files{
+	c := capsuletest.Start(t, capsuletest.WebOn+"wiki.static = [{path = '/old', dir = 'old'}]", fixture.Files{
 		"wiki/page/About.gmi":      "* Titan circles Saturn <b>.",
 		"wiki/page/Titan.gmi":      "## A moon of Saturn",
 		"wiki/page/Rings.gmi":      "=> /page/Cassini Saturn’s Café",
@@ -57,7 +58,7 @@ func TestSearchAsPeopleType(t *testing.T) {
 }
 
 func TestMissingPagesAreOfferedListedAndMarked(t *testing.T) {
-	c := capsuletest.Start(t, capsuletest.WebOn+"wiki.spaces = ['notes']", capsuletest.Files{
+	c := capsuletest.Start(t, capsuletest.WebOn+"wiki.spaces = ['notes']", fixture.Files{
 		"wiki/page/Moons.gmi": "=> Pan\n=> /page/Atlas\n=> Café_noir.gmi\n" +
 			"=> /notes/page/Elsewhere\n=> gemini://other.test/page/Theirs\n```\n=> Quoted\n```",
 		"wiki/page/Café noir.gmi": "=> gemini://localhost/page/Pan\n=> Moons.gmi",
@@ -79,7 +80,7 @@ func TestMissingPagesAreOfferedListedAndMarked(t *testing.T) {
 }
 
 func TestFeedsAreBounded(t *testing.T) {
-	files := capsuletest.Files{}
+	files := fixture.Files{}
 	for i := range 30 {
 		files[fmt.Sprintf("wiki/page/2026-01-%02d.gmi", 1+i)] = strings.Repeat("=>a\n", 16<<10)
 	}
@@ -116,7 +117,7 @@ func TestSearchFindsWhatWasTyped(t *testing.T) {
 		"digits":    {"سال ۱۴۰۳", "1403"},
 		"spaces":    {"東京 大阪", "大阪\u3000東京"},
 	}
-	files := capsuletest.Files{"wiki/page/Mercury (planet).gmi": "Hot", "wiki/page/Apart.gmi": "waves tall; Wellen hohen"}
+	files := fixture.Files{"wiki/page/Mercury (planet).gmi": "Hot", "wiki/page/Apart.gmi": "waves tall; Wellen hohen"}
 	for name, c := range cases {
 		files["wiki/page/"+name+".gmi"] = c.text
 	}
@@ -133,7 +134,7 @@ func TestSearchFindsWhatWasTyped(t *testing.T) {
 }
 
 func TestSearchSuggestsANearWord(t *testing.T) {
-	c := capsuletest.Start(t, "wiki.spaces = ['club']", capsuletest.Files{
+	c := capsuletest.Start(t, "wiki.spaces = ['club']", fixture.Files{
 		"wiki/page/Moons.gmi": "Saturn has Enceladus, and rings", "wiki/page/More.gmi": "rings", "wiki/page/Birds.gmi": "wings",
 		"wiki/page/Spam.gmi": "pills", "wiki/club/page/A.gmi": "treasure",
 	})
@@ -152,7 +153,7 @@ func TestSearchSuggestsANearWord(t *testing.T) {
 }
 
 func TestSearchForgivesQuotesSpacesAndPunctuation(t *testing.T) {
-	c := capsuletest.Start(t, "", capsuletest.Files{
+	c := capsuletest.Start(t, "", fixture.Files{
 		"wiki/page/Said.gmi":             "He said “big rings”",
 		"wiki/page/Apart.gmi":            "rings, big; waves tall; don t",
 		"wiki/page/Broken.gmi":           "First\nthe tall\r\nwaves roll",
@@ -186,7 +187,7 @@ func TestSearchForgivesQuotesSpacesAndPunctuation(t *testing.T) {
 }
 
 func TestWhatWasTypedComesFirstAndPagingMissesNothing(t *testing.T) {
-	c := capsuletest.Start(t, "", capsuletest.Files{
+	c := capsuletest.Start(t, "", fixture.Files{
 		"wiki/page/Bus.gmi": "moon", "wiki/page/Contact.gmi": "moon\nWrite to us", "wiki/page/Prices.gmi": "moon: US$ 5",
 		"wiki/page/Status.gmi": "moon: US$ 6",
 	})

@@ -8,6 +8,7 @@ import (
 
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 	"daphnis/server/config"
 )
 
@@ -71,7 +72,7 @@ func TestARefusedNameReturnsTheForm(t *testing.T) {
 }
 
 func TestDeletingAPage(t *testing.T) {
-	c := capsuletest.Start(t, capsuletest.WebOn, capsuletest.Files{"wiki/page/A.gmi": "Pan.\n"})
+	c := capsuletest.Start(t, capsuletest.WebOn, fixture.Files{"wiki/page/A.gmi": "Pan.\n"})
 	c.Browse("/page/A").Is(200, `href="/do/delete/A"`)
 	c.Browse("/do/edit/A").Is(200, `href="/do/delete/A"`)
 	c.Browse("/do/edit/B").Is(200).Lacks("/do/delete")
@@ -87,7 +88,7 @@ func TestDeletingAPage(t *testing.T) {
 }
 
 func TestAPageCountsItsComments(t *testing.T) {
-	c := capsuletest.Start(t, capsuletest.WebOn, capsuletest.Files{"wiki/page/A.gmi": "Pan.\n"})
+	c := capsuletest.Start(t, capsuletest.WebOn, fixture.Files{"wiki/page/A.gmi": "Pan.\n"})
 	comment := func(text string) {
 		c.Post("/do/comment/A", capsuletest.Form{"token": capsuletest.Token, "text": text}).Is(303)
 	}
@@ -102,9 +103,9 @@ func TestAPageCountsItsComments(t *testing.T) {
 
 func TestTimesFollowTheZone(t *testing.T) {
 	// 2024-03-01 23:30, 2024-03-02 00:30 and 2024-07-01 12:00 UTC
-	files := capsuletest.Files{
+	files := fixture.Files{
 		"wiki/page/A.gmi": "3", "wiki/keep/A/1.gmi": "1", "wiki/keep/A/2.gmi": "2", "wiki/page/2024-03-01 Post.gmi": "x",
-		"wiki/changes.log": capsuletest.ChangeLog("1709335800|A|1|1111", "1709339400|A|2|2222", "1719835200|A|3|1111"),
+		"wiki/changes.log": fixture.ChangeLog("1709335800|A|1|1111", "1709339400|A|2|2222", "1719835200|A|3|1111"),
 	}
 	c := capsuletest.Start(t, "", files)
 	c.Get("/do/changes").Is(20, "## 2024-03-02\n00:30 UTC by 2222\n", "## 2024-03-01\n23:30 UTC by 1111\n")
@@ -150,7 +151,7 @@ func zoneNearNoon() string { return fmt.Sprintf("Etc/GMT%+d", time.Now().UTC().H
 
 func TestLinksIntoOtherSpacesAreMended(t *testing.T) {
 	const settings = "wiki.spaces = ['club', 'board']\nwiki.private = ['board']"
-	c := capsuletest.Start(t, capsuletest.WebOn+settings, capsuletest.Files{
+	c := capsuletest.Start(t, capsuletest.WebOn+settings, fixture.Files{
 		"wiki/page/Club handbook.gmi": "x", "wiki/club/page/Club rules.gmi": "x", "wiki/board/page/Secret plan.gmi": "x",
 	})
 	preview := func(text, token string) capsuletest.Form {
@@ -166,7 +167,7 @@ func TestLinksIntoOtherSpacesAreMended(t *testing.T) {
 }
 
 func TestAMissingPageSuggestsLongerNames(t *testing.T) {
-	files := capsuletest.Files{"wiki/page/Club handbook.gmi": "x", "wiki/page/club rules.gmi": "x", "wiki/page/Clubs.gmi": "x"}
+	files := fixture.Files{"wiki/page/Club handbook.gmi": "x", "wiki/page/club rules.gmi": "x", "wiki/page/Clubs.gmi": "x"}
 	for i := range 7 {
 		files[fmt.Sprintf("wiki/page/Night %d.gmi", i)] = "x"
 	}
@@ -177,7 +178,7 @@ func TestAMissingPageSuggestsLongerNames(t *testing.T) {
 }
 
 func TestTheEditorOfANewPageTellsOfItsNamesake(t *testing.T) {
-	c := capsuletest.Start(t, capsuletest.WebOn, capsuletest.Files{"wiki/page/Club handbook.gmi": "Rules.\n"})
+	c := capsuletest.Start(t, capsuletest.WebOn, fixture.Files{"wiki/page/Club handbook.gmi": "Rules.\n"})
 	for _, name := range []string{"Club_handbook", "club-handbook", "Club%20handbook.gmi"} {
 		c.Browse("/do/edit/"+name).Is(200, "already a page", `href="/do/edit/Club%20handbook"`)
 	}

@@ -9,10 +9,11 @@ import (
 	"daphnis/certs"
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 )
 
 func TestListsOfALargeWikiAreLimited(t *testing.T) {
-	files := capsuletest.Files{}
+	files := fixture.Files{}
 	lines := []string{}
 	for i := range 5100 {
 		files[fmt.Sprint("wiki/page/", i, ".gmi")] = "a"
@@ -20,7 +21,7 @@ func TestListsOfALargeWikiAreLimited(t *testing.T) {
 	for i := range 20_100 {
 		lines = append(lines, fmt.Sprintf("%d|%d|%d|1234", time.Now().Unix(), i%5100, 1+i/5100))
 	}
-	files["wiki/changes.log"] = capsuletest.ChangeLog(lines...)
+	files["wiki/changes.log"] = fixture.ChangeLog(lines...)
 	c := capsuletest.Start(t, "wiki.spaces = ['b']\nwiki.static = [{path = '/all', dir = 'wiki/page', listing = true}]", files)
 	for path, want := range map[string]int{
 		"/do/index/9999":               5000,
@@ -35,7 +36,7 @@ func TestListsOfALargeWikiAreLimited(t *testing.T) {
 }
 
 func TestLongTextsAreLimited(t *testing.T) {
-	c := capsuletest.Start(t, "wiki.static = [{path = '/old', dir = 'old'}]", capsuletest.Files{
+	c := capsuletest.Start(t, "wiki.static = [{path = '/old', dir = 'old'}]", fixture.Files{
 		"wiki/page/Long.gmi": strings.Repeat("long ", 14_000), "wiki/page/Short.gmi": "brief",
 		"old/a.gmi": "early\n" + strings.Repeat("x\n", 1<<19) + "late", "old/b.gmi": "",
 		"old/.meta": strings.Repeat("#\n", 128<<10) + "b.gmi: 52 Gone",

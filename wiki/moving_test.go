@@ -8,12 +8,13 @@ import (
 
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 )
 
 const atRoot = capsuletest.WebOn + "wiki.static = [{path = '/', dir = 'old'}, {path = '/do/static/pics', dir = 'old/sub'}]\n"
 
 func TestAgatesFiles(t *testing.T) {
-	c := capsuletest.Start(t, atRoot+"wiki.lang = 'en'", capsuletest.Files{
+	c := capsuletest.Start(t, atRoot+"wiki.lang = 'en'", fixture.Files{
 		"old/.meta": "# Central\r\n" +
 			"**/*.de.gmi: ;lang=de\r\n" +
 			"gone.gmi: 52 Withdrawn # for good\r\n" +
@@ -91,7 +92,7 @@ func TestAgatesFiles(t *testing.T) {
 }
 
 func TestThreeRobotsTxtsAreMerged(t *testing.T) {
-	c := capsuletest.Start(t, atRoot, capsuletest.Files{
+	c := capsuletest.Start(t, atRoot, fixture.Files{
 		"old/robots.txt": "User-agent: archiver\r\nUser-agent: indexer\r\nDisallow: /diary/ # mine\r\n\r\n" +
 			"User-agent: *\r\nDisallow: /private/\r\nDisallow: /do/all/\r\nSitemap: /map.xml\r\n",
 		"old/sub/a":            "",
@@ -116,7 +117,7 @@ func TestRedirects(t *testing.T) {
 		{from = "/dead/*", gone = true},
 		{from = "/page/Old", to = "/page/A"},
 	]`
-	c := capsuletest.Start(t, capsuletest.WebOn+redirects, capsuletest.Files{"wiki/page/A.gmi": "=> /was/A\n=> Old"})
+	c := capsuletest.Start(t, capsuletest.WebOn+redirects, fixture.Files{"wiki/page/A.gmi": "=> /was/A\n=> Old"})
 	for path, want := range map[string]string{
 		"/was/a b?c d":   "31 /page/a%20b?c%20d",
 		"/was":           "31 /page/",
@@ -138,7 +139,7 @@ func TestRedirects(t *testing.T) {
 
 func TestAsInPhoebe(t *testing.T) {
 	const settings = "server.hosts = ['localhost', 'b.test']\nwiki.menu_pages = ['Planned']"
-	c := capsuletest.Start(t, capsuletest.WebOn+settings, capsuletest.Files{
+	c := capsuletest.Start(t, capsuletest.WebOn+settings, fixture.Files{
 		"wiki/localhost/page/A.gmi": "a", "wiki/localhost/page/2024-01-01.gmi": "# First light", "wiki/b.test/page/B.gmi": "b",
 	})
 	other := fmt.Sprintf("gemini://b.test:%d", c.Gemini.Port())
@@ -159,7 +160,7 @@ func TestAsInPhoebe(t *testing.T) {
 }
 
 func TestMetaIsReadAsAgateReadsIt(t *testing.T) {
-	c := capsuletest.Start(t, "wiki.static = [{path = '/', dir = 'content/localhost'}]\nwiki.lang = 'en'", capsuletest.Files{
+	c := capsuletest.Start(t, "wiki.static = [{path = '/', dir = 'content/localhost'}]\nwiki.lang = 'en'", fixture.Files{
 		"content/.meta": "localhost/central.gmi: 52 Withdrawn\nother.test/far.gmi: 52 No\n" +
 			"**/*.nl.gmi: ;lang=nl\nlocalhost/bad: 99 x",
 		"content/localhost/.meta": "gone.gmi = 52 Gone: for good\nde.gmi=;lang=de\na=b.gmi: 52 Odd\n" +
@@ -186,7 +187,7 @@ func TestMetaIsReadAsAgateReadsIt(t *testing.T) {
 }
 
 func TestTextAboveAListing(t *testing.T) {
-	c := capsuletest.Start(t, listedAtRoot, capsuletest.Files{
+	c := capsuletest.Start(t, listedAtRoot, fixture.Files{
 		"old/agate/.directory-listing-ok": "# Photos\r\n```\r\nleft open", "old/agate/a.txt": "",
 		"old/molly/.mollyhead": "Take one.\n", "old/molly/a.txt": "",
 	})

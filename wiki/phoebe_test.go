@@ -16,6 +16,7 @@ import (
 
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 	"daphnis/internal/testkit/suite"
 )
 
@@ -32,7 +33,7 @@ func phoebeWiki(t *testing.T) *capsuletest.Capsule {
 		log = append(log, fmt.Sprint(day+i*7200, "|", change, "|1463"))
 	}
 	dir := t.TempDir()
-	capsuletest.Files{
+	fixture.Files{
 		"page/Welcome.gmi":         "Hello.\n=> /page/Moons The moons\n",
 		"page/Again.gmi":           "third\n",
 		"keep/Again/1.gmi":         "first\n",
@@ -49,9 +50,9 @@ func phoebeWiki(t *testing.T) *capsuletest.Capsule {
 		"page/Dropped.gmi":         "by hand\n",
 		"file/pan.png":             "\x89PNG",
 		"meta/pan.png":             "content-type: image/png\n",
-		"changes.log":              capsuletest.ChangeLog(log...),
+		"changes.log":              fixture.ChangeLog(log...),
 		"notes/page/Todo.gmi":      "milk\n",
-		"notes/changes.log":        capsuletest.ChangeLog(fmt.Sprint(day+3*7200+60, "|Todo|1|0707")),
+		"notes/changes.log":        fixture.ChangeLog(fmt.Sprint(day+3*7200+60, "|Todo|1|0707")),
 		"config":                   "SECRET",
 		"conf.d/a.pl":              "SECRET",
 		"speed-bump.json":          "SECRET",
@@ -194,15 +195,15 @@ func TestReadingFindsNoDeadEndAndWritesNothing(t *testing.T) {
 	c := phoebeWiki(t)
 	c.Write("wiki/keep/Pruned/1.gmi", "one\n") // the changes do not look whether a revision was pruned
 	c.Save("/notes/page/Moons", "A menu page is linked even if it is missing.")
-	before := capsuletest.ReadFiles(t, c.Path("wiki"))
+	before := fixture.ReadFiles(t, c.Path("wiki"))
 	expect.Equal(t, "over 100 addresses", len(crawl(t, c)) > 100, true)
-	expect.Equal(t, "the files are the same", maps.Equal(capsuletest.ReadFiles(t, c.Path("wiki")), before), true)
+	expect.Equal(t, "the files are the same", maps.Equal(fixture.ReadFiles(t, c.Path("wiki")), before), true)
 }
 
-func unpack(t *testing.T, archive io.Reader) capsuletest.Files {
+func unpack(t *testing.T, archive io.Reader) fixture.Files {
 	unzipped, err := gzip.NewReader(archive)
 	expect.NoError(t, err)
-	files := capsuletest.Files{}
+	files := fixture.Files{}
 	r := tar.NewReader(unzipped)
 	for {
 		header, err := r.Next()
@@ -244,7 +245,7 @@ func TestWikiThatPhoebeWrote(t *testing.T) {
 func TestDataHoldsTheWikiAndNoSecrets(t *testing.T) {
 	c := phoebeWiki(t)
 	expect.NoError(t, os.Symlink("../config", c.Path("wiki/file/link")))
-	want := capsuletest.ReadFiles(t, c.Dir)
+	want := fixture.ReadFiles(t, c.Dir)
 	maps.DeleteFunc(want, func(name, content string) bool {
 		isServers := strings.Contains(name, "/.daphnis/") || strings.HasSuffix(name, "/index")
 		return content == "SECRET" || !strings.HasPrefix(name, "wiki/") || isServers
@@ -321,7 +322,7 @@ func TestFeedsAreValidAndTheirIDsStable(t *testing.T) {
 
 func TestHTMLViewIsValid(t *testing.T) {
 	const awkward = "## A\n#\n* a\n* \n> q\n>\n=> javascript:x y\n=> /a%zz\n```\n</pre><script>\n"
-	c := capsuletest.Start(t, "wiki.lang = 'en'", capsuletest.Files{"wiki/page/<b>.gmi": awkward})
+	c := capsuletest.Start(t, "wiki.lang = 'en'", fixture.Files{"wiki/page/<b>.gmi": awkward})
 	page := c.Get("/html/<b>").Is(20, `<html lang="en">`, "<title>&lt;b&gt;</title>").Lacks("<script", `href="javascript:`)
 	capsuletest.ValidHTML(t, "the view", page.Body)
 }

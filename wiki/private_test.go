@@ -11,6 +11,7 @@ import (
 	"daphnis/internal/route"
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 	"daphnis/internal/testkit/suite"
 )
 
@@ -30,10 +31,10 @@ wiki.static = [{ path = "/minutes", dir = "minutes", listing = true, private = t
 
 // emptyClub has a public page that links to private things of every kind.
 func emptyClub(t *testing.T, settings string) *capsuletest.Capsule {
-	return capsuletest.Start(t, settings, capsuletest.Files{
+	return capsuletest.Start(t, settings, fixture.Files{
 		"wiki/page/A.gmi": "=> /club/page/A\n=> /club/page/Old\n=> /club/page/Gone\n=> /club/page/Never\n" +
 			"=> /club/file/f.png\n=> /minutes/f.png\n=> /minutes/may.gmi\n",
-		"wiki/changes.log": capsuletest.ChangeLog("1|A|1|0007"),
+		"wiki/changes.log": fixture.ChangeLog("1|A|1|0007"),
 		"minutes/.keep":    "", "pub/a.gmi": "public",
 	})
 }
@@ -52,7 +53,7 @@ func plant(c *capsuletest.Capsule, prefix string) {
 	c.Save(prefix+"/page/Gone", "")
 	c.Save(prefix+"/file/f.png;mime=image/png", mark, mark+" anew")
 	c.Save(prefix+"/file/"+mark+".png;mime=image/png", mark)
-	capsuletest.Files{
+	fixture.Files{
 		"minutes/may.gmi":          "# " + mark + " findme",
 		"minutes/f.png":            mark,
 		"minutes/" + mark + ".txt": mark,
@@ -240,7 +241,7 @@ func TestReadersCannotWrite(t *testing.T) {
 
 func TestFoldersWithinFolders(t *testing.T) {
 	const folders = `wiki.static = [{ path = "/", dir = "site", private = true }, { path = "/log", dir = "log" }]`
-	c := capsuletest.Start(t, folders, capsuletest.Files{
+	c := capsuletest.Start(t, folders, fixture.Files{
 		"site/index.gmi": mark, "site/log/b.gmi": mark + " findme", "site/robots.txt": "User-agent: *\nDisallow: /" + mark,
 		"log/a.gmi": "findme", "wiki/page/A.gmi": "public",
 	})

@@ -8,6 +8,7 @@ import (
 
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 )
 
 const elf = "\x7fELF\x02\x01\x01\x00"
@@ -19,7 +20,7 @@ func makeExecutable(c *capsuletest.Capsule, names ...string) {
 }
 
 func TestCompiledProgramsAreWithheld(t *testing.T) {
-	c := capsuletest.Start(t, listedAtRoot, capsuletest.Files{
+	c := capsuletest.Start(t, listedAtRoot, fixture.Files{
 		"old/guestbook": elf + "SECRET", "old/tools/index.gmi": elf + "SECRET", "old/mac": "\xcf\xfa\xed\xfe\x0c\x00\x00\x01",
 		"old/download": elf, "old/A.class": "\xca\xfe\xba\xbe\x00\x00\x00\x41",
 	})
@@ -34,7 +35,7 @@ func TestCompiledProgramsAreWithheld(t *testing.T) {
 }
 
 func TestOrdinaryFilesAreNotTakenForPrograms(t *testing.T) {
-	files := capsuletest.Files{
+	files := fixture.Files{
 		"old/art/cgi/index.gmi": "# Renders", "old/art/cgi/2020/a.png": "", "old/cgi/index.gmi": "# On CGI",
 		"old/note.gmi":        "#! Important\n",
 		"old/a/cgi/index.gmi": "", "old/a/cgi/deep/run": "#!/bin/sh", "old/b/cgi/index.gmi": "", "old/b/cgi/guests.db": "",
@@ -55,7 +56,7 @@ func TestWhatIsWithheldByAGuessCanBePublished(t *testing.T) {
 	key := privateKey(t)
 	guessed := []string{"example.gmi", "slides.key", "C#.cgi", "tool", "cgi-bin/about.gmi",
 		"a.sync-conflict-20260101-120000-ABCDEFG.gmi"}
-	c := capsuletest.Start(t, listedAtRoot, capsuletest.Files{
+	c := capsuletest.Start(t, listedAtRoot, fixture.Files{
 		"old/a/example.gmi": key, "old/a/slides.key": "", "old/a/C#.cgi": "", "old/a/tool": elf, "old/a/" + guessed[5]: "",
 		"old/a/cgi-bin/about.gmi": "", "old/a/cgi-bin/key.txt": key, "old/a/other.php": "", "old/b/example.gmi": key,
 		"old/.molly": "[CertificateZones]\n'diary' = []", "old/a/diary.gmi": "",
@@ -82,7 +83,7 @@ func TestWhatIsWithheldByAGuessCanBePublished(t *testing.T) {
 }
 
 func TestAMountCalledCGICanBePublished(t *testing.T) {
-	c := capsuletest.Start(t, "wiki.static = [{path = '/src', dir = 'old/cgi-bin'}]", capsuletest.Files{"old/cgi-bin/a.txt": ""})
+	c := capsuletest.Start(t, "wiki.static = [{path = '/src', dir = 'old/cgi-bin'}]", fixture.Files{"old/cgi-bin/a.txt": ""})
 	c.Get("/src/a.txt").Is(51)
 	c.Write("old/.meta", "[publish]\ncgi-bin")
 	c.Get("/src/a.txt").Is(20)

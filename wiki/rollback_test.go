@@ -10,12 +10,13 @@ import (
 
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 )
 
 // twoDaysPass makes all that has happened so far older than a rollback's usual period.
 func twoDaysPass(c *capsuletest.Capsule) {
 	c.Stop()
-	capsuletest.Age(c.T, c.Path("wiki"), 48*time.Hour)
+	fixture.Age(c.T, c.Path("wiki"), 48*time.Hour)
 	c.Restart()
 }
 
@@ -161,8 +162,8 @@ func TestRollbackReachesPastAnyNumberOfLaterEdits(t *testing.T) {
 	for n := 2; n <= 25_000; n++ {
 		lines = append(lines, fmt.Sprint(now, "|Busy|", n, "|1234"))
 	}
-	c := capsuletest.Start(t, team, capsuletest.Files{
-		"wiki/changes.log": capsuletest.ChangeLog(lines...), "wiki/page/Early.gmi": "spam", "wiki/keep/Early/1.gmi": "good",
+	c := capsuletest.Start(t, team, fixture.Files{
+		"wiki/changes.log": fixture.ChangeLog(lines...), "wiki/page/Early.gmi": "spam", "wiki/keep/Early/1.gmi": "good",
 		"wiki/page/Busy.gmi": "spam", "wiki/keep/Busy/1.gmi": "good", "wiki/keep/Busy/24999.gmi": "spam",
 	})
 	rollBack(c, "1234").Is(200, "Busy: undone", "Early: undone")

@@ -11,6 +11,7 @@ import (
 	"daphnis/internal/route"
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 )
 
 // The tests in this file walk the table, so they hold a new route to the same guards.
@@ -42,22 +43,22 @@ const firstPaths = `bump.suspicious_paths = [
 
 func walked(t *testing.T, settings string) *capsuletest.Capsule {
 	const roomy = capsuletest.WebOn + "wiki.mime_types = ['image']\nwiki.token_guesses = 1000\n"
-	return capsuletest.Start(t, roomy+settings, capsuletest.Files{
+	return capsuletest.Start(t, roomy+settings, fixture.Files{
 		"wiki/page/A.gmi":        "two",
 		"wiki/keep/A/1.gmi":      "one",
 		"wiki/keep/Gone/1.gmi":   "gone",
 		"wiki/file/f.png":        "new",
 		"wiki/keep-file/f.png/1": "old",
-		"wiki/changes.log":       capsuletest.ChangeLog("1|A|1|0007", "4000000000|A|2|1234"),
+		"wiki/changes.log":       fixture.ChangeLog("1|A|1|0007", "4000000000|A|2|1234"),
 	})
 }
 
 // unchanged fails the test if anything in the wiki, or any block, is different when it ends.
 func unchanged(t *testing.T, c *capsuletest.Capsule) {
 	c.From("127.0.0.9").Get(route.TrapPath).Is(44)
-	before := capsuletest.ReadFiles(t, c.Path("wiki"))
+	before := fixture.ReadFiles(t, c.Path("wiki"))
 	t.Cleanup(func() {
-		expect.Equal(t, "the wiki is as it was", maps.Equal(capsuletest.ReadFiles(t, c.Path("wiki")), before), true)
+		expect.Equal(t, "the wiki is as it was", maps.Equal(fixture.ReadFiles(t, c.Path("wiki")), before), true)
 		c.Admin().Get(route.BumpPath+"/status").Is(20, "1 blocked", "0 networks blocked")
 	})
 }

@@ -13,12 +13,13 @@ import (
 
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 	"daphnis/wiki"
 	"daphnis/wiki/store"
 )
 
 func oldCapsule(t *testing.T, settings string) *capsuletest.Capsule {
-	c := capsuletest.Start(t, settings, capsuletest.Files{
+	c := capsuletest.Start(t, settings, fixture.Files{
 		"old/index.gmi":       "# Home\r\n=> log/ Log\r\n=> /page/A\r\n",
 		"old/log/one two.gmi": "=> ../ Up\n=> cat.jpg Cat",
 		"old/log/cat.jpg":     "jpeg",
@@ -63,7 +64,7 @@ func TestStaticFolders(t *testing.T) {
 }
 
 // export returns the static copy, after checking that each of its links leads to a file in it.
-func export(t *testing.T, c *capsuletest.Capsule) capsuletest.Files {
+func export(t *testing.T, c *capsuletest.Capsule) fixture.Files {
 	config := c.Server.Config()
 	out := t.TempDir()
 	w, err := store.Inspect(config.Wiki.Dir)
@@ -74,7 +75,7 @@ func export(t *testing.T, c *capsuletest.Capsule) capsuletest.Files {
 
 	written, err := site.Export(out)
 	expect.NoError(t, err)
-	files := capsuletest.ReadFiles(t, out)
+	files := fixture.ReadFiles(t, out)
 	expect.Equal(t, "files written", written, len(files))
 
 	for name, content := range files {

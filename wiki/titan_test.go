@@ -10,6 +10,7 @@ import (
 	"daphnis/internal/base/urlpath"
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 )
 
 const token = ";token=" + capsuletest.Token
@@ -155,7 +156,7 @@ func TestFilesAreKeptWhenReplacedOrDeleted(t *testing.T) {
 }
 
 func TestComments(t *testing.T) {
-	c := capsuletest.Start(t, "", capsuletest.Files{"wiki/page/A.gmi": "a", "wiki/page/B.gmi": "b"})
+	c := capsuletest.Start(t, "", fixture.Files{"wiki/page/A.gmi": "a", "wiki/page/B.gmi": "b"})
 	c.Converse("/do/comment/Not yet", capsuletest.Token, "Do write it").Is(20, "🗨 Do write it")
 	c.Get("/do/comment/A").Is(11)
 	c.Get("/do/comment/A?wrong").Is(59)

@@ -12,6 +12,7 @@ import (
 	"daphnis/certs"
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 	"daphnis/internal/testkit/suite"
 	"daphnis/server"
 )
@@ -29,7 +30,7 @@ func checked(t *testing.T, c *capsuletest.Capsule) string {
 func privateKey(t *testing.T) string {
 	dir := t.TempDir()
 	expect.NoError(t, certs.PairAt(filepath.Join(dir, "a")).CreateIdentity("a"))
-	return capsuletest.ReadFiles(t, dir)["a.key"]
+	return fixture.ReadFiles(t, dir)["a.key"]
 }
 
 func absentAtBothDoors(c *capsuletest.Capsule, paths ...string) {
@@ -43,7 +44,7 @@ func absentAtBothDoors(c *capsuletest.Capsule, paths ...string) {
 func TestKeysProgramsAndZonesAreWithheld(t *testing.T) {
 	const script = "#!/bin/sh\n# SECRET\nprintf '20 text/gemini\\r\\n'\n"
 	key := privateKey(t)
-	c := capsuletest.Start(t, listedAtRoot, capsuletest.Files{
+	c := capsuletest.Start(t, listedAtRoot, fixture.Files{
 		"old/a/key.pem": key, "old/a/backup.txt": key, "old/a/setup.gmi": "SECRET\n```\n" + key, "old/a/host.KEY~": "SECRET",
 		"old/a/cgi-bin/guestbook": script, "old/a/cgi-bin/data/entries.gmi": "SECRET", "old/a/CGI/index.gmi": script,
 		"old/a/count.cgi": script, "old/a/hello": script, "old/a/run.gmi": "#!/bin/sh\n# SECRET",
@@ -94,7 +95,7 @@ func TestKeysProgramsAndZonesAreWithheld(t *testing.T) {
 }
 
 func TestWhatBecomesPrivateIsWithheldAtOnce(t *testing.T) {
-	c := capsuletest.Start(t, listedAtRoot, capsuletest.Files{"old/a/plan.gmi": "The SECRET", "old/b/note.txt": "a"})
+	c := capsuletest.Start(t, listedAtRoot, fixture.Files{"old/a/plan.gmi": "The SECRET", "old/b/note.txt": "a"})
 	c.Get("/do/search?The").Is(20, "SECRET")
 	c.Get("/b/").Is(20, "note.txt")
 	c.Write("old/a/.molly", "[CertificateZones]\n'.*' = ['00']")
@@ -127,7 +128,7 @@ func TestCertificateZonesWhereverTheFolderIsMounted(t *testing.T) {
 		{"/", "old", "old/log/inner", "[CertificateZones]\n^/log/ = 00", "/log/inner/a.gmi"},
 		{"/", "old", "old/log/inner", "[MimeOverrides]\nCertificateZones = { a = [] }", "/log/inner/a.gmi"},
 	} {
-		capsule := capsuletest.Start(t, fmt.Sprintf("wiki.static = [{path = %q, dir = %q}]", c.mount, c.dir), capsuletest.Files{
+		capsule := capsuletest.Start(t, fmt.Sprintf("wiki.static = [{path = %q, dir = %q}]", c.mount, c.dir), fixture.Files{
 			c.molly + "/.molly": c.settings, "old/log/inner/a.gmi": "SECRET", "old/log/a.gmi": "open",
 		})
 		capsule.Get(c.private).Is(51)
@@ -135,7 +136,7 @@ func TestCertificateZonesWhereverTheFolderIsMounted(t *testing.T) {
 		expect.Text(t, checked(t, capsule), `inner" is withheld`, ".molly")
 	}
 
-	c := capsuletest.Start(t, listedAtRoot, capsuletest.Files{
+	c := capsuletest.Start(t, listedAtRoot, fixture.Files{
 		"old/.molly": zone("^/caf\u00e9/") + "'^/elsewhere/' = []", "old/cafe\u0301/a.gmi": "SECRET", "old/b/café/a.gmi": "open",
 		"old/b/.molly": "not TOML, and no zones",
 	})
@@ -168,13 +169,13 @@ func TestKeysOfOtherPrograms(t *testing.T) {
 	} {
 		t.Run(program, func(t *testing.T) {
 			path := suite.Program(t, program)
-			c := capsuletest.Start(t, listedAtRoot, capsuletest.Files{"old/public": ""})
+			c := capsuletest.Start(t, listedAtRoot, fixture.Files{"old/public": ""})
 			for _, args := range commands {
 				cmd := exec.CommandContext(t.Context(), path, strings.Fields(args)...)
 				cmd.Dir = c.Path("old")
 				expect.NoError(t, cmd.Run())
 			}
-			for name := range capsuletest.ReadFiles(t, c.Path("old")) {
+			for name := range fixture.ReadFiles(t, c.Path("old")) {
 				public := strings.Contains(name, "pub")
 				expect.Equal(t, name+" is served", c.Get("/"+name).Status == 20, public)
 			}
@@ -184,7 +185,7 @@ func TestKeysOfOtherPrograms(t *testing.T) {
 
 func TestCheckNamesPrivateFilesAndDeadEnds(t *testing.T) {
 	settings := "wiki.static = [{path = '/', dir = 'old'}]\nwiki.redirects = [{from = '/moved/*', to = '/'}]"
-	c := capsuletest.Start(t, settings, capsuletest.Files{
+	c := capsuletest.Start(t, settings, fixture.Files{
 		"old/index.gmi": "=> log\n=> gemini://localhost/two%20words/\n=> listed/\n" +
 			"=> indexed/\n=> closed/\n=> moved/\n=> //other.test/unlinked/",
 		"old/log/a.gmi": "", "old/two words/a": "", "old/indexed/index.gmi": "",

@@ -7,8 +7,8 @@ import (
 	"daphnis/bump"
 	"daphnis/bump/agent"
 	"daphnis/internal/bump/lookup"
-	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 )
 
 const (
@@ -48,12 +48,12 @@ func TestRules(t *testing.T) {
 }
 
 func TestSearchEnginesAreVerified(t *testing.T) {
-	server, _ := capsuletest.DNS(t, capsuletest.Zone{
+	server, _ := fixture.DNS(t, fixture.Zone{
 		"PTR 1.2.0.192.in-addr.arpa": {"crawl.googlebot.com"}, "A crawl.googlebot.com": {"192.0.2.1"},
 		"PTR 2.2.0.192.in-addr.arpa": {"crawl.googlebot.com"},
 		"PTR 3.2.0.192.in-addr.arpa": {"notgooglebot.com"}, "A notgooglebot.com": {"192.0.2.3"},
-		"PTR 4.2.0.192.in-addr.arpa": {capsuletest.Failure},
-		"PTR 5.2.0.192.in-addr.arpa": {"down.google.com"}, "A down.google.com": {capsuletest.Failure},
+		"PTR 4.2.0.192.in-addr.arpa": {fixture.Failure},
+		"PTR 5.2.0.192.in-addr.arpa": {"down.google.com"}, "A down.google.com": {fixture.Failure},
 		"PTR 6.2.0.192.in-addr.arpa": {"a.search.msn.com"}, "A a.search.msn.com": {"192.0.2.6"},
 		"PTR 7.2.0.192.in-addr.arpa": {"a.applebot.apple.com"}, "A a.applebot.apple.com": {"192.0.2.7"},
 

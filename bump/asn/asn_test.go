@@ -8,13 +8,13 @@ import (
 	"daphnis/bump"
 	"daphnis/bump/asn"
 	"daphnis/internal/bump/lookup"
-	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 )
 
 func open(t *testing.T, content string) (bump.Locator, error) {
 	dir := t.TempDir()
-	capsuletest.Files{"db": content}.Write(t, dir)
+	fixture.Files{"db": content}.Write(t, dir)
 	return asn.Open(filepath.Join(dir, "db"))
 }
 
@@ -30,7 +30,7 @@ func locates(t *testing.T, l bump.Locator, want map[string]string) {
 }
 
 func TestTSV(t *testing.T) {
-	forms := capsuletest.AsPeopleSave(t, "2001:db8::\t2001:db8:ffff:ffff:ffff:ffff:ffff:ffff\t64502\tNL\tSix\n"+
+	forms := fixture.AsPeopleSave(t, "2001:db8::\t2001:db8:ffff:ffff:ffff:ffff:ffff:ffff\t64502\tNL\tSix\n"+
 		"10.0.0.0\t10.0.2.255\t64500\tDE\tExample Hosting\n10.0.3.0\t10.0.3.255\t0\tNone\tNot routed\n")
 	delete(forms, "CR")
 	for _, form := range forms {
@@ -48,7 +48,7 @@ func TestTSV(t *testing.T) {
 }
 
 func TestCymru(t *testing.T) {
-	server, _ := capsuletest.DNS(t, capsuletest.Zone{
+	server, _ := fixture.DNS(t, fixture.Zone{
 		"TXT 1.2.0.192.origin.asn.cymru.com": {
 			"64499 | 192.0.0.0/16 | DE | ripencc | 2009-10-05",
 			"64500 64501 | 192.0.2.0/24 | DE | ripencc | 2009-10-05",
@@ -57,7 +57,7 @@ func TestCymru(t *testing.T) {
 		},
 		"TXT AS64500.asn.cymru.com":          {"64500 | DE | ripencc | 2009-10-05 | Example Hosting"},
 		"TXT 2.2.0.192.origin.asn.cymru.com": {},
-		"TXT 3.2.0.192.origin.asn.cymru.com": {capsuletest.Failure},
+		"TXT 3.2.0.192.origin.asn.cymru.com": {fixture.Failure},
 		"TXT a.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.0.8.b.d.0.1.0.0.2.origin6.asn.cymru.com": {
 			"64502 | 2001:db8::/32 | NL | ripencc | 2010-01-01",
 		},

@@ -14,6 +14,7 @@ import (
 
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 	"daphnis/server"
 )
 
@@ -54,7 +55,7 @@ func TestDatabaseWithoutNumbersIsRefusedButStopsNoServer(t *testing.T) {
 	countries := database(t, map[string]mmdbtype.Map{
 		"198.51.100.0/24": {"country": mmdbtype.String("DE"), "name": mmdbtype.String("Germany")},
 	})
-	c := capsuletest.Start(t, "bump.asn_database = 'countries.mmdb'", capsuletest.Files{"countries.mmdb": countries})
+	c := capsuletest.Start(t, "bump.asn_database = 'countries.mmdb'", fixture.Files{"countries.mmdb": countries})
 	expect.Text(t, c.Log.String(), "WARN", "holds no AS numbers")
 	expect.Error(t, errors.Join(server.Check(c.Server.Config()).Problems...), "holds no AS numbers")
 }

@@ -13,8 +13,8 @@ import (
 	"daphnis/bump"
 	"daphnis/bump/agent"
 	"daphnis/bump/replay"
-	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 )
 
 func caddy(time, client, headers string) string {
@@ -186,7 +186,7 @@ func TestUntidyLog(t *testing.T) {
 		"1777888800 192.0.2.1 /a\n" +
 		strings.Repeat("x", 100_000) + "\n" +
 		"1777888801 192.0.2.1 /b\n"
-	forms := capsuletest.AsPeopleSave(t, text)
+	forms := fixture.AsPeopleSave(t, text)
 	forms["gzip"] = string(packed(t, text))
 	for name, form := range forms {
 		o := run(t, strings.NewReader(form), false)

@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"daphnis/internal/static"
-	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 )
 
 func survey(m static.Mount) string {
@@ -26,7 +26,7 @@ func TestALineOfMetaThatCannotWorkIsIgnoredAndNamed(t *testing.T) {
 		"a.txt: gone":           "neither a status",
 		"[other]\na.txt: 51 No": `section "other"`,
 	} {
-		m := mount(t, "/old", capsuletest.Files{".meta": line + "\n[mime]\nb.txt: 52 Gone", "a.txt": "a"})
+		m := mount(t, "/old", fixture.Files{".meta": line + "\n[mime]\nb.txt: 52 Gone", "a.txt": "a"})
 		expect.Equal(t, line, get(t, folders(m), "/old/a.txt"), "20 text/plain\na")
 		expect.Equal(t, "the line after "+line, get(t, folders(m), "/old/b.txt"), "52 Gone\n")
 		expect.Text(t, survey(m), ".meta", "is ignored", why)
@@ -36,13 +36,13 @@ func TestALineOfMetaThatCannotWorkIsIgnoredAndNamed(t *testing.T) {
 func TestSettingsAreReadUpTo256KiB(t *testing.T) {
 	padding := strings.Repeat("#", 256<<10)
 
-	m := mount(t, "/old", capsuletest.Files{".meta": "a: 52 Gone\n" + padding + "\nb: 52 Gone"})
+	m := mount(t, "/old", fixture.Files{".meta": "a: 52 Gone\n" + padding + "\nb: 52 Gone"})
 	expect.Equal(t, "before the limit", get(t, folders(m), "/old/a"), "52 Gone\n")
 	expect.Equal(t, "past it", get(t, folders(m), "/old/b"), notFound)
 	expect.Text(t, survey(m), "only its first 256 KiB")
 
 	// What is unread of a .molly may be a certificate zone.
-	m = mount(t, "/old", capsuletest.Files{".molly": padding + "\n", "a": "SECRET"})
+	m = mount(t, "/old", fixture.Files{".molly": padding + "\n", "a": "SECRET"})
 	expect.Equal(t, "beside a long .molly", get(t, folders(m), "/old/a"), notFound)
 	expect.Text(t, survey(m), "larger than 256 KiB")
 }
@@ -62,7 +62,7 @@ func FuzzNoMetaBreaksAHeaderOrShowsADotFile(f *testing.F) {
 	header := regexp.MustCompile(`^[1-6]\d [^\x00-\x08\x0a-\x1f]*\n(text)?$`)
 
 	f.Fuzz(func(t *testing.T, meta string) {
-		m := mount(t, "/old", capsuletest.Files{".meta": meta, "a.gmi": "text", ".hidden": "SECRET"})
+		m := mount(t, "/old", fixture.Files{".meta": meta, "a.gmi": "text", ".hidden": "SECRET"})
 		if reply := get(t, folders(m), "/old/a.gmi"); !header.MatchString(reply) {
 			t.Errorf("the reply is %q", reply)
 		}

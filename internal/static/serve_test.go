@@ -13,15 +13,15 @@ import (
 
 	"daphnis/internal/find"
 	"daphnis/internal/static"
-	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 	"daphnis/internal/visit"
 )
 
 const notFound = "not found"
 
 // mount writes files to a new folder, which is served at path with listings.
-func mount(t testing.TB, path string, files capsuletest.Files) static.Mount {
+func mount(t testing.TB, path string, files fixture.Files) static.Mount {
 	dir := filepath.Join(t.TempDir(), "capsule")
 	expect.NoError(t, os.Mkdir(dir, 0o777))
 	files.Write(t, dir)
@@ -50,8 +50,8 @@ func get(t testing.TB, s *static.Folders, url string) string {
 
 func TestTheLongestMountAnswersFirstAndTheOthersFillItsGaps(t *testing.T) {
 	s := folders(
-		mount(t, "/", capsuletest.Files{"log/a.txt": "outer", "log/b.txt": "outer", "logo.txt": "outer"}),
-		mount(t, "/log", capsuletest.Files{"a.txt": "inner", "o.txt": "inner"}),
+		mount(t, "/", fixture.Files{"log/a.txt": "outer", "log/b.txt": "outer", "logo.txt": "outer"}),
+		mount(t, "/log", fixture.Files{"a.txt": "inner", "o.txt": "inner"}),
 	)
 	expect.Text(t, get(t, s, "/log/a.txt"), "inner")
 	expect.Text(t, get(t, s, "/log/b.txt"), "outer")
@@ -60,7 +60,7 @@ func TestTheLongestMountAnswersFirstAndTheOthersFillItsGaps(t *testing.T) {
 }
 
 func TestAPrivateFolderAnswersOnlyWhereTheCallerGuardsIt(t *testing.T) {
-	private := mount(t, "/", capsuletest.Files{"a.txt": "SECRET", "pub/b.txt": "SECRET", "robots.txt": "SECRET"})
+	private := mount(t, "/", fixture.Files{"a.txt": "SECRET", "pub/b.txt": "SECRET", "robots.txt": "SECRET"})
 	private.Private = true
 	s := folders(private, mount(t, "/pub", nil))
 
@@ -77,7 +77,7 @@ func TestAPrivateFolderAnswersOnlyWhereTheCallerGuardsIt(t *testing.T) {
 }
 
 func TestEntriesAreWhatIsServed(t *testing.T) {
-	files := capsuletest.Files{
+	files := fixture.Files{
 		"index.gmi":       "front",
 		"log/a.gmi":       "post",
 		"log/e\u0301.txt": "accent",
@@ -104,7 +104,7 @@ func TestEntriesAreWhatIsServed(t *testing.T) {
 }
 
 func TestAFolderThatLinksToItselfHasAnEnd(t *testing.T) {
-	m := mount(t, "/old", capsuletest.Files{"index.gmi": ""})
+	m := mount(t, "/old", fixture.Files{"index.gmi": ""})
 	expect.NoError(t, os.Symlink(".", filepath.Join(m.Dir, "again")))
 
 	entries, _ := folders(m).Entries()
@@ -114,7 +114,7 @@ func TestAFolderThatLinksToItselfHasAnEnd(t *testing.T) {
 }
 
 func TestAFolderCanBeReplacedWhileItIsServed(t *testing.T) {
-	m := mount(t, "/old", capsuletest.Files{"a.txt": "first"})
+	m := mount(t, "/old", fixture.Files{"a.txt": "first"})
 	s := folders(m)
 	expect.Text(t, get(t, s, "/old/a.txt"), "first")
 
@@ -122,12 +122,12 @@ func TestAFolderCanBeReplacedWhileItIsServed(t *testing.T) {
 	_, _, err := s.Serve(&visit.Request{Path: "/old/a.txt"}, false)
 	expect.Error(t, err, "capsule")
 
-	capsuletest.Files{"a.txt": "second"}.Write(t, m.Dir)
+	fixture.Files{"a.txt": "second"}.Write(t, m.Dir)
 	expect.Text(t, get(t, s, "/old/a.txt"), "second")
 }
 
 func TestAListingStartsWhereItsQuerySays(t *testing.T) {
-	s := folders(mount(t, "/old", capsuletest.Files{"a": "", "b": "", "c": ""}))
+	s := folders(mount(t, "/old", fixture.Files{"a": "", "b": "", "c": ""}))
 	for query, links := range map[string]int{"": 3, "2": 1, "3": 0, "4": 0, "-1": 3, "x": 3, "99999999999999999999": 0} {
 		expect.Equal(t, "links from "+query, strings.Count(get(t, s, "/old/?"+query), "=> /old/"), links)
 	}
@@ -135,7 +135,7 @@ func TestAListingStartsWhereItsQuerySays(t *testing.T) {
 
 func TestSearchSeesChangesAfterASecond(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		m := mount(t, "/old", capsuletest.Files{"a.gmi": "waves", "b.gmi": "waves", "c.gmi": "calm", "d.txt": "waves"})
+		m := mount(t, "/old", fixture.Files{"a.gmi": "waves", "b.gmi": "waves", "c.gmi": "calm", "d.txt": "waves"})
 		s := folders(m)
 		q, err := find.Compile("waves")
 		expect.NoError(t, err)
@@ -150,7 +150,7 @@ func TestSearchSeesChangesAfterASecond(t *testing.T) {
 		expect.Equal(t, "at first", candidates(), "/old/a.gmi /old/b.gmi")
 
 		expect.NoError(t, os.Remove(filepath.Join(m.Dir, "a.gmi")))
-		capsuletest.Files{"b.gmi": "calm now", "c.gmi": "more waves", "e.gmi": "waves"}.Write(t, m.Dir)
+		fixture.Files{"b.gmi": "calm now", "c.gmi": "more waves", "e.gmi": "waves"}.Write(t, m.Dir)
 		time.Sleep(time.Second)
 		expect.Equal(t, "within the second", candidates(), "/old/a.gmi /old/b.gmi")
 

@@ -15,6 +15,7 @@ import (
 	"daphnis/internal/desk"
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 	"daphnis/internal/visit"
 	"daphnis/server/gate"
 	"daphnis/server/gemini"
@@ -30,7 +31,7 @@ const (
 
 // library is a simulated wiki, whose pages link to two others.
 func library(t *testing.T) *store.Wiki {
-	files := capsuletest.Files{"page/Welcome.gmi": "Hello.\n=> /page/P1\n"}
+	files := fixture.Files{"page/Welcome.gmi": "Hello.\n=> /page/P1\n"}
 	random := rand.New(rand.NewPCG(1, 2))
 	var log []string
 	for i := range pages + posts {
@@ -55,7 +56,7 @@ func library(t *testing.T) *store.Wiki {
 	for i := range 60 {
 		files["page/List.gmi"] += fmt.Sprintf("=> P%d\n", 300+i)
 	}
-	files["changes.log"] = capsuletest.ChangeLog(log...)
+	files["changes.log"] = fixture.ChangeLog(log...)
 
 	dir := t.TempDir()
 	files.Write(t, dir)

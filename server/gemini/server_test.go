@@ -14,13 +14,14 @@ import (
 
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 	"daphnis/server/gemini"
 )
 
 // serve runs a handler on l until the test ends.
-func serve(t *testing.T, l net.Listener, handler gemini.HandlerFunc) (*gemini.Server, *capsuletest.Log) {
+func serve(t *testing.T, l net.Listener, handler gemini.HandlerFunc) (*gemini.Server, *fixture.Log) {
 	cert := capsuletest.Identity(t)
-	log := new(capsuletest.Log)
+	log := new(fixture.Log)
 	s := &gemini.Server{
 		Handler: handler, Log: slog.New(slog.NewTextHandler(log, nil)),
 		GetCertificate: func(*tls.ClientHelloInfo) (*tls.Certificate, error) { return cert, nil },
@@ -31,7 +32,7 @@ func serve(t *testing.T, l net.Listener, handler gemini.HandlerFunc) (*gemini.Se
 	return s, log
 }
 
-func onLoopback(t *testing.T, handler gemini.HandlerFunc) (capsuletest.Visitor, *capsuletest.Log) {
+func onLoopback(t *testing.T, handler gemini.HandlerFunc) (capsuletest.Visitor, *fixture.Log) {
 	l, err := net.Listen("tcp", "127.0.0.1:0")
 	expect.NoError(t, err)
 	_, log := serve(t, l, handler)

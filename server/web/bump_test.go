@@ -8,6 +8,7 @@ import (
 
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 )
 
 const (
@@ -121,9 +122,9 @@ func TestRulesOnHeadersAreSettingsAndCounted(t *testing.T) {
 }
 
 func TestFakeSearchEngine(t *testing.T) {
-	dns, asked := capsuletest.DNS(t, capsuletest.Zone{
+	dns, asked := fixture.DNS(t, fixture.Zone{
 		"PTR 2.0.0.127.in-addr.arpa": {"crawl.googlebot.com"}, "A crawl.googlebot.com": {"127.0.0.2"},
-		"PTR 3.0.0.127.in-addr.arpa": {capsuletest.Silence},
+		"PTR 3.0.0.127.in-addr.arpa": {fixture.Silence},
 	})
 	c := start(t, fmt.Sprintf("bump.dns_server = %q\nbump.requests = 0\nbump.sustained = 0", dns))
 	genuine := c.From("127.0.0.2")

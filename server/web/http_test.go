@@ -17,13 +17,14 @@ import (
 	"daphnis/certs"
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 )
 
 const rings = "Saturn has rings.\n=> /page/Moons Its moons\n=> /file/ring.png A ring\n"
 
 func start(t *testing.T, settings string) *capsuletest.Capsule {
 	t.Helper()
-	return capsuletest.Start(t, capsuletest.WebOn+settings, capsuletest.Files{
+	return capsuletest.Start(t, capsuletest.WebOn+settings, fixture.Files{
 		"wiki/page/Rings.gmi": rings, "wiki/keep/Rings/1.gmi": "Saturn has ears.\n", "wiki/page/Moons.gmi": "Daphnis and Pan.\n",
 		"wiki/file/ring.png": "0123456789", "wiki/meta/ring.png": "content-type: image/png\n",
 	})
@@ -153,7 +154,7 @@ func TestOperatorsStylesheet(t *testing.T) {
 }
 
 func TestSeveralHosts(t *testing.T) {
-	files := capsuletest.Files{"wiki/b.test/page/B.gmi": "bee"}
+	files := fixture.Files{"wiki/b.test/page/B.gmi": "bee"}
 	c := capsuletest.Start(t, capsuletest.WebOn+"server.hosts = ['a.test', 'b.test']", files)
 	c.At("b.test").Browse("/page/B").Is(200, "bee")
 	c.At("a.test").Browse("/page/B").Is(404)
@@ -284,7 +285,7 @@ func TestHTTPSOnTheGeminiPort(t *testing.T) {
 	c.Get("/page/Moons").Is(20)
 
 	c.Reconfigure(capsuletest.WebOn + "web.on_gemini_port = false")
-	for _, c := range []*capsuletest.Capsule{c, capsuletest.Start(t, "", capsuletest.Files{"wiki/page/Moons.gmi": "Pan"})} {
+	for _, c := range []*capsuletest.Capsule{c, capsuletest.Start(t, "", fixture.Files{"wiki/page/Moons.gmi": "Pan"})} {
 		page := get(c, "/page/Moons")
 		expect.Text(t, page, "200 OK", `href="gemini://`+c.Host()+`/page/Moons"`)
 		expect.NoText(t, page, "Pan")

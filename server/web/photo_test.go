@@ -11,6 +11,7 @@ import (
 
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 	"daphnis/internal/testkit/phototest"
 )
 
@@ -25,7 +26,7 @@ func TestTheFormRemovesAPhotosLocation(t *testing.T) {
 	_, err := jpeg.Decode(strings.NewReader(stored))
 	expect.NoError(t, err)
 	upload(c.Visitor, "keep", "1", "file:a.jpg", photo, "token", token).Is(200, "was removed").Lacks("a-2.jpg")
-	for name, content := range capsuletest.ReadFiles(t, c.Path("wiki/file")) {
+	for name, content := range fixture.ReadFiles(t, c.Path("wiki/file")) {
 		expect.NoText(t, name+content, phototest.Place)
 	}
 	expect.Eventually(t, "no copy with the location is left", func() bool {

@@ -22,6 +22,7 @@ import (
 	"daphnis/internal/server/guard"
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 	"daphnis/internal/testkit/suite"
 )
 
@@ -135,7 +136,7 @@ func TestCgitBehindTheSpeedBump(t *testing.T) {
 	expect.NoError(t, importer.Run())
 	commits := strings.Fields(run(t, dir, "git", "-C", "moons", "rev-list", "main"))
 	cgitrc := "virtual-root=/\ncss=/cgit.css\nlogo=/cgit.png\nrepo.url=moons\nrepo.path=" + filepath.Join(dir, "moons") + "\n"
-	capsuletest.Files{"cgitrc": cgitrc}.Write(t, dir)
+	fixture.Files{"cgitrc": cgitrc}.Write(t, dir)
 
 	mux := http.NewServeMux()
 	mux.Handle("/", &cgi.Handler{Path: program, Env: []string{"CGIT_CONFIG=" + filepath.Join(dir, "cgitrc")}})
@@ -153,7 +154,7 @@ func TestCgitBehindTheSpeedBump(t *testing.T) {
 	b.arrive(200, "Moon 17", fill("input[name=q]", "Moon 17"), press("input[value=search]"))
 	p.At("127.0.0.1").From("127.0.0.3").Browse("/moons/atom/").Is(200, "<feed")
 	run(t, dir, "git", "clone", "-q", p.url("/moons"), "copy")
-	expect.Equal(t, "the clone", capsuletest.ReadFiles(t, filepath.Join(dir, "copy"))["list"], "Moon 299")
+	expect.Equal(t, "the clone", fixture.ReadFiles(t, filepath.Join(dir, "copy"))["list"], "Moon 299")
 }
 
 func TestFossilBehindTheSpeedBump(t *testing.T) {
@@ -162,7 +163,7 @@ func TestFossilBehindTheSpeedBump(t *testing.T) {
 	run(t, dir, "fossil", "init", "moons.fossil")
 
 	work := filepath.Join(dir, "work")
-	files := capsuletest.Files{}
+	files := fixture.Files{}
 	for n := range fleetSize {
 		files[fmt.Sprint("moon", n)] = fmt.Sprintln("Moon", n)
 	}
@@ -193,7 +194,7 @@ func TestFossilBehindTheSpeedBump(t *testing.T) {
 func TestDokuWikiBehindTheSpeedBump(t *testing.T) {
 	root := need(t, "/usr/share/dokuwiki")
 	dir := t.TempDir()
-	files := capsuletest.Files{
+	files := fixture.Files{
 		"conf/local.php": "<?php $conf['useacl'] = 0; $conf['updatecheck'] = 0; $conf['dnslookups'] = 0; " +
 			"$conf['savedir'] = '" + dir + "/data';",
 		"first.php": "<?php define('DOKU_CONF', '" + dir + "/conf/');",

@@ -12,6 +12,7 @@ import (
 	"daphnis/admin/cli"
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 	"daphnis/internal/testkit/suite"
 )
 
@@ -27,7 +28,7 @@ func servesAwayFromTheCheckout(t *testing.T, program string) {
 	t.Helper()
 	t.Chdir(t.TempDir())
 	output(t, nil, program, "init", "capsule")
-	capsuletest.Files{"capsule/config.toml": capsuletest.Config(capsuletest.WebOn)}.Write(t, ".")
+	fixture.Files{"capsule/config.toml": capsuletest.Config(capsuletest.WebOn)}.Write(t, ".")
 	p := capsuletest.Launch(t, exec.Command(program, "serve"))
 	p.Get("/").Is(20, "Welcome to your wiki")
 	p.Browse("/do/style.css").Is(200)
@@ -37,7 +38,7 @@ func servesAwayFromTheCheckout(t *testing.T, program string) {
 func keepsTheServiceEnabled(t *testing.T, deb string) {
 	suite.Program(t, "deb-systemd-helper")
 	root := t.TempDir()
-	capsuletest.Files{
+	fixture.Files{
 		"var/lib/dpkg/status":                              "",
 		"var/lib/dpkg/updates/.keep":                       "",
 		"etc/systemd/system/multi-user.target.wants/.keep": "",
@@ -98,7 +99,7 @@ func TestArchiveAndPackage(t *testing.T) {
 
 	keepsTheServiceEnabled(t, target.packageName())
 
-	unpacked := capsuletest.ReadFiles(t, out)
+	unpacked := fixture.ReadFiles(t, out)
 	expect.Text(t, unpacked[base+"/daphnis.1"], ".SS serve", `daphnis init \-\-host`, ".SS version")
 	expect.Text(t, unpacked[base+"/NOTICES"], "== github.com/fsnotify/fsnotify\n", "Redistribution", "== golang.org/x/text\n")
 	expect.Text(t, unpacked["root/usr/lib/systemd/system/daphnis.service"], "ExecStart=/usr/bin/daphnis serve",

@@ -9,15 +9,15 @@ import (
 	"testing"
 	"testing/iotest"
 
-	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 	"daphnis/wiki/store"
 )
 
-func beforeSave() capsuletest.Files {
-	return capsuletest.Files{
+func beforeSave() fixture.Files {
+	return fixture.Files{
 		"page/A.gmi": "two", "keep/A/1.gmi": "one", "file/f": "old", "meta/f": "content-type: a/old\n", "index": "A\n",
-		"changes.log": capsuletest.ChangeLog("1|A|1|0001", "2|A|2|0001", "3|f|0|0001"),
+		"changes.log": fixture.ChangeLog("1|A|1|0001", "2|A|2|0001", "3|f|0|0001"),
 	}
 }
 
@@ -25,7 +25,7 @@ const before = "1=one 2=two exists=true f=old,a/old | A:1 A:2 f:file"
 
 // crash is the disk as it was when a step failed.
 type crash struct {
-	files     capsuletest.Files // nil if there were not that many steps
+	files     fixture.Files // nil if there were not that many steps
 	committed bool
 }
 
@@ -112,7 +112,7 @@ func TestEveryStepOfASave(t *testing.T) {
 // A deleted page is in the way, so the renaming is two saves: either may be the last.
 func TestEveryStepOfARenaming(t *testing.T) {
 	files := beforeSave()
-	maps.Copy(files, capsuletest.Files{"page/On A.gmi": "later", "keep/On A/1.gmi": "earlier", "keep/B/1.gmi": "deleted"})
+	maps.Copy(files, fixture.Files{"page/On A.gmi": "later", "keep/On A/1.gmi": "earlier", "keep/B/1.gmi": "deleted"})
 	more := true
 	for n := 1; more; n++ {
 		s := open(t, files)
@@ -172,7 +172,7 @@ func TestTornWrites(t *testing.T) {
 		`"keep":[{"from":"page/A.gmi","to":"keep/A/2.gmi"}],`+
 		`"moves":[{"from":".daphnis/stage-X","to":"page/A.gmi"}],`+
 		`"delete":false,"log_size":%d,"log_line":"4\u001fA\u001f3\u001f0001\n"}`, len(log))
-	for name, torn := range map[string]capsuletest.Files{
+	for name, torn := range map[string]fixture.Files{
 		"an empty journal": {".daphnis/journal": ""},
 		"half a journal":   {".daphnis/journal": journal[:60]},
 		"half a log line":  {".daphnis/journal": journal, "keep/A/2.gmi": "two", "changes.log": log + "4\x1fA"},

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 	"daphnis/wiki/search"
 	"daphnis/wiki/store"
 )
@@ -15,7 +15,7 @@ import (
 func TestDeprecatedNamesStillWork(t *testing.T) {
 	const ada store.Author = 1
 	const bob store.Author = 2
-	s := open(t, capsuletest.Files{})
+	s := open(t, fixture.Files{})
 	expect.NoError(t, s.Update("a.txt", ada, func([]byte) ([]byte, error) { return []byte("a page\n"), nil }))
 	expect.NoError(t, s.SaveFile("a.txt", "text/plain", strings.NewReader("a file"), ada))
 	expect.NoError(t, s.DeleteFile("a.txt", bob))

@@ -10,18 +10,18 @@ import (
 	"syscall"
 	"testing"
 
-	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 	"daphnis/wiki/store"
 )
 
 // files waits for the watcher, which may be at work.
-func (s opened) files() (files capsuletest.Files) {
+func (s opened) files() (files fixture.Files) {
 	s.Holding(func() { files = s.filesNow() })
 	return files
 }
 
-func (s opened) filesNow() capsuletest.Files { return capsuletest.ReadFiles(s.t, s.dir) }
+func (s opened) filesNow() fixture.Files { return fixture.ReadFiles(s.t, s.dir) }
 
 func TestLongestNamesOfEveryScript(t *testing.T) {
 	s := open(t, nil)
@@ -54,7 +54,7 @@ func TestFileThatArrivesDuringASaveIsKept(t *testing.T) {
 					return nil
 				}
 				arrived = true
-				capsuletest.Files{"incoming": "theirs"}.Write(t, s.dir)
+				fixture.Files{"incoming": "theirs"}.Write(t, s.dir)
 				return os.Rename(filepath.Join(s.dir, "incoming"), filepath.Join(s.dir, target))
 			})
 			expect.NoError(t, save(s))
@@ -69,7 +69,7 @@ func TestFileThatArrivesDuringASaveIsKept(t *testing.T) {
 // A kill can fall between the exchange that catches another program's file and the one that puts it back.
 func TestCaughtFileIsPutBackAfterAKill(t *testing.T) {
 	s := open(t, beforeSave())
-	var killed capsuletest.Files
+	var killed fixture.Files
 	s.SetFault(func(step string) error {
 		if step == "move" {
 			killed = s.filesNow()
@@ -87,7 +87,7 @@ func TestCaughtFileIsPutBackAfterAKill(t *testing.T) {
 }
 
 func TestTwinsDoNotBringBackWhatIsGone(t *testing.T) {
-	twins := capsuletest.Files{
+	twins := fixture.Files{
 		"page/é.gmi":       "served",
 		"page/e\u0301.gmi": "decomposed",
 		"page/é.GMI":       "loud",
@@ -113,7 +113,7 @@ func TestTwinsDoNotBringBackWhatIsGone(t *testing.T) {
 // A hard link stands in for a disk that ignores letter case: two names, one file.
 func TestDiskThatIgnoresLetterCase(t *testing.T) {
 	dir := t.TempDir()
-	capsuletest.Files{"page/Foo.gmi": "page", "file/Foo": "file", "page/Bar.gmi": "bar"}.Write(t, dir)
+	fixture.Files{"page/Foo.gmi": "page", "file/Foo": "file", "page/Bar.gmi": "bar"}.Write(t, dir)
 	for _, name := range []string{"page/Foo.gmi", "file/Foo"} {
 		expect.NoError(t, os.Link(filepath.Join(dir, name), filepath.Join(dir, strings.ToLower(name))))
 	}
@@ -131,7 +131,7 @@ func TestDiskThatIgnoresLetterCase(t *testing.T) {
 }
 
 func TestEraseOnAFullDisk(t *testing.T) {
-	s := open(t, capsuletest.Files{"index": ""})
+	s := open(t, fixture.Files{"index": ""})
 	for _, name := range []string{"Spam", "A", "Spam"} {
 		edit := store.Edit{Note: &store.Note{Summary: "about " + name}}
 		expect.NoError(t, s.Save(name, edit, func(old []byte) ([]byte, error) { return append(old, 'x'), nil }))
@@ -166,9 +166,9 @@ func TestAddedLinesKeepEveryRevisionInTwoCopies(t *testing.T) {
 		expect.NoError(t, err)
 		expect.Equal(t, fmt.Sprint("revision ", n), string(text), want[n])
 	}
-	expect.Equal(t, "copies: one for each run, and the edit between", len(capsuletest.ReadFiles(t, s.dir+"/keep")), 3)
+	expect.Equal(t, "copies: one for each run, and the edit between", len(fixture.ReadFiles(t, s.dir+"/keep")), 3)
 
-	capsuletest.Files{"keep/A/6.gmi": strings.Repeat("not what it was", 9)}.Write(t, s.dir)
+	fixture.Files{"keep/A/6.gmi": strings.Repeat("not what it was", 9)}.Write(t, s.dir)
 	_, err := s.ReadRevision("A", 5)
 	expect.Equal(t, "a revision whose copy was changed", err, store.ErrNotFound)
 }
@@ -203,7 +203,7 @@ func TestOlderNotesStillYieldTheRevisionsThatTheyDescribe(t *testing.T) {
 			older = s.files()["changes.notes"]
 		}
 	}
-	capsuletest.Files{"changes.notes": older}.Write(t, s.dir)
+	fixture.Files{"changes.notes": older}.Write(t, s.dir)
 	s.Refresh()
 	for _, s := range []opened{s, open(t, s.files())} {
 		expect.Equal(t, "the content", s.content(), "1=a 2=ab 4=abcd 5=abcde exists=true | A:1 A:2 A:3 A:4 A:5")
@@ -222,7 +222,7 @@ func TestNotesFindTheirLinesInAnyOrder(t *testing.T) {
 	slices.Reverse(lines)
 	const stray = `{"time": 9999999999, "name": "Z", "revision": "1", "author": "0001"}`
 	files["changes.notes"] = "\ufeff" + stray + "\r\n" + strings.Join(lines, "")
-	files["changes.log"] = capsuletest.ChangeLog("1|Phoebe|1|0001") + files["changes.log"]
+	files["changes.log"] = fixture.ChangeLog("1|Phoebe|1|0001") + files["changes.log"]
 
 	for _, s := range []opened{s, open(t, files)} {
 		all := s.Select(3, func(c store.Change) bool { return c.Note != nil && c.Note.Summary != "" })
@@ -276,9 +276,9 @@ func TestLogThatCannotBeReplaced(t *testing.T) {
 	s = open(t, nil)
 	s.pinFiles()
 	s.Holding(func() {
-		capsuletest.Files{
-			"page/B.gmi": "one", "keep/B/1.gmi": "one", "changes.log": capsuletest.ChangeLog("1|A|1|0001"),
-			".daphnis/stage-L": capsuletest.ChangeLog("1|B|1|0001", "2|B|2|0001"),
+		fixture.Files{
+			"page/B.gmi": "one", "keep/B/1.gmi": "one", "changes.log": fixture.ChangeLog("1|A|1|0001"),
+			".daphnis/stage-L": fixture.ChangeLog("1|B|1|0001", "2|B|2|0001"),
 			".daphnis/journal": `{"version":2,"delete":true,"moves":[{"from":"page/A.gmi","to":"page/B.gmi"},` +
 				`{"from":"keep/A","to":"keep/B"},{"from":".daphnis/stage-L","to":"changes.log"}]}`,
 		}.Write(t, s.dir)

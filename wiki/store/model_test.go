@@ -12,8 +12,8 @@ import (
 	"testing"
 	"time"
 
-	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 	"daphnis/internal/testkit/suite"
 	"daphnis/wiki/internal/comments"
 	"daphnis/wiki/internal/undo"
@@ -205,7 +205,7 @@ func (m *model) changeOnDisk(name, text string) {
 			expect.NoError(m.t, os.Remove(filepath.Join(m.s.dir, "page", name+".gmi")))
 			return
 		}
-		capsuletest.Files{"incoming": text, "page/.keep": ""}.Write(m.t, m.s.dir)
+		fixture.Files{"incoming": text, "page/.keep": ""}.Write(m.t, m.s.dir)
 		expect.NoError(m.t, os.Rename(filepath.Join(m.s.dir, "incoming"), filepath.Join(m.s.dir, "page", name+".gmi")))
 	}
 	// The clock may not have moved since the last save, and a start goes by time and size.
@@ -297,7 +297,7 @@ func (m *model) restart(meanwhile func()) {
 func (m *model) nextDay() {
 	m.tell("a day passes")
 	m.day++
-	capsuletest.Age(m.t, m.s.dir, 24*time.Hour)
+	fixture.Age(m.t, m.s.dir, 24*time.Hour)
 }
 
 func (m *model) erase(name string) {

@@ -6,13 +6,13 @@ import (
 	"path/filepath"
 	"testing"
 
-	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 )
 
 func TestAllRevisionsOfALongFolderAreListed(t *testing.T) {
 	const kept = 400 // several buffers of directory entries
-	files := capsuletest.Files{"page/A.gmi": "Now.\n"}
+	files := fixture.Files{"page/A.gmi": "Now.\n"}
 	for n := 1; n <= kept; n++ {
 		files[fmt.Sprintf("keep/A/%d.gmi", n)] = "Then.\n"
 	}
@@ -24,7 +24,7 @@ func TestAllRevisionsOfALongFolderAreListed(t *testing.T) {
 
 func TestRevisionsFollowLinksOnlyInsideTheWiki(t *testing.T) {
 	top := t.TempDir()
-	files := capsuletest.Files{"outside/7.gmi": "Not ours.\n", "wiki/attic/3.gmi": "Ours.\n", "wiki/keep/C/1.gmi": ""}
+	files := fixture.Files{"outside/7.gmi": "Not ours.\n", "wiki/attic/3.gmi": "Ours.\n", "wiki/keep/C/1.gmi": ""}
 	files.Write(t, top)
 	dir := filepath.Join(top, "wiki")
 	expect.NoError(t, os.Symlink("../attic", filepath.Join(dir, "keep", "A")))

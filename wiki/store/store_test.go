@@ -12,8 +12,8 @@ import (
 	"sync"
 	"testing"
 
-	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 	"daphnis/wiki/internal/undo"
 	"daphnis/wiki/store"
 )
@@ -23,12 +23,12 @@ type opened struct {
 	*store.Space
 	t   *testing.T
 	dir string
-	log *capsuletest.Log
+	log *fixture.Log
 	// stop closes it early.
 	stop func()
 }
 
-func open(t *testing.T, files capsuletest.Files) opened {
+func open(t *testing.T, files fixture.Files) opened {
 	t.Helper()
 	dir := t.TempDir()
 	files.Write(t, dir)
@@ -37,7 +37,7 @@ func open(t *testing.T, files capsuletest.Files) opened {
 
 func openDir(t *testing.T, dir string) opened {
 	t.Helper()
-	log := new(capsuletest.Log)
+	log := new(fixture.Log)
 	w, err := store.Open(dir, slog.New(slog.NewTextHandler(log, nil)))
 	expect.NoError(t, err)
 	stop := sync.OnceFunc(func() { expect.NoError(t, w.Close()) })
@@ -96,14 +96,14 @@ func TestWhatWeWriteIsPhoebesLayout(t *testing.T) {
 	expect.NoError(t, s.SaveFile("g", "image/gif", strings.NewReader("gif"), 7))
 	expect.NoError(t, s.DeleteFile("g", 7))
 
-	files := capsuletest.ReadFiles(t, s.dir)
+	files := fixture.ReadFiles(t, s.dir)
 	var log strings.Builder
 	for line := range strings.Lines(files["changes.log"]) {
 		log.WriteString(strings.TrimLeft(line, "0123456789"))
 	}
 	files["changes.log"] = log.String()
 	maps.DeleteFunc(files, func(name, _ string) bool { return strings.HasPrefix(name, ".daphnis/current/") })
-	expect.Equal(t, "the files", fmt.Sprintf("%q", files), fmt.Sprintf("%q", capsuletest.Files{
+	expect.Equal(t, "the files", fmt.Sprintf("%q", files), fmt.Sprintf("%q", fixture.Files{
 		"page/Café?.gmi":     "three",
 		"keep/Café?/1.gmi":   "one",
 		"keep/Café?/2.gmi":   "two",
@@ -111,7 +111,7 @@ func TestWhatWeWriteIsPhoebesLayout(t *testing.T) {
 		"meta/f":             "content-type: image/png\n",
 		"keep-file/g/1":      "gif",
 		"keep-file/g/1.meta": "content-type: image/gif\n",
-		"changes.log": capsuletest.ChangeLog(
+		"changes.log": fixture.ChangeLog(
 			"|Café?|1|1234", "|Café?|2|1234", "|Café?|🖹|1234", "|Café?|3|1234",
 			"|f|0|0007", "|g|0|0007", "|g|🖻|0007",
 		),
@@ -142,7 +142,7 @@ func TestConcurrentEditsEachBecomeARevision(t *testing.T) {
 }
 
 func TestKeepIsTheTruth(t *testing.T) {
-	s := open(t, capsuletest.Files{
+	s := open(t, fixture.Files{
 		"page/A.gmi":       "ten",
 		"keep/A/2.gmi":     "two",
 		"keep/A/9.gmi":     "nine",
@@ -153,11 +153,11 @@ func TestKeepIsTheTruth(t *testing.T) {
 	r, err := s.Revisions("A")
 	expect.NoError(t, err)
 	expect.Equal(t, "revisions", fmt.Sprint(r), "{[2 9 10] 11}")
-	expect.Equal(t, "a log that lacked its last newline", open(t, capsuletest.ReadFiles(t, s.dir)).changes(), "A:3 A:11")
+	expect.Equal(t, "a log that lacked its last newline", open(t, fixture.ReadFiles(t, s.dir)).changes(), "A:3 A:11")
 }
 
 func TestDamagedLinesAreReportedAndSkipped(t *testing.T) {
-	s := open(t, capsuletest.Files{"page/A.gmi": "a", "changes.log": "\ufeff" + capsuletest.ChangeLog(
+	s := open(t, fixture.Files{"page/A.gmi": "a", "changes.log": "\ufeff" + fixture.ChangeLog(
 		"1|A|1|0001\r",
 		"garbage",
 		"",
@@ -170,7 +170,7 @@ func TestDamagedLinesAreReportedAndSkipped(t *testing.T) {
 	expect.Equal(t, "the rest", s.changes(), "A:1 A:2")
 	expect.Text(t, s.log.String(), "changes.log: line 2 is damaged", "line 4", "line 5", "line 6", "line 7", "too long")
 
-	ruined := open(t, capsuletest.Files{"changes.log": strings.Repeat("x\n", 25)})
+	ruined := open(t, fixture.Files{"changes.log": strings.Repeat("x\n", 25)})
 	expect.Text(t, ruined.log.String(), "line 10", "and so were 15 more lines")
 }
 
@@ -180,16 +180,16 @@ func TestTwoServersCannotOpenOneWiki(t *testing.T) {
 }
 
 func TestPhoebesIndexIsKeptTrue(t *testing.T) {
-	index := func(s opened) string { return capsuletest.ReadFiles(t, s.dir)["index"] }
+	index := func(s opened) string { return fixture.ReadFiles(t, s.dir)["index"] }
 	for was, want := range map[string]string{
 		"Zürich\nA\n":  "Zürich\nA\n",
 		"A\n":          "A\nZürich\n",
 		"A\nA\n":       "A\nZürich\n",
 		"A\nZÃ¼rich\n": "A\nZürich\n",
 	} {
-		expect.Equal(t, was, index(open(t, capsuletest.Files{"page/A.gmi": "a", "page/Zürich.gmi": "z", "index": was})), want)
+		expect.Equal(t, was, index(open(t, fixture.Files{"page/A.gmi": "a", "page/Zürich.gmi": "z", "index": was})), want)
 	}
-	expect.Equal(t, "where there was none", index(open(t, capsuletest.Files{"page/Zürich.gmi": "z"})), "Zürich\n")
+	expect.Equal(t, "where there was none", index(open(t, fixture.Files{"page/Zürich.gmi": "z"})), "Zürich\n")
 	s := open(t, nil)
 	expect.NoError(t, errors.Join(s.save("A", "a"), s.save("B", "b"), s.save("C", "c"), s.save("A", ""), s.Erase("C", false)))
 	expect.NoError(t, s.Rename(store.Renaming{From: "B", To: "É"}, store.Edit{}))
@@ -213,11 +213,11 @@ func TestErase(t *testing.T) {
 	expect.NoError(t, s.save("A", "b")) // before the watcher has seen it
 	expect.Equal(t, "the log", s.changes(), "A:1 Spam:file A:2")
 	expect.Equal(t, "the page", s.Page("Spam"), nil)
-	expect.NoText(t, fmt.Sprint(capsuletest.ReadFiles(t, s.dir)), "buy")
+	expect.NoText(t, fmt.Sprint(fixture.ReadFiles(t, s.dir)), "buy")
 
 	expect.NoError(t, other.Erase("Spam", true))
 	expect.Eventually(t, "the server notices", func() bool { return s.changes() == "A:1 A:2" })
-	expect.NoText(t, fmt.Sprint(capsuletest.ReadFiles(t, s.dir)), "Spam")
+	expect.NoText(t, fmt.Sprint(fixture.ReadFiles(t, s.dir)), "Spam")
 }
 
 func (s opened) rename(from, to string) error {
@@ -257,6 +257,6 @@ func TestRenamingOnlyAddsLinesThatPhoebeReads(t *testing.T) {
 	expect.NoError(t, s.rename("A", "B"))
 	added, _ := strings.CutPrefix(s.files()["changes.log"], beforeSave()["changes.log"])
 	untimed := regexp.MustCompile(`\d{10}`).ReplaceAllString(added, "")
-	expect.Equal(t, "the new lines", untimed, capsuletest.ChangeLog("|A|🖹|0000", "|B|3|0000"))
+	expect.Equal(t, "the new lines", untimed, fixture.ChangeLog("|A|🖹|0000", "|B|3|0000"))
 	expect.Text(t, fmt.Sprint(s.files()), "index:B\n", "keep/B/1.gmi:one", "keep/B/2.gmi:two", "page/B.gmi:two")
 }

@@ -11,8 +11,8 @@ import (
 	"testing"
 	"time"
 
-	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 )
 
 func (s opened) awaitChanges(want string) {
@@ -24,15 +24,15 @@ func (s opened) awaitChanges(want string) {
 func TestFolderThatAppearsOrIsReplaced(t *testing.T) {
 	t.Parallel()
 	s := open(t, nil)
-	capsuletest.Files{"new/A.gmi": "a", "new/.#A.gmi": "", "new/A.gmi~": "", "new/._A.gmi": ""}.Write(t, s.dir)
+	fixture.Files{"new/A.gmi": "a", "new/.#A.gmi": "", "new/A.gmi~": "", "new/._A.gmi": ""}.Write(t, s.dir)
 	expect.NoError(t, os.Rename(filepath.Join(s.dir, "new"), filepath.Join(s.dir, "page")))
 	s.awaitChanges("A:1")
 
 	expect.NoError(t, os.RemoveAll(filepath.Join(s.dir, "page")))
 	s.awaitChanges("A:1 A:deleted")
-	capsuletest.Files{"page/B.gmi": "b"}.Write(t, s.dir)
+	fixture.Files{"page/B.gmi": "b"}.Write(t, s.dir)
 	s.awaitChanges("A:1 A:deleted B:1")
-	capsuletest.Files{"page/C.gmi": "c"}.Write(t, s.dir)
+	fixture.Files{"page/C.gmi": "c"}.Write(t, s.dir)
 	s.awaitChanges("A:1 A:deleted B:1 C:1")
 }
 
@@ -40,13 +40,13 @@ func TestOwnSavesAndMereTouchesAreNoChangeOnDisk(t *testing.T) {
 	s := open(t, nil)
 	expect.NoError(t, s.save("A", "a"))
 	expect.NoError(t, os.Chtimes(filepath.Join(s.dir, "page/A.gmi"), time.Time{}, time.Unix(1e9, 0)))
-	capsuletest.Files{"page/Z.gmi": "z"}.Write(t, s.dir)
+	fixture.Files{"page/Z.gmi": "z"}.Write(t, s.dir)
 	s.awaitChanges("A:1 Z:1")
 }
 
 func TestEditKeepsWhatWasWrittenOnDiskJustBefore(t *testing.T) {
 	s := open(t, nil)
-	capsuletest.Files{"page/A.gmi": "by hand"}.Write(t, s.dir)
+	fixture.Files{"page/A.gmi": "by hand"}.Write(t, s.dir)
 	expect.NoError(t, s.save("A", "by Titan"))
 	expect.Equal(t, "the content", s.content(), "1=by hand 2=by Titan exists=true | A:1 A:2")
 }
@@ -57,13 +57,13 @@ func (s opened) touch(name string, when time.Time) {
 }
 
 func TestChangesWhileTheServerWasDown(t *testing.T) {
-	s := open(t, capsuletest.Files{"page/Unlogged.gmi": "u", "page/A.gmi": "by hand"})
+	s := open(t, fixture.Files{"page/Unlogged.gmi": "u", "page/A.gmi": "by hand"})
 	for _, name := range []string{"Touched", "Removed"} {
 		expect.NoError(t, s.save(name, "saved"))
 	}
 	first := s.History("Unlogged", 0, 1)[0].Unix
 	s.stop()
-	capsuletest.Files{"page/A.gmi": "by hand again"}.Write(t, s.dir)
+	fixture.Files{"page/A.gmi": "by hand again"}.Write(t, s.dir)
 	s.touch("page/Touched.gmi", time.Now().Add(time.Hour))
 	s.touch("page/Unlogged.gmi", time.Now().Add(-time.Hour))
 	expect.NoError(t, os.Remove(filepath.Join(s.dir, "page/Removed.gmi")))
@@ -82,7 +82,7 @@ func TestTextOverwrittenOnDiskIsARevision(t *testing.T) {
 	s := open(t, nil)
 	expect.NoError(t, errors.Join(s.save("A", "one"), s.save("A", "two")))
 	for _, part := range []string{"", "pul", "pulled"} { // a slow write is one revision
-		capsuletest.Files{"page/A.gmi": part}.Write(t, s.dir)
+		fixture.Files{"page/A.gmi": part}.Write(t, s.dir)
 		s.Refresh()
 	}
 	expect.NoError(t, os.Remove(filepath.Join(s.dir, "page/A.gmi")))
@@ -91,7 +91,7 @@ func TestTextOverwrittenOnDiskIsARevision(t *testing.T) {
 }
 
 func TestEveryPageOfALargeWikiGetsItsCopy(t *testing.T) {
-	files := capsuletest.Files{}
+	files := fixture.Files{}
 	for i := range 600 {
 		files[fmt.Sprint("page/", i, ".gmi")] = "a"
 	}
@@ -107,8 +107,8 @@ func TestPhoebeEditsBetweenTwoStarts(t *testing.T) {
 		s := open(t, nil)
 		expect.NoError(t, s.save("A", "one"))
 		s.stop()
-		log := s.files()["changes.log"] + capsuletest.ChangeLog("2|A|2|0001")
-		capsuletest.Files{"keep/A/1.gmi": theirs, "page/A.gmi": "Phoebe's", "changes.log": log}.Write(t, s.dir)
+		log := s.files()["changes.log"] + fixture.ChangeLog("2|A|2|0001")
+		fixture.Files{"keep/A/1.gmi": theirs, "page/A.gmi": "Phoebe's", "changes.log": log}.Write(t, s.dir)
 		s = openDir(t, s.dir)
 		expect.Equal(t, "the content", s.content(), "1="+theirs+" 2=Phoebe's exists=true | A:1 A:2")
 		expect.Equal(t, "texts put aside", strings.Count(fmt.Sprint(s.files()), ".txt:one"), twins)
@@ -131,7 +131,7 @@ func TestOverwrittenTextWaitsForRoomOnTheDisk(t *testing.T) {
 	s := open(t, nil)
 	expect.NoError(t, s.save("A", "saved"))
 	s.SetFault(func(string) error { return syscall.ENOSPC })
-	capsuletest.Files{"page/A.gmi": "by hand"}.Write(t, s.dir)
+	fixture.Files{"page/A.gmi": "by hand"}.Write(t, s.dir)
 	s.Refresh()
 	expect.Error(t, s.save("A", "refused"), "no space")
 	s.SetFault(nil)
@@ -153,7 +153,7 @@ func TestOverwrittenTextIsKeptOnceThereIsRoom(t *testing.T) {
 	s := open(t, nil)
 	expect.NoError(t, s.save("A", "saved"))
 	s.SetFault(func(string) error { return syscall.ENOSPC })
-	capsuletest.Files{"page/A.gmi": "by hand"}.Write(t, s.dir)
+	fixture.Files{"page/A.gmi": "by hand"}.Write(t, s.dir)
 	s.Refresh()
 	s.SetFault(nil)
 	expect.Eventually(t, "it is recorded", func() bool { return s.content() == "1=saved 2=by hand exists=true | A:1 A:2" })
@@ -189,9 +189,9 @@ func TestRenamingThatArrivesFromAnotherServer(t *testing.T) {
 }
 
 func TestCopiesAndIndexComeBackWhenRemoved(t *testing.T) {
-	s := open(t, capsuletest.Files{"page/A.gmi": "a"})
+	s := open(t, fixture.Files{"page/A.gmi": "a"})
 	s.Holding(func() { expect.NoError(t, os.RemoveAll(filepath.Join(s.dir, ".daphnis"))) })
-	capsuletest.Files{"index": "Older\n"}.Write(t, s.dir)
+	fixture.Files{"index": "Older\n"}.Write(t, s.dir)
 	expect.Eventually(t, "both are back", func() bool {
 		files := s.files()
 		return files[".daphnis/current/A"] != "" && files["index"] == "A\n"

@@ -7,19 +7,19 @@ import (
 	"testing"
 
 	"daphnis/internal/base/durable"
-	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 	"daphnis/internal/testkit/suite"
 )
 
 func TestCreateOverwritesNothingAndReplaceLeavesNothing(t *testing.T) {
 	dir := t.TempDir()
 	path := filepath.Join(dir, "a")
-	capsuletest.Files{"a": "old", "a.tmp": "left by a crash"}.Write(t, dir)
+	fixture.Files{"a": "old", "a.tmp": "left by a crash"}.Write(t, dir)
 	expect.Error(t, durable.Create(path, []byte("new"), 0o600), "exists")
-	expect.Equal(t, "after Create", capsuletest.ReadFiles(t, dir)["a"], "old")
+	expect.Equal(t, "after Create", fixture.ReadFiles(t, dir)["a"], "old")
 	expect.NoError(t, durable.Replace(path, []byte("new")))
-	files := capsuletest.ReadFiles(t, dir)
+	files := fixture.ReadFiles(t, dir)
 	expect.Equal(t, "after Replace", files["a"], "new")
 	expect.Equal(t, "files", len(files), 1)
 }

@@ -6,13 +6,13 @@ import (
 	"testing"
 
 	"daphnis/internal/base/textfile"
-	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 )
 
 func TestTextAsPeopleSaveIt(t *testing.T) {
 	const text = "Café “one”\ntwo\n"
-	for how, saved := range capsuletest.AsPeopleSave(t, text) {
+	for how, saved := range fixture.AsPeopleSave(t, text) {
 		decoded, encoding := textfile.Decode([]byte(saved))
 		expect.Equal(t, how, strings.TrimSpace(string(decoded)), strings.TrimSpace(text))
 		if encoding != textfile.Windows1252 {

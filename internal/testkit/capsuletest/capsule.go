@@ -8,11 +8,11 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-	"sync"
 	"testing"
 
 	"daphnis/internal/route"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 	"daphnis/server"
 )
 
@@ -40,11 +40,11 @@ type Capsule struct {
 	Visitor
 	Dir    string
 	Server *server.Server
-	Log    *Log
+	Log    *fixture.Log
 }
 
 // Start serves a new capsule until the test ends.
-func Start(t testing.TB, settings string, files Files) *Capsule {
+func Start(t testing.TB, settings string, files fixture.Files) *Capsule {
 	t.Helper()
 	dir := t.TempDir()
 	files.Write(t, dir)
@@ -54,7 +54,7 @@ func Start(t testing.TB, settings string, files Files) *Capsule {
 // StartIn is Start for a folder that the test has filled.
 func StartIn(t testing.TB, dir, settings string) *Capsule {
 	t.Helper()
-	c := &Capsule{Visitor: Visitor{T: t}, Dir: dir, Log: new(Log)}
+	c := &Capsule{Visitor: Visitor{T: t}, Dir: dir, Log: new(fixture.Log)}
 	c.Write("config.toml", Config(settings))
 	t.Cleanup(c.Stop)
 	c.Restart()
@@ -107,7 +107,7 @@ func (c *Capsule) Path(name string) string { return filepath.Join(c.Dir, filepat
 // Write writes a file of the capsule in place.
 func (c *Capsule) Write(name, content string) {
 	c.T.Helper()
-	Files{name: content}.Write(c.T, c.Dir)
+	fixture.Files{name: content}.Write(c.T, c.Dir)
 }
 
 // Read returns a file of the capsule.
@@ -121,22 +121,4 @@ func (c *Capsule) Read(name string) string {
 // Address returns the n-th of a million loopback addresses outside 127.0.0.0/16.
 func Address(n int) string {
 	return netip.AddrFrom4([4]byte{127, byte(1 + n>>16&15), byte(n >> 8), byte(n)}).String()
-}
-
-// Log collects output. It is safe for concurrent use.
-type Log struct {
-	mu   sync.Mutex
-	text strings.Builder
-}
-
-func (l *Log) Write(p []byte) (int, error) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return l.text.Write(p)
-}
-
-func (l *Log) String() string {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return l.text.String()
 }

@@ -14,6 +14,7 @@ import (
 
 	"daphnis/certs"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 	"daphnis/internal/testkit/suite"
 )
 
@@ -34,7 +35,7 @@ func FreeAddresses(t testing.TB, n int) (addresses []string) {
 type CA struct {
 	Settings string         // has a capsule use this CA
 	Roots    *x509.CertPool // of the certificates that it issues
-	Log      *Log
+	Log      *fixture.Log
 }
 
 // Pebble runs a CA until the test ends. It checks challenges at the ports of the two addresses.
@@ -55,7 +56,7 @@ func Pebble(t testing.TB, httpsAddress, httpAddress string) *CA {
 	_, err := certs.OpenKeyring(dir, []string{"127.0.0.1"}, nil, func(string, certs.Pair) {})
 	expect.NoError(t, err)
 	port := func(address string) string { return address[strings.LastIndex(address, ":")+1:] }
-	Files{"pebble.json": fmt.Sprintf(`{"pebble": {"listenAddress": %q, "managementListenAddress": %q,
+	fixture.Files{"pebble.json": fmt.Sprintf(`{"pebble": {"listenAddress": %q, "managementListenAddress": %q,
 		"certificate": %q, "privateKey": %q, "tlsPort": %s, "httpPort": %s}}`,
 		directory, management, pair.Cert, pair.Key, port(httpsAddress), port(httpAddress))}.Write(t, dir)
 	cmd := exec.Command(pebble, "-strict", "-config", filepath.Join(dir, "pebble.json"), "-dnsserver", dns)
@@ -80,9 +81,9 @@ func Pebble(t testing.TB, httpsAddress, httpAddress string) *CA {
 func (ca *CA) Orders() int { return strings.Count(ca.Log.String(), "Added order") }
 
 // background runs cmd until the test ends, and waits until it listens.
-func background(t testing.TB, cmd *exec.Cmd, addresses ...string) *Log {
+func background(t testing.TB, cmd *exec.Cmd, addresses ...string) *fixture.Log {
 	t.Helper()
-	log := new(Log)
+	log := new(fixture.Log)
 	cmd.Stdout = log
 	cmd.Stderr = log
 	expect.NoError(t, cmd.Start())

@@ -8,20 +8,27 @@ import (
 	"testing"
 
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 )
 
 // Process is `daphnis serve` as a program of its own. As a Visitor it comes from 127.0.0.1.
 type Process struct {
 	Visitor
 	Cmd            *exec.Cmd
-	Stdout, Stderr *Log
+	Stdout, Stderr *fixture.Log
 	ended          chan struct{}
 }
 
 // Launch starts cmd, waits until it serves, and kills it when the test ends.
 func Launch(t testing.TB, cmd *exec.Cmd) *Process {
 	t.Helper()
-	p := &Process{Visitor: Visitor{T: t}, Cmd: cmd, Stdout: new(Log), Stderr: new(Log), ended: make(chan struct{})}
+	p := &Process{
+		Visitor: Visitor{T: t},
+		Cmd:     cmd,
+		Stdout:  new(fixture.Log),
+		Stderr:  new(fixture.Log),
+		ended:   make(chan struct{}),
+	}
 	cmd.Stdout = p.Stdout
 	cmd.Stderr = p.Stderr
 	expect.NoError(t, cmd.Start())

@@ -22,6 +22,7 @@ import (
 
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 )
 
 const (
@@ -35,7 +36,7 @@ func start(t *testing.T, settings string, scripts map[string]string) *capsuletes
 	t.Helper()
 	dir := t.TempDir()
 	for name, script := range scripts {
-		capsuletest.Files{"cgi-bin/" + name: "#!/bin/sh\n" + script + "\n"}.Write(t, dir)
+		fixture.Files{"cgi-bin/" + name: "#!/bin/sh\n" + script + "\n"}.Write(t, dir)
 		expect.NoError(t, os.Chmod(filepath.Join(dir, "cgi-bin", name), 0o755))
 	}
 	return capsuletest.StartIn(t, dir, settings)

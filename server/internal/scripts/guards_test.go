@@ -10,6 +10,7 @@ import (
 
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 	"daphnis/server"
 	"daphnis/server/config"
 )
@@ -21,7 +22,7 @@ const (
 
 func nothingRan(t *testing.T, c *capsuletest.Capsule) {
 	t.Helper()
-	for name := range capsuletest.ReadFiles(t, c.Dir) {
+	for name := range fixture.ReadFiles(t, c.Dir) {
 		if strings.HasSuffix(name, "/ran") {
 			t.Errorf("a script has made %s", name)
 		}
@@ -130,7 +131,7 @@ func TestAQuestionLeavesTheQueryAsItWas(t *testing.T) {
 
 func TestConfig(t *testing.T) {
 	dir := t.TempDir()
-	capsuletest.Files{"wiki/file/a": ""}.Write(t, dir)
+	fixture.Files{"wiki/file/a": ""}.Write(t, dir)
 	expect.NoError(t, os.Symlink("wiki/file", dir+"/link"))
 	parse := func(entries string) (*config.Config, error) {
 		const rest = "wiki.spaces = ['club']\nwiki.static = [{path = '/', dir = 'public'}]\n"

@@ -14,8 +14,8 @@ import (
 	"unicode/utf8"
 
 	"daphnis/internal/route"
-	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/fixture"
 	"daphnis/internal/visit"
 	"daphnis/wiki/internal/export"
 )
@@ -50,7 +50,7 @@ func (host) Document(_ string, main, header template.HTML) []byte { return []byt
 
 func upload(t *testing.T, content string) *os.File {
 	dir := t.TempDir()
-	capsuletest.Files{"upload": content}.Write(t, dir)
+	fixture.Files{"upload": content}.Write(t, dir)
 	f, err := os.Open(filepath.Join(dir, "upload"))
 	expect.NoError(t, err)
 	return f
@@ -68,13 +68,13 @@ func newPlan(h host) *plan {
 	return p
 }
 
-func (p *plan) files(t *testing.T) capsuletest.Files {
+func (p *plan) files(t *testing.T) fixture.Files {
 	t.Helper()
 	dir := t.TempDir()
 	written, err := p.Write(dir)
 	expect.NoError(t, err)
 
-	files := capsuletest.ReadFiles(t, dir)
+	files := fixture.ReadFiles(t, dir)
 	expect.Equal(t, "files written", written, len(files))
 	return files
 }
@@ -179,13 +179,13 @@ func TestWhatFailsIsNamedAndTheRestIsWritten(t *testing.T) {
 		p.Add(address, address+".html")
 	}
 	dir := t.TempDir()
-	capsuletest.Files{"a.html": "theirs", "b": "no folder"}.Write(t, dir)
+	fixture.Files{"a.html": "theirs", "b": "no folder"}.Write(t, dir)
 
 	written, err := p.Write(dir)
 	expect.Error(t, err, `cannot export "/a"`, `cannot export "/b/c"`, `cannot export "/gone"`)
 	expect.Equal(t, "files written", written, 1)
 
-	files := capsuletest.ReadFiles(t, dir)
+	files := fixture.ReadFiles(t, dir)
 	expect.Equal(t, "the files", fmt.Sprint(slices.Sorted(maps.Keys(files))), "[a.html b z.html]")
 	expect.Equal(t, "what was there", files["a.html"], "theirs")
 }
