@@ -16,6 +16,7 @@ import (
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
 	"daphnis/internal/testkit/fixture"
+	"daphnis/internal/testkit/suite"
 )
 
 func newCapsule(t *testing.T, settings string) string {
@@ -54,6 +55,7 @@ func TestSIGTERMLetsAnUploadFinish(t *testing.T) {
 }
 
 func TestBlocksSurviveAKill(t *testing.T) {
+	suite.Slow(t)
 	t.Parallel()
 	dir := newCapsule(t, "bump.allow = []\nbump.block = '1h'")
 	p := serve(t, dir)

@@ -11,6 +11,7 @@ import (
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
 	"daphnis/internal/testkit/fixture"
+	"daphnis/internal/testkit/suite"
 )
 
 // stall starts to download the wiki, and reads no more than its status.
@@ -26,6 +27,7 @@ func stall(t *testing.T, v capsuletest.Visitor) string {
 }
 
 func TestArchivesAreShared(t *testing.T) {
+	suite.Slow(t)
 	t.Parallel()
 	noise := make([]byte, 24<<20) // more than the sockets hold
 	_, _ = rand.Read(noise)

@@ -16,11 +16,13 @@ import (
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
 	"daphnis/internal/testkit/fixture"
+	"daphnis/internal/testkit/suite"
 	"daphnis/server"
 	"daphnis/server/config"
 )
 
 func TestCrawlShowsOnTheStatusPageAndSurvivesARestart(t *testing.T) {
+	suite.Slow(t)
 	t.Parallel()
 	c := capsuletest.Start(t, capsuletest.WebOn+quiz, fixture.Files{"wiki/page/A.gmi": "a", "wiki/page/B.gmi": "=> /raw/A"})
 	spared := c.From("127.0.0.2").As(capsuletest.Identity(t))

@@ -41,6 +41,7 @@ type CA struct {
 // Pebble runs a CA until the test ends. It checks challenges at the ports of the two addresses.
 func Pebble(t testing.TB, httpsAddress, httpAddress string) *CA {
 	t.Helper()
+	suite.Slow(t)
 	pebble := suite.Program(t, "pebble")
 	nameServer := suite.Program(t, "pebble-challtestsrv")
 	free := FreeAddresses(t, 4)

@@ -30,7 +30,7 @@ func Skip(t testing.TB, reason string) {
 	t.Skip(reason)
 }
 
-// Slow skips a test that takes many seconds, unless DAPHNIS_TEST_ALL is set.
+// Slow skips a test that takes seconds, unless DAPHNIS_TEST_ALL is set.
 func Slow(t testing.TB) {
 	t.Helper()
 	if !All() {

@@ -23,6 +23,7 @@ import (
 	"daphnis/internal/testkit/capsuletest"
 	"daphnis/internal/testkit/expect"
 	"daphnis/internal/testkit/fixture"
+	"daphnis/internal/testkit/suite"
 )
 
 const (
@@ -223,6 +224,7 @@ func TestAllThatAScriptStartedEnds(t *testing.T) {
 }
 
 func TestPlaces(t *testing.T) {
+	suite.Slow(t)
 	const settings = "server.shutdown_timeout = 0\nserver.idle_timeout = '1m'\nwiki.programs_at_once = 2\n" +
 		"wiki.programs = [{path = '/x', cgi = 'cgi-bin', timeout = '1m'}, {path = '/short', cgi = 'cgi-bin', timeout = '500ms'}]"
 	c := start(t, settings, map[string]string{"hold": ok + "sleep 60", "hi": ok, "flood": ok + "yes"})

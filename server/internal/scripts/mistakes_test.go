@@ -8,11 +8,13 @@ import (
 	"testing"
 
 	"daphnis/internal/testkit/expect"
+	"daphnis/internal/testkit/suite"
 	"daphnis/server"
 	"daphnis/server/config"
 )
 
 func TestAJobInTheBackgroundDoesNotHoldTheReply(t *testing.T) {
+	suite.Slow(t)
 	c := start(t, "wiki.programs = [{path = '/cgi-bin', cgi = 'cgi-bin', timeout = '1h'}]", map[string]string{
 		"page": ok + "echo signed; sleep 60 &", "redirect": `printf '30 /x\r\n'; sleep 60 &`,
 	})
