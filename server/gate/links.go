@@ -1,9 +1,9 @@
 package gate
 
 import (
+	"bytes"
 	"net/url"
-	"path"
-	"strings"
+	"slices"
 
 	"daphnis/bump"
 	"daphnis/internal/visit"
@@ -21,11 +21,12 @@ func (p *passage) leaveOutLinks(reply *visit.Reply, d bump.Decision) {
 	switch {
 	case p.r.Web != nil:
 		reply.Robot = p.getsPlainLinks(d)
-	case (d.Follower || d.NoTrap) && p.isGeminiPage(reply):
-		omit := func(link *url.URL) bool { return p.isWithheld(link, d.Follower) }
-		reply.Body = gemtext.WithoutLinks(reply.Body, omit)
-		reply.Footer = gemtext.WithoutLinks(reply.Footer, omit)
-		reply.Robot = d.Follower
+	case d.Follower && p.isGeminiPage(reply):
+		reply.Body = gemtext.WithoutLinks(reply.Body, p.isCostlyLink)
+		reply.Footer = gemtext.WithoutLinks(reply.Footer, p.isCostlyLink)
+		reply.Robot = true
+	case d.NoTrap && p.isGeminiPage(reply):
+		reply.Body = withoutTrap(reply.Body)
 	}
 	if reply.Robot && p.about.Facts.Target.Class == bump.Plain {
 		p.Engine.Note(bump.RulePlainLinks)
@@ -36,16 +37,22 @@ func (p *passage) isGeminiPage(reply *visit.Reply) bool {
 	return reply.Status == gemini.StatusSuccess && reply.IsGemtext() && p.r.Method() == bump.GeminiGet
 }
 
-// isWithheld holds for the honeypot, and with costlyToo for every costly view but a prompt.
-func (p *passage) isWithheld(link *url.URL, costlyToo bool) bool {
-	if !costlyToo && !strings.Contains(link.Path, path.Base(bump.HoneypotPath)) { // which spares most links the rest
-		return false
-	}
-	clean, isOurs := visit.Resolve(p.r.Host, &url.URL{Path: p.r.Path}, link)
+// isCostlyLink holds for the honeypot, and for every costly view but a prompt.
+func (p *passage) isCostlyLink(link *url.URL) bool {
+	path, isOurs := visit.Resolve(p.r.Host, &url.URL{Path: p.r.Path}, link)
 	if !isOurs {
 		return false
 	}
-	t := p.Paths.Describe(clean, link.RawQuery, bump.GeminiGet)
-	isCostly := t.Class != bump.Prompt && t.Suspicious()
-	return t.Class == bump.Honeypot || costlyToo && isCostly
+	t := p.Paths.Describe(path, link.RawQuery, bump.GeminiGet)
+	return t.Class == bump.Honeypot || t.Class != bump.Prompt && t.Suspicious()
+}
+
+// withoutTrap cuts the honeypot's line from a history. Only the wiki writes links there, so none need be parsed.
+func withoutTrap(history []byte) []byte {
+	before, rest, found := bytes.Cut(history, []byte("\n=> "+bump.HoneypotPath+" "))
+	if !found {
+		return history
+	}
+	_, after, _ := bytes.Cut(rest, []byte("\n"))
+	return slices.Concat(before, []byte("\n"), after)
 }
