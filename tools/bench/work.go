@@ -3,6 +3,7 @@
 package main
 
 import (
+	"errors"
 	"net"
 	"net/http"
 	"net/url"
@@ -88,6 +89,9 @@ func geminiWork(c *corpus, s servers) []*work {
 		return nil
 	}
 	flood := &work{name: "Flood from a blocked address", server: s.daphnis, each: 1, against: []*work{bare}, request: knock}
+	flood.prepare = func(n int) error { // it takes a thousand refusals in a minute to count as a flood
+		return errors.Join(knock(n), knock(n))
+	}
 	return append(works, flood)
 }
 
