@@ -41,8 +41,9 @@ const firstPaths = `bump.suspicious_paths = [
 ]
 `
 
+const roomy = capsuletest.WebOn + "wiki.mime_types = ['image']\nwiki.token_guesses = 1000\n"
+
 func walked(t *testing.T, settings string) *capsuletest.Capsule {
-	const roomy = capsuletest.WebOn + "wiki.mime_types = ['image']\nwiki.token_guesses = 1000\n"
 	return capsuletest.Start(t, roomy+settings, fixture.Files{
 		"wiki/page/A.gmi":        "two",
 		"wiki/keep/A/1.gmi":      "one",
@@ -116,11 +117,13 @@ func TestEveryCostlyRouteIsDisallowedAndCounted(t *testing.T) {
 
 func TestNoLinkChangesAnything(t *testing.T) {
 	t.Parallel()
+	const noLimits = "bump.requests = 0\nbump.sustained = 0\nbump.suspicious = 0\nbump.honeypot = false\nbump.questions = []\n"
 	for _, comments := range []string{"token", "open"} {
-		c := walked(t, "wiki.comments = '"+comments+"'")
+		c := walked(t, "")
 		session := c.Post("/do/sign-in", capsuletest.Form{"token": capsuletest.Token}).Cookie()
 		session += ";" + strings.TrimPrefix(c.AdminCookie(), "Cookie:")
 		unchanged(t, c)
+		c.Reconfigure(roomy + noLimits + "wiki.comments = '" + comments + "'")
 
 		author := c.From("127.0.0.2") // has the token, and writes the links
 		for r := range route.All() {
@@ -137,10 +140,6 @@ func TestNoLinkChangesAnything(t *testing.T) {
 					}
 				}
 			}
-
-			const noLimits = "wiki.token_guesses = 1000\n" +
-				"bump.requests = 0\nbump.sustained = 0\nbump.suspicious = 0\nbump.honeypot = false\nbump.questions = []\n"
-			c.Reconfigure(capsuletest.WebOn + noLimits + "wiki.comments = '" + comments + "'")
 		}
 	}
 }
