@@ -18,19 +18,6 @@ import (
 	"daphnis/internal/testkit/suite"
 )
 
-// FreeAddresses returns loopback addresses with ports that the system has just
-// picked, for programs that must know each other's ports before they start.
-func FreeAddresses(t testing.TB, n int) (addresses []string) {
-	t.Helper()
-	for range n {
-		l, err := net.Listen("tcp", "127.0.0.1:0")
-		expect.NoError(t, err)
-		defer l.Close()
-		addresses = append(addresses, l.Addr().String())
-	}
-	return addresses
-}
-
 // CA is Pebble, an ACME server for tests. To it, every name is 127.0.0.1.
 type CA struct {
 	Settings string         // has a capsule use this CA

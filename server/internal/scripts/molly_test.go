@@ -17,25 +17,11 @@ import (
 	"daphnis/internal/testkit/suite"
 )
 
-// lowPort finds a free port below those that systems hand out. Molly Brown binds every address,
-// and the load tests leave most of those ports in use at one loopback address or another.
-func lowPort(t *testing.T) netip.AddrPort {
-	for port := 19650; port < 19750; port++ {
-		free, err := net.Listen("tcp", fmt.Sprint("127.0.0.1:", port))
-		if err == nil {
-			expect.NoError(t, free.Close())
-			return free.Addr().(*net.TCPAddr).AddrPort()
-		}
-	}
-	t.Fatal("no port is free")
-	return netip.AddrPort{}
-}
-
 // startMolly serves c's scripts, and an SCGI server at /app, with Molly Brown.
 func startMolly(t *testing.T, c *capsuletest.Capsule, socket net.Addr) capsuletest.Visitor {
 	t.Helper()
 	program := suite.Program(t, "molly-brown")
-	molly := capsuletest.Visitor{T: t, Gemini: lowPort(t)}
+	molly := capsuletest.Visitor{T: t, Gemini: netip.MustParseAddrPort(capsuletest.FreeAddresses(t, 1)[0])}
 
 	pair := certs.HostPair(c.Path("state"), "localhost")
 	c.Write("molly.conf", fmt.Sprintf("Port = %d\nHostname = 'localhost'\nCertPath = %q\nKeyPath = %q\nDocBase = %q\n"+
