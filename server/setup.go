@@ -65,7 +65,7 @@ func (s *Server) apply(c *config.Config) error {
 		return err
 	}
 
-	s.addDoors(next)
+	s.addDoors(next, old)
 	for _, problem := range checkFolders(c) {
 		c.Warnings = append(c.Warnings, hint.Line(problem))
 	}
@@ -124,7 +124,7 @@ func (s *Server) openSites(next, old *setup) (err error) {
 }
 
 // addDoors makes the gate and the web's doors.
-func (s *Server) addDoors(next *setup) {
+func (s *Server) addDoors(next, old *setup) {
 	c := next.config
 	next.gate = &gate.Gate{
 		Engine:   s.engine,
@@ -151,6 +151,7 @@ func (s *Server) addDoors(next *setup) {
 		Log:        s.log,
 		GeminiOff:  isGeminiOff(c),
 		Guarded:    next.guarded.sites(),
+		Before:     old.door,
 	}
 	next.door = web.New(door)
 	next.portDoor = next.door

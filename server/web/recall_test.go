@@ -74,3 +74,12 @@ func TestNoPageIsRecalledOnAnotherHost(t *testing.T) {
 	c.At("a.test").Browse("/page/Home").Is(200, "The first.")
 	c.At("b.test").Browse("/page/Home").Is(200, "The second.")
 }
+
+func TestAReloadWithinOneSecondIsNeverStale(t *testing.T) {
+	c := start(t, "")
+	for _, footer := range []string{"First", "Second", "Third"} {
+		date := c.Browse("/page/Moons").Header.Get("Last-Modified")
+		c.Reconfigure(capsuletest.WebOn + "wiki.footer = '" + footer + "'")
+		c.Browse("/page/Moons", "If-Modified-Since: "+date).Is(200, footer)
+	}
+}

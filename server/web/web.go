@@ -46,6 +46,9 @@ type Options struct {
 	Signpost bool
 	// GeminiOff leaves out the pages' addresses on Gemini.
 	GeminiOff bool
+
+	// Before is the door that this one replaces, if any. What it has sent still counts for Last-Modified.
+	Before *Door
 }
 
 // Door is the http.Handler for one version of the config.
@@ -76,6 +79,10 @@ func New(o Options) *Door {
 	d := &Door{
 		Options: o, origins: http.NewCrossOriginProtection(), ownPolicy: documentPolicy(),
 		pages: newPageCache(), seconds: newSeconds(), packers: newPackers(),
+	}
+	if o.Before != nil {
+		d.seconds = o.Before.seconds
+		d.Before = nil
 	}
 	d.scratch.New = func() any { return new(scratch) }
 	return d
