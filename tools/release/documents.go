@@ -14,8 +14,9 @@ import (
 
 // documents returns what goes with the program.
 func (t target) documents() (docs files, err error) {
-	manual, _ := filepath.Glob("docs/*") // fails only for a bad pattern
-	for _, name := range append(manual, "README.md", "LICENSE", "capsule-example/config.toml") {
+	manual, _ := filepath.Glob("docs/*")                                                    // fails only for a bad pattern
+	linked := []string{"capsule-example/config.toml", "internal/server/guard/presets.toml"} // from the manual
+	for _, name := range slices.Concat(manual, linked, []string{"README.md", "LICENSE"}) {
 		data, err := os.ReadFile(name)
 		if err != nil {
 			return nil, err
