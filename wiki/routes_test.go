@@ -33,7 +33,7 @@ func sample(r route.Route) string {
 	}
 }
 
-// firstPaths is bump.suspicious_paths as the first release wrote it into every config.
+// firstPaths is bump.suspicious_paths as 0.1.0 wrote it into every config.
 const firstPaths = `bump.suspicious_paths = [
 	"/raw/*", "/html/*", "/diff/*", "/history/*", "/page/*/*",
 	"/do/changes*", "/do/all/*", "/do/more*", "/do/search*", "/do/match*", "/do/new*", "/do/data*",

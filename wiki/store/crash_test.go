@@ -165,7 +165,7 @@ func isSound(s opened, want string) {
 }
 
 // TestTornWrites covers what a power cut can leave within a step. The journal
-// is as the first release writes it.
+// is as 0.1.0 writes it.
 func TestTornWrites(t *testing.T) {
 	log := beforeSave()["changes.log"]
 	journal := fmt.Sprintf(`{"version":1,`+

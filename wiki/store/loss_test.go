@@ -272,7 +272,7 @@ func TestLogThatCannotBeReplaced(t *testing.T) {
 	expect.NoError(t, errors.Join(s.Erase("Spam", false), s.save("B", "four")))
 	expect.Equal(t, "the changes", open(t, s.files()).changes(), "B:1 B:2 f:file B:3 B:4")
 
-	// The second release wrote the log anew for a renaming, and was then stuck.
+	// Version 0.2.0 wrote the log anew for a renaming, and was then stuck.
 	s = open(t, nil)
 	s.pinFiles()
 	s.Holding(func() {
