@@ -83,7 +83,7 @@ func (c *scene) block(rule Rule, length time.Duration) Decision {
 		Rule:     rule,
 		Block:    c.v.blockFor,
 		Costly:   c.costlyCount(),
-		Requests: c.requestCount(),
+		Requests: max(c.requestCount(), c.costlyCount()), // the first leaves out a follower's costly views
 	})
 	return c.v.refusal(c.now)
 }
