@@ -4,11 +4,11 @@ import (
 	"testing"
 
 	"daphnis/internal/testkit/capsuletest"
-	"daphnis/internal/testkit/fixture"
 )
 
 func TestABlockNamesNoFewerRequestsThanCostlyViews(t *testing.T) {
-	c := capsuletest.Start(t, "", fixture.Files{"wiki/page/A.gmi": "a"})
+	c := capsuletest.Start(t, "", nil)
+	c.Save("/raw/A", "one", "two", "three", "four") // whoever follows the links of such a list is a follower
 	script := c.From("127.0.3.1")
 	for range 9 {
 		script.Get("/history/A").Is(20)
