@@ -9,7 +9,7 @@ import (
 )
 
 func TestGarbagePercent(t *testing.T) {
-	for megabytes, want := range map[int64]int{0: 100, 2: 100, 12: 200, 25: 100, 45: 13, 320: 85} {
+	for megabytes, want := range map[int64]int{0: 100, 2: 100, 12: 200, 25: 60, 45: 13, 320: 85} {
 		expect.Equal(t, fmt.Sprint(megabytes, " MB"), garbagePercent(megabytes<<20), want)
 	}
 }

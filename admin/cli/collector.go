@@ -37,7 +37,7 @@ func softLimit(live int64) int64 {
 func garbagePercent(live int64) int {
 	const (
 		small        = 8 << 20  // below this, collecting is cheap anyway
-		comfortable  = 50 << 20 // a heap that any machine can spare
+		comfortable  = 40 << 20 // a heap that any machine can spare; a larger one leaves gaps when the visitor table grows
 		leastGarbage = 6 << 20
 		fixed        = 48 << 20 // the visitor table at its default ceiling, the caches and a middling index
 	)
