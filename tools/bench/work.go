@@ -3,7 +3,6 @@
 package main
 
 import (
-	"errors"
 	"net"
 	"net/http"
 	"net/url"
@@ -84,13 +83,16 @@ func geminiWork(c *corpus, s servers) []*work {
 	for _, term := range []string{strings.ToLower(rareWord), "memory leak", "qz"} {
 		works = append(works, get("Search for "+term, s.daphnis, fixed("/do/search?"+url.PathEscape(term)), page))
 	}
-	knock := func(int) error {
-		_ = s.daphnis.fetch(source(0), "/") // refused, one way or the other
+	knock := func() { _ = s.daphnis.fetch(source(0), "/") } // refused, one way or the other
+	flood := &work{name: "Flood from a blocked address", server: s.daphnis, each: 1, against: []*work{bare}}
+	flood.request = func(int) error {
+		knock()
 		return nil
 	}
-	flood := &work{name: "Flood from a blocked address", server: s.daphnis, each: 1, against: []*work{bare}, request: knock}
-	flood.prepare = func(n int) error { // it takes a thousand refusals in a minute to count as a flood
-		return errors.Join(knock(n), knock(n))
+	flood.prepare = func(int) error { // it takes a thousand refusals in a minute to count as a flood
+		knock()
+		knock()
+		return nil
 	}
 	return append(works, flood)
 }

@@ -18,7 +18,8 @@ func FreeAddresses(t testing.TB, n int) (addresses []string) {
 		if err != nil {
 			continue
 		}
-		defer l.Close() // so that it is not picked twice
+		// It stays taken until all are found, so that it is not picked twice.
+		defer l.Close()
 		addresses = append(addresses, l.Addr().String())
 		if len(addresses) == n {
 			return addresses
