@@ -71,7 +71,7 @@ func (p *parser) checkACME() {
 	}
 	for _, host := range p.WebHosts() {
 		if why := a.WhyNot(host); why != "" {
-			p.Warnings = append(p.Warnings, fmt.Sprintf("web.acme gets no certificate for %s: %s", host, why))
+			p.warnf("web.acme gets no certificate for %s: %s", host, why)
 		}
 	}
 	p.Notes = append(p.Notes, "web.acme = true agrees to the terms of service of the certificate authority at "+a.Directory)
@@ -89,13 +89,13 @@ func (p *parser) leavePortsToACME() {
 			return port != "0" && otherPort == port
 		}
 		if slices.ContainsFunc(taken, hasSamePort) {
-			p.Warnings = append(p.Warnings, fmt.Sprintf("web.listen: %q is left out, since web.acme has that port", address))
+			p.warnf("web.listen: %q is left out, since web.acme has that port", address)
 			continue
 		}
 		kept = append(kept, address)
 		addr, _ := netip.ParseAddr(host)
 		if host != "localhost" && !addr.IsLoopback() {
-			p.Warnings = append(p.Warnings, fmt.Sprintf("web.listen: %q still serves plain HTTP, despite web.acme", address))
+			p.warnf("web.listen: %q still serves plain HTTP, despite web.acme", address)
 		}
 	}
 	p.Web.Listen = kept

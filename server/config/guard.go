@@ -48,7 +48,7 @@ func (p *parser) checkGuards() {
 	var hosts []string
 	for _, e := range p.Web.Guard {
 		warn := func(format string, args ...any) {
-			p.Warnings = append(p.Warnings, fmt.Sprintf("web.guard: %s ", e.Host)+fmt.Sprintf(format, args...))
+			p.warnf("web.guard: %s %s", e.Host, fmt.Sprintf(format, args...))
 		}
 		if slices.Contains(hosts, e.Host) {
 			p.fail("web.guard", fmt.Errorf("%q is there twice", e.Host))
