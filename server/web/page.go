@@ -37,7 +37,6 @@ func (x *exchange) frameOf(reply *visit.Reply) frame {
 		guardedHost: x.guardedHost,
 		layout:      reply.Layout,
 		status:      reply.Status,
-		version:     x.Site.Modified().UnixNano(),
 		robot:       reply.Robot,
 		contents:    reply.Contents,
 		gzip:        x.gzip,
@@ -64,6 +63,7 @@ func (x *exchange) page(reply *visit.Reply) (*content, error) {
 		return x.newPage(f, reply)
 	}
 
+	f.version = x.Site.Modified().UnixNano()
 	seed := x.pages.seed
 	key := maphash.Comparable(seed, [...]uint64{
 		maphash.Comparable(seed, f),

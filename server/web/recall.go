@@ -14,7 +14,7 @@ import (
 //
 //   - Only what was shown to a stranger is recalled, and only for strangers.
 //   - The wiki's version is part of the key, so a save shows at once.
-//   - Nothing is recalled for a whole second, so a change on disk shows by then
+//   - A page is recalled for less than a second, so a change on disk shows by then
 //     even where the watcher is blind: behind a link, or on a network drive.
 
 const (
